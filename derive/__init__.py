@@ -1,0 +1,1 @@
+"""Symbolic derivations for population models, each checked by a second route."""

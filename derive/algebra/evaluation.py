@@ -1,0 +1,99 @@
+"""The two ways to get numbers out of expressions: once at high precision, or many times in floating point."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+DIGITS = 50
+
+_FUNCTIONS: dict[type, Callable[..., Any]] = {
+    sp.exp: mp.exp,
+    sp.log: mp.log,
+    sp.tanh: mp.tanh,
+    sp.atanh: mp.atanh,
+    sp.sin: mp.sin,
+    sp.cos: mp.cos,
+    sp.acos: mp.acos,
+    sp.atan: mp.atan,
+    sp.atan2: lambda y, x: mp.atan2(mp.re(y), mp.re(x)),
+    sp.Mod: lambda x, m: mp.re(x) % m,
+    sp.conjugate: mp.conj,
+    sp.re: mp.re,
+    sp.im: mp.im,
+    sp.Abs: abs,
+    sp.sign: mp.sign,
+    sp.Max: max,
+    sp.Min: min,
+    sp.Pow: mp.power,
+    sp.Add: lambda *terms: mp.fsum(terms),
+    sp.Mul: lambda *factors: mp.fprod(factors),
+}
+
+
+class Evaluator:
+    """Evaluates expressions with mpmath at one point, computing a shared subexpression once.
+
+    A pole raises ZeroDivisionError, and a symbol without a value KeyError.
+    """
+
+    def __init__(self, values: Mapping[sp.Symbol, Any], digits: int = DIGITS) -> None:
+        self.digits = digits
+        self._known: dict[sp.Basic, Any] = {}
+        for symbol, value in values.items():
+            self.assign(symbol, value)
+
+    def assign(self, symbol: sp.Symbol, value: Any) -> None:
+        """Give a value to a symbol that has none yet."""
+        with mp.workdps(self.digits):
+            self._known[symbol] = self._value(value) if isinstance(value, sp.Basic) else mp.mpmathify(value)
+
+    def __call__(self, expr: sp.Expr) -> Any:
+        """The value of `expr`, an mpf or an mpc."""
+        with mp.workdps(self.digits):
+            return self._value(expr)
+
+    def matrix(self, matrix: sp.MatrixBase) -> mp.matrix:
+        """The value of every entry."""
+        with mp.workdps(self.digits):
+            return mp.matrix([[self._value(entry) for entry in row] for row in matrix.tolist()])
+
+    def _value(self, expr: sp.Expr) -> Any:
+        value = self._known.get(expr)
+        if value is None:
+            value = self._known[expr] = self._compute(expr)
+        return value
+
+    def _compute(self, expr: sp.Expr) -> Any:
+        if expr.is_Rational:
+            return mp.mpf(expr.p) / expr.q
+        if expr.is_Symbol:
+            raise KeyError(expr)
+        if expr is sp.zoo or expr is sp.nan:
+            raise ZeroDivisionError(expr)
+        if expr.func in _FUNCTIONS:
+            return _FUNCTIONS[expr.func](*map(self._value, expr.args))
+        return expr._to_mpmath(mp.mp.prec)
+
+
+def compile_floats(arguments: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> Callable[..., list[Any]]:
+    """A NumPy function of `arguments` that returns the list of `exprs`. No name of the user's reaches its source."""
+    slots = {argument: sp.Symbol(f"_{index}") for index, argument in enumerate(arguments)}
+    body = [sp.sympify(expr, strict=True).xreplace(slots) for expr in exprs]
+    return sp.lambdify(list(slots.values()), body, modules=[_numpy_names()], printer=_printer(), docstring_limit=0)
+
+
+def _numpy_names() -> dict[str, Any]:
+    import functools
+
+    import numpy
+
+    return {"numpy": numpy, "functools": functools, "reduce": functools.reduce}
+
+
+def _printer() -> Any:
+    # lambdify's own NumPy set-up runs `from numpy import *`, which loads f2py and the test tools.
+    from sympy.printing.numpy import NumPyPrinter
+
+    return NumPyPrinter({"fully_qualified_modules": True, "order": "none"})

@@ -1,0 +1,166 @@
+"""The polynomial kernel: SymPy expressions in and out of FLINT's multivariate rings."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import flint
+import sympy as sp
+
+from derive.errors import TooLarge
+
+Poly = Any  # flint.fmpz_mpoly
+Ratio = tuple[Poly, Poly]  # numerator and denominator, coprime
+
+PRODUCT_LIMIT = 30_000_000  # pairs of terms in one multiplication
+
+
+class Ring:
+    """Integer polynomials in the generators of some expressions.
+
+    A generator is a symbol, or a part that is not rational, such as exp(-d*tau), x**n or sqrt(u). Generators count
+    as independent, so a zero found here is a zero, but a nonzero result may still vanish through sqrt(u)**2 = u.
+    """
+
+    def __init__(self, exprs: Iterable[sp.Expr], first: Sequence[sp.Symbol] = ()) -> None:
+        """The ring in which all `exprs` are fractions. The generators are `first`, then the others, sorted."""
+        found: set[sp.Expr] = set()
+        for expr in exprs:
+            _collect_generators(expr, found)
+        self.generators: tuple[sp.Expr, ...] = (*first, *sorted(found - set(first), key=sp.default_sort_key))
+        self.index = {generator: i for i, generator in enumerate(self.generators)}
+        self.context = flint.fmpz_mpoly_ctx.get(("x", max(1, len(self.generators))), "lex")
+        self.one: Poly = self.context.constant(1)
+        self._known: dict[sp.Expr, Ratio] = {g: (x, self.one) for g, x in zip(self.generators, self.context.gens())}
+
+    def ratio(self, expr: sp.Expr) -> Ratio:
+        """`expr` as a fraction in lowest terms. A denominator that is identically zero is a ZeroDivisionError."""
+        found = self._known.get(expr)
+        if found is None:
+            found = self._known[expr] = self._convert(expr)
+        return found
+
+    def numerator(self, expr: sp.Expr) -> Poly:
+        """The numerator of `expr` in lowest terms."""
+        return self.ratio(expr)[0]
+
+    def expression(self, poly: Poly) -> sp.Expr:
+        """`poly` as an expanded SymPy expression."""
+        return sp.Add(
+            *[
+                sp.Mul(int(coefficient), *[g ** int(k) for g, k in zip(self.generators, powers) if k])
+                for powers, coefficient in poly.terms()
+            ]
+        )
+
+    def _convert(self, expr: sp.Expr) -> Ratio:
+        if expr.is_Rational:
+            return self.context.constant(expr.p), self.context.constant(expr.q)
+        if expr is sp.zoo or expr is sp.nan:
+            raise ZeroDivisionError(expr)
+        if expr.is_Add or expr.is_Mul:
+            combine = add_ratios if expr.is_Add else multiply_ratios
+            total = self.ratio(expr.args[0])
+            for part in expr.args[1:]:
+                total = combine(total, self.ratio(part))
+            return total
+        base, power = _integer_power(expr)
+        if power == 1:
+            raise KeyError(f"{expr} is not a generator of this ring")
+        top, bottom = self.ratio(base)
+        if power < 0:
+            if top.is_zero():
+                raise ZeroDivisionError(expr)
+            top, bottom = (bottom, top) if top.leading_coefficient() > 0 else (-bottom, -top)
+        return raise_to(top, abs(power)), raise_to(bottom, abs(power))
+
+
+def multiply(a: Poly, b: Poly) -> Poly:
+    """a*b, or TooLarge."""
+    if len(a) * len(b) > PRODUCT_LIMIT:
+        raise TooLarge(f"a product of polynomials with {len(a):,} and {len(b):,} terms")
+    return a * b
+
+
+def raise_to(poly: Poly, power: int) -> Poly:
+    """poly**power, or TooLarge."""
+    if power < 2 or len(poly) < 2:
+        return poly**power
+    half = raise_to(poly, power // 2)
+    return multiply(multiply(half, half), poly ** (power % 2))
+
+
+def add_ratios(a: Ratio, b: Ratio) -> Ratio:
+    """The sum of two fractions, in lowest terms."""
+    shared = a[1].gcd(b[1])
+    top = multiply(a[0], b[1] / shared) + multiply(b[0], a[1] / shared)
+    common = top.gcd(shared)
+    return top / common, multiply(a[1] / common, b[1] / shared)
+
+
+def multiply_ratios(a: Ratio, b: Ratio) -> Ratio:
+    """The product of two fractions, in lowest terms."""
+    left, right = a[0].gcd(b[1]), b[0].gcd(a[1])
+    return multiply(a[0] / left, b[0] / right), multiply(a[1] / right, b[1] / left)
+
+
+def coefficients(poly: Poly, variable: int) -> list[Poly]:
+    """The coefficients of `poly` in the generator numbered `variable`, lowest power first."""
+    x = poly.context().gen(variable)
+    found = []
+    while not poly.is_zero():
+        poly, rest = divmod(poly, x)
+        found.append(rest)
+    return found
+
+
+def pseudo_remainder(poly: Poly, divisor: Poly, variable: int) -> Poly:
+    """The remainder of `poly` by `divisor` in one generator, times a divisor of a power of the leading coefficient."""
+    degree = divisor.degrees()[variable]
+    x = poly.context().gen(variable)
+    leading = divisor // x**degree
+    while not poly.is_zero() and (current := poly.degrees()[variable]) >= degree:
+        head = poly // x**current
+        shared = head.gcd(leading)
+        poly = multiply(poly, leading / shared) - multiply(head / shared, divisor) * x ** (current - degree)
+    return poly
+
+
+def irreducible_factors(poly: Poly) -> list[Poly]:
+    """The distinct irreducible factors of positive degree, each with a positive leading coefficient."""
+    return [factor for factor, _ in poly.factor()[1]]
+
+
+def specialise(poly: Poly, values: Mapping[int, int]) -> Poly:
+    """`poly` with integers put for the generators that `values` numbers."""
+    return poly.subs(dict(values))
+
+
+def is_zero(expr: sp.Expr) -> bool:
+    """Whether `expr` vanishes identically as a rational function of its generators."""
+    return Ring([expr]).numerator(expr).is_zero()
+
+
+def _integer_power(expr: sp.Expr) -> tuple[sp.Expr, int]:
+    """Split off the integer in an exponent: exp(-2*a*x) is exp(a*x)**-2, and u**(3/2) is sqrt(u)**3."""
+    base, exponent = expr.as_base_exp()
+    if exponent.is_Integer:
+        return base, int(exponent)
+    number, rest = exponent.as_coeff_Mul(rational=True)
+    return base ** (rest / number.q), number.p
+
+
+def _collect_generators(expr: sp.Expr, found: set[sp.Expr]) -> None:
+    pending, seen = [expr], set()
+    while pending:
+        part = pending.pop()
+        if part in seen or part.is_Rational:
+            continue
+        seen.add(part)
+        if part.is_Add or part.is_Mul:
+            pending.extend(part.args)
+            continue
+        base, power = _integer_power(part)
+        if power == 1:
+            found.add(part)
+        else:
+            pending.append(base)

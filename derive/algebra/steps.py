@@ -1,0 +1,68 @@
+"""Named steps: a derivation that the report prints, the module evaluates and the engine runs at 50 digits."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from derive.algebra.evaluation import DIGITS, Evaluator
+
+
+@dataclass(frozen=True)
+class Let:
+    """`symbol` stands for `value`."""
+
+    symbol: sp.Symbol
+    value: sp.Expr
+
+
+@dataclass(frozen=True)
+class Solve:
+    """`symbols` is the solution of `matrix` * x = `rhs`."""
+
+    symbols: tuple[sp.Symbol, ...]
+    matrix: sp.ImmutableMatrix
+    rhs: tuple[sp.Expr, ...]
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """`symbols` spans the null space of `matrix`, and its first nonzero entry is 1."""
+
+    symbols: tuple[sp.Symbol, ...]
+    matrix: sp.ImmutableMatrix
+
+
+Step = Let | Solve | Kernel
+
+
+def inline(expr: sp.Expr, steps: Iterable[Let]) -> sp.Expr:
+    """`expr` with the names that `steps` define written out."""
+    for step in reversed(tuple(steps)):
+        expr = expr.xreplace({step.symbol: step.value})
+    return expr
+
+
+def run(steps: Iterable[Step], values: Mapping[sp.Symbol, Any], digits: int = DIGITS) -> Evaluator:
+    """An evaluator that knows `values` and every name that `steps` define. A singular Solve is a ZeroDivisionError."""
+    at = Evaluator(values, digits)
+    with mp.workdps(digits):
+        for step in steps:
+            if isinstance(step, Let):
+                at.assign(step.symbol, step.value)
+                continue
+            matrix = at.matrix(step.matrix)
+            vector = mp.lu_solve(matrix, [at(e) for e in step.rhs]) if isinstance(step, Solve) else null_vector(matrix)
+            for symbol, value in zip(step.symbols, vector):
+                at.assign(symbol, value)
+    return at
+
+
+def null_vector(matrix: mp.matrix) -> list[Any]:
+    """The right singular vector of the least singular value, scaled so that its first nonzero entry is 1."""
+    *_, rows = mp.svd(matrix)
+    vector = [mp.conj(entry) for entry in rows[rows.rows - 1, :]]
+    pivot = next(entry for entry in vector if abs(entry) > mp.eps ** (1 / 3))
+    return [entry / pivot for entry in vector]

@@ -1,0 +1,1 @@
+"""Symbolic answers about a model, one file per question."""

@@ -1,0 +1,73 @@
+"""Derivatives of the right-hand side, taken term by term so that they keep the form in which papers print them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+from math import prod
+from typing import Any
+
+import sympy as sp
+
+from derive.algebra.calculus import differentiate
+from derive.algebra.steps import Let
+from derive.model.model import Model
+
+# A key is the number of an equation, then the sorted positions in Model.arguments to differentiate by.
+Partials = Mapping[tuple[int, tuple[int, ...]], Any]
+
+
+@dataclass(frozen=True)
+class Derivatives:
+    """The nonzero partial derivatives up to third order, and the directional derivatives made of them."""
+
+    partials: Partials  # in the states and the delayed states
+    direction: tuple[sp.Symbol, ...]  # one entry for each of Model.arguments
+    second: tuple[Let, ...]  # D2F(v, v)
+    third: tuple[Let, ...]  # D3F(v, v, v)
+
+
+def derivatives(model: Model) -> Derivatives:
+    """Differentiate every equation three times."""
+    partials: dict[tuple[int, tuple[int, ...]], sp.Expr] = {}
+    level: dict[tuple[int, tuple[int, ...]], sp.Expr] = {(row, ()): f for row, f in enumerate(model.rhs)}
+    for _ in range(3):
+        level = {
+            (row, (*index, k)): value
+            for (row, index), f in level.items()
+            for k in range(index[-1] if index else 0, len(model.arguments))
+            if (value := differentiate(f, model.arguments[k])) != 0
+        }
+        partials |= level
+    direction = tuple(model.fresh(f"v{k + 1}") for k in range(len(model.arguments)))
+
+    def directional(stem: str, order: int) -> tuple[Let, ...]:
+        values = multilinear(partials, len(model.states), *[direction] * order)
+        return tuple(Let(model.fresh(f"{stem}{row + 1}1"), sp.S(value)) for row, value in enumerate(values))
+
+    return Derivatives(partials, direction, directional("c", 2), directional("d", 3))
+
+
+def multilinear(partials: Partials, size: int, *vectors: Sequence[Any]) -> list[Any]:
+    """DF(u), D2F(u, v) or D3F(u, v, w) for `size` equations. Entries may be expressions or numbers."""
+    totals: list[Any] = [0] * size
+    for (row, index), value in partials.items():
+        if len(index) == len(vectors):
+            orders = sorted(set(permutations(index)))
+            totals[row] += value * sum(prod(v[k] for v, k in zip(vectors, order)) for order in orders)
+    return totals
+
+
+def jacobians(model: Model, partials: Partials, entry: Callable[[Any], Any] | None = None) -> list[sp.ImmutableMatrix]:
+    """The derivative in the present state, then one in the state at each of Model.delays.
+
+    `entry`, if given, is applied to every nonzero entry; Model.steady is the usual one.
+    """
+    size = len(model.states)
+    places = [(0, column) for column in range(size)]
+    places += [(1 + model.delays.index(item.delay), model.states.index(item.state)) for item in model.delayed]
+    matrices = [sp.zeros(size) for _ in range(1 + len(model.delays))]
+    for (row, index), value in partials.items():
+        if len(index) == 1:
+            lag, column = places[index[0]]
+            matrices[lag][row, column] = entry(value) if entry else value
+    return [sp.ImmutableMatrix(matrix) for matrix in matrices]

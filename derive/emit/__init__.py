@@ -1,0 +1,1 @@
+"""Results become files: printers, the renderer, figures."""

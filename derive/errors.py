@@ -1,0 +1,9 @@
+"""The exceptions that cross stages."""
+
+
+class InputError(ValueError):
+    """Something that the user wrote is wrong or ambiguous. The message names the place, the cause and the fix."""
+
+
+class TooLarge(Exception):
+    """A computation passed a size limit. Size limits, unlike time limits, fall the same way on every machine."""

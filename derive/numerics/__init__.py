@@ -1,0 +1,1 @@
+"""Answers at given parameter values: equilibria, spectra, scans, simulation."""

@@ -1,0 +1,59 @@
+"""The equations as the user typed them, evaluated without SymPy: the ground truth of every check."""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from derive.model.model import Model
+from derive.model.tree import Node
+
+
+def typed_rhs(model: Model, point: Mapping[sp.Symbol, Any], library: Any = mp) -> list[Any]:
+    """The right-hand side at `point`, in mpmath at the current precision, or in NumPy if that is the `library`.
+
+    A delayed state that `point` leaves out takes the value of the present state.
+    """
+    known = {symbol.name: _number(value, library) for symbol, value in point.items()}
+    for item in model.delayed:
+        known.setdefault(item.symbol.name, known[item.state.name])
+    return [_value(tree, known, library) for tree in model.typed]
+
+
+def typed_partial(model: Model, point: Mapping[sp.Symbol, Any], variables: Sequence[sp.Symbol]) -> list[Any]:
+    """The mixed partial derivative of the right-hand side in `variables`, by mpmath's finite differences."""
+    distinct = list(dict.fromkeys(variables))
+    orders = [variables.count(variable) for variable in distinct]
+    start = [_number(point[variable], mp) for variable in distinct]
+    derivative = mp.diff(lambda *x: mp.matrix(typed_rhs(model, {**point, **dict(zip(distinct, x))})), start, orders)
+    return list(derivative)
+
+
+def _number(value: Any, library: Any) -> Any:
+    if isinstance(value, sp.Rational | Fraction):
+        return mp.mpf(value.numerator) / value.denominator if library is mp else float(value)
+    return value
+
+
+def _value(node: Node, known: Mapping[str, Any], library: Any) -> Any:
+    if node.kind == "number":
+        return _number(Fraction(node.text), library)
+    if node.kind == "name":
+        return known[node.text]
+    parts = [_value(child, known, library) for child in node.children]
+    match node.kind:
+        case "sum":
+            return sum(parts)
+        case "product":
+            return math.prod(parts)
+        case "negative":
+            return -parts[0]
+        case "reciprocal":
+            return 1 / parts[0]
+        case "power":
+            return parts[0] ** parts[1]
+        case _:
+            return getattr(library, node.text)(*parts)
