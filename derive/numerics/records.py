@@ -1,0 +1,117 @@
+"""What the numerical stage finds. Numbers are mpmath's, good to 30 digits unless a field says otherwise."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import sympy as sp
+
+from derive.model.model import Values
+
+Number = Any  # mpmath's mpf or mpc
+Kind = Literal["fold", "transcritical", "pitchfork", "hopf"]
+Type = Literal["node", "focus", "saddle", "saddle-focus", "centre", "non-hyperbolic", "not smooth", "unresolved"]
+
+
+@dataclass(frozen=True)
+class SteadyState:
+    """One isolated equilibrium, and what its linearisation says.
+
+    A "centre" has a pair of roots on the imaginary axis, and a "non-hyperbolic" point a root at zero. At a point that
+    is "not smooth" there is no Jacobian, and an "unresolved" one has too many characteristic roots to count.
+    """
+
+    state: tuple[Number, ...]  # a state that is zero is exactly 0
+    support: tuple[sp.Symbol, ...]  # the states that are not zero
+    admissible: bool  # whether it meets Model.assume
+    eigenvalues: tuple[Number, ...]  # rightmost first; of a delay model, only the rightmost characteristic roots
+    unstable: int | None  # how many have a positive real part, if that is known
+    type: Type
+
+    @property
+    def stable(self) -> bool:
+        """Whether the linearisation is asymptotically stable. False says "unstable" only where `decided` holds."""
+        return self.unstable == 0 and self.type in ("node", "focus")
+
+    @property
+    def decided(self) -> bool:
+        """Whether the linearisation settles stability."""
+        return self.stable or bool(self.unstable)
+
+
+@dataclass(frozen=True)
+class Continuum:
+    """A curve or surface of equilibria."""
+
+    dimension: int
+    equations: tuple[sp.Expr, ...]  # in the states; each is 0 on it
+    witness: tuple[Number, ...]  # one of its points in the domain
+
+
+@dataclass(frozen=True)
+class SteadyStates:
+    """The equilibria in the domain at one set of parameter values, sorted by state."""
+
+    values: Values
+    points: tuple[SteadyState, ...]
+    continua: tuple[Continuum, ...]
+    certified: bool  # True: there is no other. False: none other was found
+    method: str  # plain text that can follow "by"
+
+
+@dataclass(frozen=True)
+class Hopf:
+    """The normal form at a Hopf point. A field is None where the point is too degenerate to have it."""
+
+    omega: Number
+    speed: Number | None  # the total derivative of the critical root's real part in the parameter
+    c1: Number | None  # complex, for a unit eigenvector
+    l1: Number | None  # Re(c1)/omega
+    side: Literal["above", "below"] | None  # of the critical value, where the cycles lie
+    cycles_stable: bool | None  # in the whole space: l1 < 0, and every other root is stable
+    hassard: Mapping[str, Number] | None = None  # g20, g11, g02, g21, c1, mu2, beta2, T2
+
+
+@dataclass(frozen=True)
+class Bifurcation:
+    """One point of a scan."""
+
+    parameter: sp.Symbol
+    kind: Kind
+    value: Number
+    state: tuple[Number, ...]
+    support: tuple[sp.Symbol, ...]
+    admissible: bool
+    hopf: Hopf | None = None
+    degenerate: str = ""  # plain text: which condition of the generic case fails
+
+
+@dataclass(frozen=True)
+class Regime:
+    """A row of the table of a scan: an open range in which the equilibria keep their number and stability.
+
+    An end that is no bifurcation, where a branch leaves the domain, has only 6 digits unless the scan is certified.
+    """
+
+    start: Number
+    end: Number
+    sample: SteadyStates  # the equilibria at one value in the range
+
+    @property
+    def stable(self) -> tuple[SteadyState, ...]:
+        """The stable, admissible equilibria of the sample."""
+        return tuple(point for point in self.sample.points if point.stable and point.admissible)
+
+
+@dataclass(frozen=True)
+class Scan:
+    """Every bifurcation of equilibria as one parameter crosses a closed range, sorted by value and then by state."""
+
+    parameter: sp.Symbol
+    range: tuple[sp.Rational, sp.Rational]
+    values: Values  # of the other parameters
+    points: tuple[Bifurcation, ...]
+    regimes: tuple[Regime, ...]
+    certified: bool  # True: there is no other point in the range. False: none other was found
+    method: str  # plain text that can follow "by"
+    notes: tuple[str, ...] = ()  # plain sentences on centres, continua and whatever else was left out
