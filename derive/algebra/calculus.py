@@ -2,7 +2,61 @@
 
 import sympy as sp
 
+from derive.algebra.compact import Compactor, compact, shortest
+from derive.algebra.polynomials import Ring, multiply
+from derive.errors import TooLarge
+
+_EXPANDED_POWER = 8  # a higher power of a sum is cheaper to differentiate as it stands
+
 
 def differentiate(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-    """The derivative of `expr`."""
-    return expr.diff(variable)
+    """The derivative of `expr`, as the sum of the factored derivatives of its terms."""
+    return sp.Add(*[_derivative(term, variable) for term in terms(expr) if term.has_free(variable)])
+
+
+def terms(expr: sp.Expr) -> list[sp.Expr]:
+    """The terms of `expr` as a modeller counts them: x*(r - a*y/(1 + x)) has two, and a*x*(1 - c*y)/(1 + x) one."""
+    if expr.is_Add:
+        return [term for part in expr.args for term in terms(part)]
+    if expr.is_Mul:
+        for k, factor in enumerate(expr.args):
+            others = expr.args[:k] + expr.args[k + 1 :]
+            if factor.is_Add and not all(map(_is_plain, factor.args)):
+                return [term for part in factor.args for term in terms(sp.Mul(*others, part))]
+    return [expr]
+
+
+def _is_plain(expr: sp.Expr) -> bool:
+    """Whether `expr` has no sum in a denominator."""
+    return not any(power.base.is_Add and power.exp.is_negative for power in expr.atoms(sp.Pow))
+
+
+def _derivative(term: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    if any(power.exp.is_Integer and abs(power.exp) > _EXPANDED_POWER for power in term.atoms(sp.Pow)):
+        return term.diff(variable)
+    ring = Ring([term], first=[variable])
+    try:
+        if any(generator.has_free(variable) for generator in ring.generators[1:]):
+            plain = term.diff(variable)
+            # Joining x**n/x into x**(n - 1) keeps the derivative defined at x = 0.
+            return shortest(*[_join_powers(form, variable) for form in (plain, compact(plain))])
+        top, bottom = ring.ratio(term)
+        shared = bottom.gcd(bottom.derivative(0))
+        top = multiply(top.derivative(0), bottom / shared) - multiply(top, bottom.derivative(0) / shared)
+        return Compactor(ring).fraction((top, multiply(bottom, bottom / shared)))
+    except TooLarge:
+        return term.diff(variable)
+
+
+def _join_powers(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """Move a product's power of `variable` into its symbolic power of a multiple of `variable`."""
+
+    def joined(product: sp.Expr) -> sp.Expr:
+        powers = [factor.as_base_exp() for factor in product.args]
+        whole = sum(power for base, power in powers if base == variable and power.is_Integer)
+        for factor, (base, power) in zip(product.args, powers):
+            if not power.is_Rational and not (scale := base / variable).has_free(variable):
+                return product / factor / variable**whole / scale**whole * base ** (power + whole)
+        return product
+
+    return expr.replace(lambda part: part.is_Mul and part.has_free(variable), joined)

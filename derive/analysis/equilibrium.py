@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from derive.algebra.steps import Let, inline
 
@@ -53,6 +54,7 @@ class Equilibrium:
     polynomial: Polynomial | None = None
     radicals: tuple[sp.Expr, ...] = ()  # both roots of a quadratic, the one with +sqrt first
     nonzero: tuple[sp.Expr, ...] = ()  # what was divided by on the way
+    conditions: tuple[Boolean, ...] = ()  # what undoing a function on the way needs, such as a positive argument
 
     @property
     def is_continuum(self) -> bool:
