@@ -1,0 +1,36 @@
+"""Named steps that may be given up, so that one hopeless computation does not cost the rest."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from derive.errors import TooLarge
+
+Result = TypeVar("Result")
+
+
+class Steps:
+    """Runs each named step once, in this process and with no clock. The command line adds time and memory limits.
+
+    A step may ask for other steps. Its name must be the same on every run and must identify its result, and it should
+    have no effect beside that result: after a kill, finished steps are restored and not run again.
+    """
+
+    def __init__(self) -> None:
+        self.skipped: dict[str, str] = {}  # step -> why, as a clause such as "it ran out of memory"
+        self._finished: dict[str, Any] = {}
+
+    def attempt(self, name: str, function: Callable[[], Result]) -> Result | None:
+        """What `function` returns; or None, with the reason in `skipped`."""
+        if name not in self._finished and name not in self.skipped:
+            try:
+                self._finished[name] = self._run(name, function)
+            except TooLarge as error:
+                self.skipped[name] = str(error) or "it passed a size limit"
+            except MemoryError:
+                self.skipped[name] = "it ran out of memory"
+            except RecursionError:
+                self.skipped[name] = "its expressions are nested too deeply"
+        return self._finished.get(name)
+
+    def _run(self, name: str, function: Callable[[], Any]) -> Any:
+        return function()

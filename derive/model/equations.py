@@ -1,0 +1,136 @@
+"""The [equations], [parameters] and [terms] of a file: which names exist, and the right-hand side."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import sympy as sp
+
+from derive.model import limits
+from derive.model.entries import Entry
+from derive.model.expressions import delayed_state, evaluate
+from derive.model.model import DelayedState
+from derive.model.resolution import rewrite
+from derive.model.scope import ALIASES, FUNCTIONS, Scope, Term
+from derive.model.spelling import plain_name
+from derive.model.tree import Node
+
+_DERIVATIVE = re.compile(r"d\s*(\w+?)(?:\(t\))?\s*/\s*dt|d/dt\s*\(?(\w+)\)?|(\w+)\s*'(?:\(t\))?|(\w+)\u0307")
+_RESERVED = (*FUNCTIONS, *ALIASES, "and", "or", "not")
+
+
+class Equations:
+    """Declares every name once, and reads the equations with their terms written out."""
+
+    def __init__(self, equations: Entry, parameters: Entry, terms: Entry) -> None:
+        self._declared: dict[str, Entry] = {}
+        self.states = {self._declare(e, _state_name(e.key)): e for e in equations.entries(limits.STATES)}
+        if not self.states:
+            raise equations.error('The model has no equations. Add [equations] and a line such as x = "r*x".')
+        self.parameters = {self._declare(e, e.key): e for e in parameters.entries(limits.PARAMETERS)}
+        self.terms = {self._declare(e, e.key.partition("(")[0]): e for e in terms.entries()}
+        names = {symbol.name: symbol for symbol in (*self.states, *self.parameters)}
+        scope = Scope(names, states=frozenset(state.name for state in self.states))
+        self.scope = replace(scope, terms=_Terms({s.name: e for s, e in self.terms.items()}, scope))
+        self.delayed: dict[DelayedState, tuple[Entry, Node]] = {}  # each with its first use
+        self.denominators: dict[sp.Expr, tuple[Entry, Node]] = {}
+        self._size = 0
+
+    def _declare(self, entry: Entry, word: str) -> sp.Symbol:
+        name = checked_name(entry, word)
+        other = self._declared.setdefault(name.replace("_", ""), entry)
+        if other is not entry:
+            raise entry.error(f"The name {name} is used twice: [{other.keys[0]}] has {other.key}. Rename one.")
+        return sp.Symbol(name)
+
+    def named_terms(self) -> dict[sp.Symbol, sp.Expr]:
+        """The value of each term that takes no arguments."""
+        plain = {symbol: entry for symbol, entry in self.terms.items() if not self.scope.terms[symbol.name].arguments}
+        return {symbol: self._value(entry, self.scope.terms[symbol.name].tree) for symbol, entry in plain.items()}
+
+    def read(self, entry: Entry) -> tuple[sp.Expr, Node]:
+        """One equation's value and its tree as typed. Its delayed states and divisors are noted on the way."""
+        tree = entry.tree(self.scope)
+        value = self._value(entry, tree)
+        with entry.located():
+            for node in tree.walk():
+                if node.kind == "name" and node.children and (item := delayed_state(node, self.scope)).delay != 0:
+                    self.delayed.setdefault(item, (entry, node))
+                elif (divisor := self._divisor(node)).free_symbols:
+                    self.denominators.setdefault(divisor, (entry, node))
+            return value, rewrite(tree, self._flat)
+
+    def _value(self, entry: Entry, tree: Node) -> sp.Expr:
+        self._size += sum(1 for _ in tree.walk())
+        if self._size > limits.EXPRESSION_SIZE:
+            raise entry.error(f"The model is past the limit of {limits.EXPRESSION_SIZE} names, numbers and operations.")
+        with entry.located():
+            return evaluate(tree, self.scope)
+
+    def _divisor(self, node: Node) -> sp.Expr:
+        if node.kind not in ("reciprocal", "power"):
+            return sp.S.One
+        divides = node.kind == "reciprocal" or evaluate(node.children[1], self.scope).could_extract_minus_sign()
+        return evaluate(node.children[0], self.scope) if divides else sp.S.One
+
+    def _flat(self, node: Node) -> Node:
+        if node.kind == "name" and node.children:
+            return Node("name", delayed_state(node, self.scope).symbol.name, (), node.position)
+        return node
+
+
+def checked_name(entry: Entry, word: str) -> str:
+    """The name that `word` spells, if a symbol may have it."""
+    name = plain_name(word[:200])
+    if not re.fullmatch(rf"[A-Za-z][A-Za-z0-9_]{{0,{limits.NAME_LENGTH - 1}}}", name):
+        rule = f"a Latin or Greek letter, then letters, digits or underscores, {limits.NAME_LENGTH} at most"
+        raise entry.error(f"'{word[:200]}' cannot be a name. A name is {rule}.")
+    if name in _RESERVED:
+        raise entry.error(f"{name} has a fixed meaning in expressions. Choose another name.")
+    return name
+
+
+def _state_name(key: str) -> str:
+    derivative = _DERIVATIVE.fullmatch(plain_name(key[:200]))
+    return "".join(derivative.groups("")) if derivative else key
+
+
+class _Terms(Mapping[str, Term]):
+    """Terms resolved when first used, so that they may stand in any order."""
+
+    def __init__(self, entries: Mapping[str, Entry], scope: Scope) -> None:
+        self._entries, self._scope = entries, scope
+        self._done: dict[str, Term] = {}
+        self._open: list[str] = []
+
+    def __getitem__(self, name: str) -> Term:
+        if name not in self._done:
+            entry = self._entries[name]
+            if name in self._open:
+                raise entry.error(f"The term {name} is defined by itself: {' uses '.join([*self._open, name])}.")
+            self._open.append(name)
+            self._done[name] = self._read(entry)
+            self._open.pop()
+        return self._done[name]
+
+    def _read(self, entry: Entry) -> Term:
+        _, bracket, inside = entry.key.partition("(")
+        words = [checked_name(entry, word) for word in inside.strip().removesuffix(")").split(",")] if bracket else []
+        if len(set(words)) < len(words) or any(word in self for word in words):
+            raise entry.error("Each argument needs a name of its own, which is not that of a term.")
+        if words == ["t"]:
+            words = []
+        names = {**self._scope.names, **{word: sp.Symbol(word) for word in words}}
+        tree = entry.tree(replace(self._scope, names=names, terms=self))
+        if any(node.kind == "name" and node.children and node.text in words for node in tree.walk()):
+            raise entry.error("An argument cannot be delayed inside its term. Pass the delayed state to the term.")
+        return Term(tree, tuple(words))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)

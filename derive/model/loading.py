@@ -1,0 +1,118 @@
+"""From a file, a text or a dictionary to a Model. Every fault raises an InputError that names its place."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from derive.model import domains
+from derive.model.document import Document, document_from_text, read_document
+from derive.model.entries import Entry
+from derive.model.equations import Equations, checked_name
+from derive.model.model import Model
+from derive.model.notation import read_notation
+from derive.model.spelling import declared, suggestion
+
+SECTIONS = (
+    *("title", "description", "citation", "assume", "claims", "equations", "parameters", "terms", "domain", "scan"),
+    *("initial", "scenarios", "meanings", "latex", "equilibria", "polynomial", "bifurcations", "lyapunov"),
+    "references",
+)
+_NO_VALUE = ("?", "")
+
+
+def load_model(path: Path | str, overrides: Mapping[str, Any] | None = None) -> Model:
+    """The model in a file, named after its stem. `overrides` replace baseline values, as --set does."""
+    return _model(read_document(path), Path(path).stem, Path(path).parent, overrides or {})
+
+
+def model_from_text(text: str, name: str = "model") -> Model:
+    """The model in the text of a file. Claims files are looked for in the working folder."""
+    return _model(document_from_text(text, name), name, Path(), {})
+
+
+def _model(document: Document, name: str, folder: Path, overrides: Mapping[str, Any]) -> Model:
+    file = Entry(document, (), document.data).fields(SECTIONS)
+    equations = Equations(file["equations"], file["parameters"], file["terms"])
+    states, parameters = tuple(equations.states), tuple(equations.parameters)
+    given = equations.parameters | Entry(Document("--set", {}), ("--set",), overrides).by_symbol(
+        parameters, "parameter"
+    )
+    valued = {p: entry for p, entry in given.items() if entry.text() not in _NO_VALUE}
+    for entry in valued.values():
+        entry.number()
+    notation = read_notation(file, equations)
+    rhs, typed = zip(*map(equations.read, equations.states.values()))
+    domain = _domain(file["domain"], equations)
+    scans = file["scan"].by_symbol(parameters, "parameter")
+    model = Model(
+        name=name,
+        states=states,
+        rhs=rhs,
+        typed=typed,
+        parameters=parameters,
+        values={p: domains.value_in(entry, p, domain) for p, entry in valued.items()},
+        domain=domain,
+        delayed=tuple(equations.delayed),
+        denominators=tuple(equations.denominators),
+        assume=tuple(part for item in file["assume"].items() for part in domains.inequalities(item, equations.scope)),
+        scans={p: domains.scan(entry, domain[p]) for p, entry in scans.items()},
+        initial=domains.values_in(file["initial"], states, "state", domain),
+        scenarios={
+            " ".join(entry.key.split()): domains.values_in(entry, parameters + states, "parameter or state", domain)
+            for entry in file["scenarios"].entries()
+        },
+        claim_files=tuple(_claim_file(item, folder) for item in file["claims"].items()),
+        notation=notation,
+    )
+    bifurcations = {
+        _equilibrium(entry, model): tuple(item.symbol(item.text(), parameters, "parameter") for item in entry.items())
+        for entry in file["bifurcations"].entries()
+    }
+    lyapunov = {_equilibrium(e, model): _candidate(e, model, equations) for e in file["lyapunov"].entries()}
+    return replace(model, bifurcations=bifurcations, lyapunov=lyapunov)
+
+
+def _domain(table: Entry, equations: Equations) -> dict[sp.Symbol, sp.Interval]:
+    """States are nonnegative and parameters positive unless the file says otherwise; a pure delay may also be 0."""
+    domain = dict.fromkeys(equations.states, domains.NONNEGATIVE) | dict.fromkeys(
+        equations.parameters, domains.POSITIVE
+    )
+    domain |= {
+        p: domains.NONNEGATIVE for item in equations.delayed for p in item.delay.free_symbols - _divisors(item.delay)
+    }
+    return domain | {s: domains.interval(e) for s, e in table.by_symbol(domain, "state or parameter").items()}
+
+
+def _divisors(expr: sp.Expr) -> set[sp.Symbol]:
+    return expr.as_numer_denom()[1].free_symbols
+
+
+def _equilibrium(entry: Entry, model: Model) -> str:
+    word = checked_name(entry, entry.key.replace("^*", "*").replace("*", "_star"))
+    name = declared(word, model.notation.equilibria)
+    if name is None:
+        hint = suggestion(word, model.notation.equilibria)
+        example = f'{word} = ["{model.states[0]}"]'
+        raise entry.error(f"Unknown equilibrium {word}.{hint} Name its states under [equilibria], as in {example}.")
+    return name
+
+
+def _candidate(entry: Entry, model: Model, equations: Equations) -> sp.Expr:
+    starred = {f"{state.name}_star": model.starred(state) for state in model.states}
+    return entry.expression(replace(equations.scope, names={**starred, **equations.scope.names}))
+
+
+def _claim_file(entry: Entry, folder: Path) -> Path:
+    path = folder / entry.text().replace("\\", "/")
+    try:
+        inside, exists = path.resolve().is_relative_to(folder.resolve()), path.is_file()
+    except (OSError, ValueError, RuntimeError):
+        inside, exists = True, False
+    if not inside:
+        raise entry.error(f"The claims file {entry.text()} must be inside the folder of the model file.")
+    if not exists:
+        raise entry.error(f"There is no claims file {entry.text()}. Give its path from the folder of the model file.")
+    return path
