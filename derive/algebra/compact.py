@@ -3,16 +3,19 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from math import prod
 
 import sympy as sp
 
 from derive.algebra.polynomials import Poly, Ratio, Ring, coefficients, irreducible_factors
 from derive.algebra.steps import Let
+from derive.errors import TooLarge
 
 Point = Mapping[sp.Symbol, sp.Rational]
 
-_SEARCH_LIMIT = 400  # terms; a longer polynomial is split without comparing the alternatives
+_FACTOR_LIMIT = 2_000  # terms
+_SEARCH_LIMIT = 200  # terms; a longer polynomial is split without comparing the alternatives
 
 
 def compact(expr: sp.Expr, typical: Point | None = None) -> sp.Expr:
@@ -26,15 +29,20 @@ def compact(expr: sp.Expr, typical: Point | None = None) -> sp.Expr:
     return Compactor(ring, typical).fraction(ring.ratio(expr))
 
 
-def shortened(expr: sp.Expr, typical: Point | None = None) -> sp.Expr:
+def shortened(expr: sp.Expr, typical: Point | None = None, positive: bool = False) -> sp.Expr:
     """The shorter of `expr` and its compact form, which is not built when its term count already rules it out."""
     if expr.is_Atom:
         return expr
     ring = Ring([expr])
-    ratio = ring.ratio(expr)
-    if sum(len(factor) for poly in ratio for factor, _ in poly.factor()[1]) > size(expr):
+    try:
+        ratio = ring.ratio(expr)
+    except TooLarge:
         return expr
-    return shortest(Compactor(ring, typical).fraction(ratio), expr)
+    if sum(map(len, ratio)) > _FACTOR_LIMIT or sum(
+        len(factor) for poly in ratio for factor, _ in poly.factor()[1]
+    ) > size(expr):
+        return expr
+    return shortest(Compactor(ring, typical).fraction(ratio, positive), expr)
 
 
 def size(expr: sp.Basic) -> int:
@@ -51,14 +59,26 @@ def shortest(*forms: sp.Expr) -> sp.Expr:
 
 def abbreviate(exprs: Sequence[sp.Expr], names: Iterator[sp.Symbol]) -> tuple[tuple[Let, ...], list[sp.Expr]]:
     """Name the sums whose repetition costs a reader more than a name does. A name uses only earlier names."""
-    exprs, steps = list(exprs), []
-    while True:
-        counts = Counter(part for e in exprs for part in sp.preorder_traversal(e) if part.is_Add)
-        worth = [part for part, count in counts.items() if size(part) > 2 and (count - 1) * (size(part) - 1) > 5]
-        if not worth:
-            return tuple(steps), exprs
-        steps.append(Let(next(names), min(worth, key=lambda part: (size(part), sp.default_sort_key(part)))))
-        exprs = [e.xreplace({steps[-1].value: steps[-1].symbol}) for e in exprs]
+    counts: Counter[sp.Expr] = Counter()
+    pending = list(exprs)
+    while pending:
+        part = pending.pop()
+        counts[part] += 1
+        if counts[part] == 1 or not part.is_Add:
+            pending.extend(part.args)
+    steps: list[Let] = []
+
+    @cache
+    def rewritten(part: sp.Expr) -> sp.Expr:
+        args = tuple(map(rewritten, part.args))
+        short = part if args == part.args else part.func(*args)
+        if part.is_Add and counts[part] > 1 and size(short) > 2 and (counts[part] - 1) * (size(short) - 1) > 5:
+            steps.append(Let(next(names), short))
+            return steps[-1].symbol
+        return short
+
+    shortened_exprs = list(map(rewritten, exprs))
+    return tuple(steps), shortened_exprs
 
 
 class Compactor:

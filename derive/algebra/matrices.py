@@ -16,7 +16,7 @@ def characteristic_coefficients(matrix: sp.MatrixBase) -> list[sp.Expr]:
     ring = Ring(matrix, first=[x])
     size = matrix.rows
     rows = [[ring.numerator(x * int(i == j) - matrix[i, j]) for j in range(size)] for i in range(size)]
-    return [ring.expression(c) for c in reversed(coefficients(_determinant(rows), 0)[:-1])]
+    return [ring.expression(c) for c in reversed(coefficients(determinant(rows), 0)[:-1])]
 
 
 def hurwitz_determinant(names: Sequence[sp.Symbol], order: int) -> sp.Expr:
@@ -24,7 +24,7 @@ def hurwitz_determinant(names: Sequence[sp.Symbol], order: int) -> sp.Expr:
     ring = Ring(names)
     padded = {k: ring.numerator(name) for k, name in enumerate([sp.S.One, *names])}
     rows = [[padded.get(2 * j - i + 1, 0 * ring.one) for j in range(order)] for i in range(order)]
-    return ring.expression(_determinant(rows))
+    return ring.expression(determinant(rows))
 
 
 def hurwitz_conditions(names: Sequence[sp.Symbol]) -> tuple[sp.Expr, ...]:
@@ -35,8 +35,8 @@ def hurwitz_conditions(names: Sequence[sp.Symbol]) -> tuple[sp.Expr, ...]:
     return (*single, *[minor for minor in reversed(minors) if minor not in single])
 
 
-def _determinant(rows: list[list[Poly]]) -> Poly:
-    """Expand row by row, keeping one minor for each set of columns, so that a sparse matrix stays cheap."""
+def determinant(rows: list[list[Poly]]) -> Poly:
+    """The determinant, expanded row by row with one minor for each set of columns: cheap if the matrix is sparse."""
     minors = {0: rows[0][0].context().constant(1)}
     for row in rows:
         grown: dict[int, Poly] = {}

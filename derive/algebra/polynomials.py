@@ -1,6 +1,9 @@
 """The polynomial kernel: SymPy expressions in and out of FLINT's multivariate rings."""
 
+import random
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from copy import copy
 from typing import Any
 
 import flint
@@ -38,6 +41,12 @@ class Ring:
         if found is None:
             found = self._known[expr] = self._convert(expr)
         return found
+
+    def pinned(self) -> "Ring":
+        """This ring with an arbitrary integer for each generator, in which a nonzero value shows without expanding."""
+        rng, ring = random.Random(0), copy(self)
+        ring._known = {g: (self.one * rng.randrange(10**3, 10**4), self.one) for g in self.generators}
+        return ring
 
     def numerator(self, expr: sp.Expr) -> Poly:
         """The numerator of `expr` in lowest terms."""
@@ -137,6 +146,9 @@ def specialise(poly: Poly, values: Mapping[int, int]) -> Poly:
 
 def is_zero(expr: sp.Expr) -> bool:
     """Whether `expr` vanishes identically as a rational function of its generators."""
+    with suppress(ZeroDivisionError):
+        if not Ring([expr]).pinned().numerator(expr).is_zero():
+            return False
     return Ring([expr]).numerator(expr).is_zero()
 
 

@@ -40,9 +40,16 @@ Step = Let | Solve | Kernel
 
 def inline(expr: sp.Expr, steps: Iterable[Let]) -> sp.Expr:
     """`expr` with the names that `steps` define written out."""
-    for step in reversed(tuple(steps)):
-        expr = expr.xreplace({step.symbol: step.value})
-    return expr
+    steps = tuple(steps)
+    needed = set(expr.free_symbols)
+    for step in reversed(steps):
+        if step.symbol in needed:
+            needed |= step.value.free_symbols
+    written: dict[sp.Symbol, sp.Expr] = {}
+    for step in steps:
+        if step.symbol in needed:
+            written[step.symbol] = step.value.xreplace(written)
+    return expr.xreplace(written)
 
 
 def run(steps: Iterable[Step], values: Mapping[sp.Symbol, Any], digits: int = DIGITS) -> Evaluator:

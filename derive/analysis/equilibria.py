@@ -9,7 +9,7 @@ from string import ascii_lowercase
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.compact import Compactor, abbreviate, compact, shortest, size
+from derive.algebra.compact import Compactor, abbreviate, compact, shortened, size
 from derive.algebra.elimination import Triangular, decompose
 from derive.algebra.polynomials import Poly, Ring, coefficients, irreducible_factors, is_zero, multiply_ratios
 from derive.algebra.steps import Let, inline
@@ -96,8 +96,7 @@ def _written_out(model: Model, value: sp.Expr, earlier: Sequence[Let]) -> sp.Exp
     inlined = inline(value, earlier)
     if inlined == value or size(inlined) > 4 * INLINE_SIZE:
         return value
-    ring = Ring([inlined])
-    inlined = shortest(Compactor(ring, model.values).fraction(ring.ratio(inlined), positive=True), inlined)
+    inlined = shortened(inlined, model.values, positive=True)
     return inlined if size(inlined) <= max(INLINE_SIZE, size(value)) else value
 
 
@@ -144,7 +143,7 @@ def _by_substitution(model: Model, face: Face) -> Iterator[Equilibrium]:
         steps: list[Let] = []
         for item in found.solved:
             steps.append(Let(item.step.symbol, _written_out(model, item.step.value, steps)))
-        constraints = tuple(e for e in found.constraints if size(e) > INLINE_SIZE or not is_zero(inline(e, steps)))
+        constraints = tuple(e for e in found.constraints if not is_zero(inline(e, steps)))
         conditions = tuple(condition for item in found.solved for condition in item.conditions)
         if sp.false not in conditions and (found.unknowns or not constraints):
             family = _family(model, face, steps, found.unknowns, [item.divisor for item in found.solved])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -27,7 +28,7 @@ class Polynomial:
         """The polynomial in its coefficients' names."""
         return sp.Add(*[c.symbol * self.variable**k for k, c in enumerate(reversed(self.coefficients))])
 
-    @property
+    @cached_property
     def explicit(self) -> tuple[sp.Expr, ...]:
         """The coefficients in the model's parameters alone, highest power first."""
         return tuple(inline(c.value, self.abbreviations) for c in self.coefficients)

@@ -65,11 +65,17 @@ def evident_sign(model: Model, expr: sp.Expr, present: Collection[sp.Symbol] = (
 
     ring = Ring([expr])
     floors = [least(generator) for generator in ring.generators]
+    try:
+        ratio = ring.ratio(expr)
+    except TooLarge:
+        return None
     sign = 1
-    for poly in ring.ratio(expr):
+    for poly in ratio:
         signs = {1 if c > 0 else -1 for c in poly.coeffs()}
+        if len(signs) != 1:
+            return None
         lows = [min((floor for floor, k in zip(floors, powers) if k), default=1) for powers in poly.monoms()]
-        if len(signs) != 1 or min(lows) < 0 or max(lows) < 1:
+        if min(lows) < 0 or max(lows) < 1:
             return None
         sign *= signs.pop()
     return sign

@@ -1,5 +1,6 @@
 """The record of one second-route check."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,18 @@ class Check:
     method: str
     passed: bool
     detail: str = ""
+
+
+def compare(name: str, method: str, outcomes: Iterable[bool | None], unit: str = "point") -> list[Check]:
+    """The check that sums up one comparison at each of several points, or no check if no point could be used.
+
+    An outcome of None marks a point where the result does not apply.
+    """
+    used = [outcome for outcome in outcomes if outcome is not None]
+    if not used:
+        return []
+    method = f"{method}, at {len(used)} {unit}{'s' * (len(used) > 1)}"
+    return [Check(name, method, all(used), "" if all(used) else f"differs at {used.count(False)} of {len(used)}")]
 
 
 def close(found: Any, expected: Any, digits: int = 25) -> bool:

@@ -13,8 +13,9 @@ from derive.model.tree import Node
 
 
 def typed_rhs(model: Model, point: Mapping[sp.Symbol, Any], library: Any = mp) -> list[Any]:
-    """The right-hand side at `point`, in mpmath at the current precision, or in NumPy if that is the `library`.
+    """The right-hand side at `point`, in mpmath at the current precision.
 
+    With NumPy as the `library` it is in floats, and with Fraction exact, for rational equations.
     A delayed state that `point` leaves out takes the value of the present state.
     """
     known = {symbol.name: _number(value, library) for symbol, value in point.items()}
@@ -34,6 +35,8 @@ def typed_partial(model: Model, point: Mapping[sp.Symbol, Any], variables: Seque
 
 def _number(value: Any, library: Any) -> Any:
     if isinstance(value, sp.Rational | Fraction):
+        if library is Fraction:
+            return Fraction(value.numerator, value.denominator)
         return mp.mpf(value.numerator) / value.denominator if library is mp else float(value)
     return value
 
