@@ -1,0 +1,103 @@
+"""Displayed formulas that fit the page and may run over several."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from derive.emit.latex.formulas import formula, row
+from derive.emit.latex.lines import FACTOR, LINE, RELATION, broken, unbroken
+from derive.emit.latex.metrics import width
+from derive.emit.latex.printer import Printer
+
+WIDEST_LEFT = 5.0  # em; a wider left side is not aligned with others
+WIDEST_MATRIX = 34.0
+_COLUMN_GAP = 2.0
+_MOST_COLUMNS = 10  # of amsmath's matrices
+
+
+def display(printer: Printer, items: Sequence[Any], end: str = ".", by: sp.Symbol | None = None) -> str:
+    """One formula for each of `items`, aligned at the first relation, with commas between them and `end` last.
+
+    Short ones share a line. A matrix that is too wide gets a letter, and its entries follow.
+    """
+    if not items:
+        return ""
+    wide: list[sp.MatrixBase] = []
+    rows = [_row(printer, item, by, wide) for item in items]
+    ends = [","] * (len(rows) - 1) + ["," if wide else end]
+    tex = _aligned([(marked + mark, extra) for (marked, extra), mark in zip(rows, ends)])
+    for k, matrix in enumerate(wide):
+        places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols) if matrix[i, j] != 0]
+        entries = [[rf"{_letter(k)}_{{{i + 1},{j + 1}}}", "=", matrix[i, j]] for i, j in places]
+        shape = rf"${matrix.rows} \times {matrix.cols}$"
+        tex += f"\n{'and' if k else 'where'} the nonzero entries of the {shape} matrix ${_letter(k)}$ are\n"
+        tex += display(printer, entries, end if k == len(wide) - 1 else ",") or f"none{end}"
+    return tex
+
+
+def _letter(number: int) -> str:
+    return r"\mathsf{M}" + (f"^{{({number + 1})}}" if number else "")
+
+
+def _row(printer: Printer, item: Any, by: sp.Symbol | None, wide: list[sp.MatrixBase]) -> tuple[str, dict[str, str]]:
+    """The formula, in which a blank of the same width stands in for each matrix, and the matrix of each blank."""
+    parts, matrices = [], {}
+    previous = None
+    for part in row(item):
+        if not isinstance(part, sp.MatrixBase):
+            parts.append(formula(printer, part, by=by))
+        else:
+            tex, size = _matrix(printer, part)
+            if size <= WIDEST_MATRIX and part.cols <= _MOST_COLUMNS:
+                blank = "{" + " " * len(matrices) + "0" * int(2 * size + 1) + "{}}"
+                matrices[blank] = tex
+            elif part.cols == 1:
+                blank = formula(printer, part)
+            else:
+                blank = _letter(len(wide))
+                wide.append(part)
+            parts.append(FACTOR * isinstance(previous, sp.MatrixBase) + blank)
+        previous = part
+    return " ".join(parts), matrices
+
+
+def _matrix(printer: Printer, matrix: sp.MatrixBase) -> tuple[str, float]:
+    cells = [[unbroken(formula(printer, entry)) for entry in line] for line in matrix.tolist()]
+    size = 0.9 + sum(0.92 + max(map(width, column)) for column in zip(*cells))
+    is_tall = any(r"\frac" in cell for line in cells for cell in line)
+    lines = [" & ".join(r"\displaystyle " * (r"\frac" in cell) + cell for cell in line) for line in cells]
+    body = (" \\\\[2.5ex]\n" if is_tall else " \\\\\n").join("{}" * line.startswith("[") + line for line in lines)
+    return f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}", size
+
+
+def _aligned(rows: list[tuple[str, dict[str, str]]]) -> str:
+    sides = [_sides(marked) for marked, _ in rows]
+    if not all(left for left, _ in sides):
+        sides = [("", marked) for marked, _ in rows]
+    room = LINE - max(width(left) for left, _ in sides)
+    blocks = []
+    for (left, right), (_, matrices) in zip(sides, rows):
+        block = f"{left}&" + " \\\\\n&".join(broken(right, room))
+        for blank, tex in matrices.items():
+            block = block.replace(blank, tex)
+        blocks.append(block)
+    if len(blocks) == 1 and "\\\\\n&" not in blocks[0]:
+        return f"\\[\n{blocks[0].replace('&', '', 1)}\n\\]"
+    count = _columns([(width(left), width(right)) for left, right in sides])
+    lines = [" & ".join(blocks[k : k + count]) for k in range(0, len(blocks), count)]
+    return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
+
+
+def _sides(marked: str) -> tuple[str, str]:
+    left, found, right = marked.partition(RELATION)
+    return (unbroken(left), right) if found and width(left) <= WIDEST_LEFT and "{}}" not in left else ("", marked)
+
+
+def _columns(widths: list[tuple[float, float]]) -> int:
+    """The most formulas that fit side by side."""
+    for count in range(min(4, len(widths)), 1, -1):
+        columns = [widths[k::count] for k in range(count)]
+        if sum(max(side) for column in columns for side in zip(*column)) + _COLUMN_GAP * (count + 1) <= LINE:
+            return count
+    return 1

@@ -1,0 +1,88 @@
+"""The order in which a person writes factors and terms. It never depends on SymPy's own order or on a hash."""
+
+import re
+from typing import Any
+
+import sympy as sp
+
+from derive.model.model import Model
+
+Key = tuple[Any, ...]
+
+# What a factor is made of, in the order of writing.
+NUMBER, PARAMETER, DERIVED, STATE, VARIABLE = range(5)
+_VARIABLES = re.compile(r"(lambda|omega|v\d+|theta)(_hat)*")  # the names of roots, frequencies, directions and lags
+
+
+def is_negative(term: sp.Expr) -> bool:
+    """Whether `term` is written with a minus in front."""
+    lead = term.args[0] if term.is_Mul else term
+    return bool(lead.is_Number and lead is not sp.nan and (lead.p < 0 if lead.is_Rational else lead < 0))
+
+
+class Ordering:
+    """Parameters come before states, each in the order of the model file."""
+
+    def __init__(self, model: Model) -> None:
+        self._keys: dict[sp.Basic, Key] = {}
+        for k, parameter in enumerate(model.parameters):
+            self._keys[parameter] = (PARAMETER, 0, ((0, k),))
+        for k, state in enumerate(model.arguments):
+            self._keys[state] = (STATE, 0, ((2, 2 * k + 1),))
+        for k, state in enumerate(model.states):
+            self._keys[model.starred(state)] = (STATE, 0, ((2, 2 * k),))
+
+    def key(self, expr: sp.Basic) -> Key:
+        """The latest kind of symbol in `expr`, then its shape (symbol, sum or function), then its parts."""
+        if expr not in self._keys:
+            self._keys[expr] = self._key(expr)
+        return self._keys[expr]
+
+    def _key(self, expr: sp.Basic) -> Key:
+        if expr.is_Symbol:
+            kind = VARIABLE if _VARIABLES.fullmatch(expr.name) else DERIVED
+            return kind, 0, ((1, re.sub(r"\d+", lambda digits: digits[0].zfill(6), expr.name), expr.name),)
+        if expr.is_Rational:
+            return NUMBER, 0, ((-2, expr.p, expr.q),)
+        if expr.is_Atom:
+            return NUMBER, 1, ((-1, str(expr)),)
+        parts = [self.key(arg) for arg in expr.args]
+        kind = max((part[0] for part in parts), default=NUMBER)
+        if (expr.is_Pow and expr.exp.is_Integer) or isinstance(expr, sp.conjugate):
+            return kind, parts[0][1], (*parts[0][2], (3, expr.func.__name__, tuple(parts[1:])))
+        if expr.is_Mul:
+            parts.sort(key=lambda part: (part[0] == NUMBER, part))
+            return kind, 1, tuple(item for part in parts for item in part[2])
+        if expr.is_Add:
+            return kind, 2, ((4, len(parts), tuple(sorted(parts))),)
+        shape = 0 if expr.is_Pow and expr.base.is_Symbol and not expr.exp.is_Rational else 3
+        return kind, shape, (*parts[0][2], (5, expr.func.__name__, tuple(parts))) if parts else ()
+
+    def factors(self, factors: list[sp.Expr]) -> list[sp.Expr]:
+        """Numbers, parameters, sums of parameters, states, sums with states, and functions last."""
+        return sorted(
+            factors, key=lambda factor: (self.key(factor)[1] == 3 and self.key(factor)[0] > 0, self.key(factor))
+        )
+
+    def terms(self, expr: sp.Expr, by: sp.Symbol | None = None) -> list[sp.Expr]:
+        """Falling powers of `by`, or of an evident variable; otherwise positive terms first, and simple ones first."""
+        terms = sorted(expr.args, key=lambda term: (is_negative(term), self.key(term)[0], self.key(term)[2]))
+        powers = [_powers(term) for term in terms]
+        by = by or self._variable(powers)
+        if by is None:
+            return terms
+        return [terms[k] for k in sorted(range(len(terms)), key=lambda k: -powers[k].get(by, 0))]
+
+    def _variable(self, powers: list[dict[sp.Expr, int]]) -> sp.Symbol | None:
+        """The symbol in which three or more terms all have different powers, as in a polynomial."""
+        if len(powers) < 3:
+            return None
+        for symbol in sorted({s for term in powers for s, n in term.items() if n > 1}, key=self.key, reverse=True):
+            if self.key(symbol)[0] >= STATE and len({term.get(symbol, 0) for term in powers}) == len(powers):
+                return symbol
+        return None
+
+
+def _powers(term: sp.Expr) -> dict[sp.Expr, int]:
+    pairs = [factor.args if factor.is_Pow else (factor, sp.S.One) for factor in sp.Mul.make_args(term)]
+    return {base: int(power) for base, power in pairs if base.is_Symbol and power.is_Integer}

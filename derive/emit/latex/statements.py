@@ -1,0 +1,48 @@
+"""Filters that lay out the model's equations, its equilibria and their linearisations for the formula filters."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import sympy as sp
+
+from derive.algebra.steps import Let
+from derive.analysis.equilibrium import Equilibrium, Polynomial
+from derive.analysis.stability import Block
+from derive.emit.latex.lines import unbroken
+from derive.emit.latex.printer import Printer
+from derive.model.expressions import evaluate
+from derive.model.model import Model
+from derive.model.scope import Scope
+
+
+def statement_filters(model: Model) -> dict[str, Callable[..., Any]]:
+    """The filters, by name. Each returns something that `inline` or `display` can print."""
+    printer = Printer(model)
+    scope = Scope({symbol.name: symbol for symbol in (*model.arguments, *model.parameters)})
+
+    def rate(state: sp.Symbol) -> str:
+        return rf"\frac{{\mathrm{{d}}{unbroken(printer.expression(state))}}}{{\mathrm{{d}}t}}"
+
+    def typed(state: sp.Symbol) -> str:
+        """The right-hand side, with its terms in the order of the file."""
+        node = model.typed[model.states.index(state)]
+        parts = [evaluate(part, scope) for part in (node.children if node.kind == "sum" else [node])]
+        return printer.sum([term for part in parts for term in (printer.order.terms(part) if part.is_Add else [part])])
+
+    def pattern(equilibrium: Equilibrium) -> tuple[sp.Expr, ...]:
+        return tuple(state if state in equilibrium.support else sp.S.Zero for state in model.states)
+
+    def roots(quadratic: Polynomial) -> list[Any]:
+        a, b, c = (printer.expression(step.symbol) for step in quadratic.coefficients)
+        square = printer.expression(quadratic.coefficients[1].symbol ** 2)
+        return [quadratic.variable, "=", unbroken(rf"\frac{{-{b} \pm \sqrt{{{square} - 4 {a} {c}}}}}{{2 {a}}}")]
+
+    def characteristic(block: Block) -> list[Any]:
+        coefficients = [1, *(step.symbol for step in block.coefficients)]
+        return [sp.Add(*[c * model.fresh("lambda") ** k for k, c in enumerate(reversed(coefficients))]), "=", 0]
+
+    def column(steps: Iterable[Let]) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix([step.symbol for step in steps])
+
+    offered: list[Callable[..., Any]] = [rate, typed, pattern, roots, characteristic, column]
+    return {function.__name__: function for function in offered}
