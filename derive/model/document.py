@@ -41,6 +41,8 @@ class Document:
 
     def error(self, keys: Keys, message: str) -> InputError:
         """An error at the line of `keys`, or of the nearest table round them."""
+        if not self.lines and keys:
+            return _error(f"{self.source}, {'.'.join(map(str, keys))}", None, message)
         keys = _folded(keys)
         line = next((self.lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self.lines), None)
         return _error(self.source, line, message)

@@ -13,6 +13,7 @@ from derive.model.resolution import resolve
 from derive.model.scope import Scope
 from derive.model.spelling import plain, suggestion
 from derive.model.syntax import parse
+from derive.model.transcription import interval_text
 from derive.model.tree import ExpressionError
 
 Domain = Mapping[sp.Symbol, sp.Interval]
@@ -60,7 +61,7 @@ def value_in(entry: Entry, symbol: sp.Symbol, domain: Domain) -> sp.Rational:
     if not (above and below):
         wider = "[0, inf)" if value == 0 and allowed == POSITIVE else "real"
         fix = f'Change the value, or widen the domain: {symbol} = "{wider}" under [domain].'
-        raise entry.error(f"{symbol} = {entry.text()} is outside its domain {_shown(allowed)}. {fix}")
+        raise entry.error(f"{symbol} = {entry.text()} is outside its domain {interval_text(allowed)}. {fix}")
     return value
 
 
@@ -76,7 +77,7 @@ def scan(entry: Entry, allowed: sp.Interval) -> tuple[sp.Rational, sp.Rational]:
         raise entry.error(f"The scan of {entry.key} needs two finite ends.")
     if span.start < allowed.start or span.end > allowed.end:
         fix = "Narrow the scan, or widen the domain under [domain]."
-        raise entry.error(f"The scan of {entry.key} goes outside its domain {_shown(allowed)}. {fix}")
+        raise entry.error(f"The scan of {entry.key} goes outside its domain {interval_text(allowed)}. {fix}")
     return span.start, span.end
 
 
@@ -96,8 +97,3 @@ def inequalities(entry: Entry, scope: Scope) -> list[Boolean]:
             if (relation.lhs - relation.rhs).is_number:
                 raise ExpressionError("This assumption depends on no state or parameter. Remove it.", part.position)
         return found
-
-
-def _shown(allowed: sp.Interval) -> str:
-    ends = f"{allowed.start}, {allowed.end}".replace("oo", "inf")
-    return f"{'(' if allowed.left_open else '['}{ends}{')' if allowed.right_open else ']'}"

@@ -11,7 +11,7 @@ import sympy as sp
 from derive.errors import InputError
 from derive.model import limits
 from derive.model.document import Document, Keys
-from derive.model.expressions import evaluate
+from derive.model.expressions import build, evaluate
 from derive.model.resolution import resolve
 from derive.model.scope import Scope
 from derive.model.spelling import declared, plain_name, suggestion
@@ -66,6 +66,15 @@ class Entry:
             raise self.error(f"This number is past the limit of {limits.DIGITS} digits.")
         return "" if self.value is None else str(self.value).strip()
 
+    def length(self) -> int:
+        """The number of characters in all the texts and numbers at or below this entry."""
+        pending, total = [self.value], 0
+        while pending:
+            value = pending.pop()
+            pending += value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ()
+            total += len(value) if isinstance(value, str) else 1
+        return total
+
     @contextmanager
     def located(self) -> Iterator[None]:
         """Report a fault in this entry's expression at its place."""
@@ -89,8 +98,9 @@ class Entry:
     def number(self) -> sp.Rational:
         """An exact number, which may be written as arithmetic: "8/3", "2*10^-3"."""
         with self.located():
-            named = any(node.kind in ("name", "call") for node in parse(self.text()).walk())
-        value = None if named else self.expression(Scope({}))
+            tree = parse(self.text())
+            named = any(node.kind in ("name", "call") for node in tree.walk())
+            value = None if named else build(tree, Scope({}))
         if not isinstance(value, sp.Rational):
             fix = "A quantity that depends on others belongs under [terms]."
             raise self.error(f'{self.key} must be a finite decimal or a fraction such as "8/3". {fix}')
@@ -103,9 +113,7 @@ class Entry:
         names = [symbol.name for symbol in among]
         name = declared(plain_name(word[:200]), names)
         if name is None:
-            top_level = word.lower() in ("title", "description", "citation", "assume", "claims")
-            hint = f" Move {word} above the first [section]." if top_level else suggestion(word, names)
-            raise self.error(f"{word[:200]} is not a {kind} of this model.{hint}")
+            raise self.error(f"{word[:200]} is not a {kind} of this model.{suggestion(word, names)}")
         return sp.Symbol(name)
 
     def by_symbol(self, among: Collection[sp.Symbol], kind: str) -> dict[sp.Symbol, "Entry"]:

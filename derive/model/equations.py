@@ -1,6 +1,7 @@
 """The [equations], [parameters] and [terms] of a file: which names exist, and the right-hand side."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -15,7 +16,7 @@ from derive.model.scope import ALIASES, FUNCTIONS, Scope, Term
 from derive.model.spelling import plain_name
 from derive.model.tree import Node
 
-_DERIVATIVE = re.compile(r"d\s*(\w+?)(?:\(t\))?\s*/\s*dt|d/dt\s*\(?(\w+)\)?|(\w+)\s*'(?:\(t\))?|(\w+)\u0307")
+_DERIVATIVE = re.compile(r"d ?(\w+) ?/ ?dt|d/dt ?\(?(\w+)\)?|(\w+) ?'?|([A-Za-z]+)\N{COMBINING DOT ABOVE}(\w*)")
 _RESERVED = (*FUNCTIONS, *ALIASES, "and", "or", "not")
 
 
@@ -91,7 +92,7 @@ def checked_name(entry: Entry, word: str) -> str:
 
 
 def _state_name(key: str) -> str:
-    derivative = _DERIVATIVE.fullmatch(plain_name(key[:200]))
+    derivative = _DERIVATIVE.fullmatch(plain_name(unicodedata.normalize("NFD", key[:200])).replace("(t)", ""))
     return "".join(derivative.groups("")) if derivative else key
 
 

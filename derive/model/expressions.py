@@ -15,8 +15,6 @@ from derive.model.resolution import resolve
 from derive.model.scope import FUNCTIONS, TIME, Scope
 from derive.model.tree import ExpressionError, Node
 
-__all__ = ["Scope", "build", "delayed_state", "evaluate"]
-
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
 _CONNECTIVES = {"and": sp.And, "or": sp.Or, "not": sp.Not}
 
@@ -97,7 +95,7 @@ def _power(base: sp.Expr, exponent: sp.Expr, node: Node) -> sp.Expr:
     _check_exponent(exponent, node)
     if base == 0 and exponent.could_extract_minus_sign():
         raise ExpressionError("Division by zero.", node.position)
-    if base.is_number and not exponent.is_Integer and base.is_negative:
+    if base.is_number and base.is_negative and not (exponent.is_Number and (exponent % 1).is_zero):
         raise ExpressionError("This power of a negative number is not real.", node.position)
     if exponent.is_Rational:
         # SymPy takes whole powers out of a root, at a cost that grows with the exponent's numerator.
@@ -112,7 +110,7 @@ def _power(base: sp.Expr, exponent: sp.Expr, node: Node) -> sp.Expr:
 def _function(argument: sp.Expr, node: Node) -> sp.Expr:
     if node.text == "sqrt":
         return _power(argument, sp.S.Half, node)
-    if node.text == "log" and argument.is_number and not argument.is_positive:
+    if node.text == "log" and argument.is_number and argument.is_nonpositive:
         raise ExpressionError("The logarithm needs a positive argument.", node.position)
     if node.text == "exp":
         if argument.is_number and abs(argument.evalf(5)) > limits.NUMBER_BITS // 2:

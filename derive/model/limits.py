@@ -9,6 +9,7 @@ TEXT_LENGTH = 20_000  # characters of a title, a description or a meaning
 NESTING = 100  # brackets inside brackets
 TREE_DEPTH = 5 * NESTING  # operations inside operations; one pair of brackets can hold five levels
 EXPRESSION_LENGTH = 20_000  # characters
+ALL_EXPRESSIONS_LENGTH = 50_000  # characters, of a model's expressions and numbers together
 EXPRESSION_SIZE = 20_000  # names, numbers and operations of a model, once its terms are written out
 EXPONENT = 100
 DIGITS = 100  # of a number as typed

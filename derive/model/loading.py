@@ -7,19 +7,19 @@ from typing import Any
 
 import sympy as sp
 
-from derive.model import domains
+from derive.model import domains, limits
 from derive.model.document import Document, document_from_text, read_document
 from derive.model.entries import Entry
 from derive.model.equations import Equations, checked_name
 from derive.model.model import Model
 from derive.model.notation import read_notation
+from derive.model.soundness import check_soundness
 from derive.model.spelling import declared, suggestion
+from derive.model.transcription import transcribe
 
-SECTIONS = (
-    *("title", "description", "citation", "assume", "claims", "equations", "parameters", "terms", "domain", "scan"),
-    *("initial", "scenarios", "meanings", "latex", "equilibria", "polynomial", "bifurcations", "lyapunov"),
-    "references",
-)
+_HEAD = ("title", "description", "citation", "assume", "claims")
+_FORMULAS = ("equations", "parameters", "terms", "domain", "scan", "initial", "scenarios", "polynomial", "lyapunov")
+_NAMING = ("meanings", "latex", "equilibria", "bifurcations", "references")
 _NO_VALUE = ("?", "")
 
 
@@ -33,19 +33,28 @@ def model_from_text(text: str, name: str = "model") -> Model:
     return _model(document_from_text(text, name), name, Path(), {})
 
 
+def make_model(
+    equations: Mapping[Any, Any], parameters: Mapping[Any, Any] | None = None, name: str = "model", **sections: Any
+) -> Model:
+    """A model from strings, numbers or SymPy expressions. Each of `sections` is a key or a section of a model file.
+
+    A parameter whose value is None stays symbolic. In SymPy, a delayed state is `Function("x")(t - tau)`.
+    """
+    data = transcribe({"equations": equations, "parameters": parameters, **sections})
+    return _model(Document(name, data), name, Path(), {})
+
+
 def _model(document: Document, name: str, folder: Path, overrides: Mapping[str, Any]) -> Model:
-    file = Entry(document, (), document.data).fields(SECTIONS)
+    file = _sections(document)
     equations = Equations(file["equations"], file["parameters"], file["terms"])
     states, parameters = tuple(equations.states), tuple(equations.parameters)
-    given = equations.parameters | Entry(Document("--set", {}), ("--set",), overrides).by_symbol(
-        parameters, "parameter"
-    )
+    changes = Entry(Document(f"{document.source} with --set", {}), (), transcribe(overrides))
+    given = equations.parameters | changes.by_symbol(parameters, "parameter")
     valued = {p: entry for p, entry in given.items() if entry.text() not in _NO_VALUE}
-    for entry in valued.values():
-        entry.number()
     notation = read_notation(file, equations)
     rhs, typed = zip(*map(equations.read, equations.states.values()))
-    domain = _domain(file["domain"], equations)
+    zero = {p for p, entry in valued.items() if entry.number() == 0}
+    domain = _domain(file["domain"], equations, sp.Tuple(*rhs).free_symbols - zero)
     scans = file["scan"].by_symbol(parameters, "parameter")
     model = Model(
         name=name,
@@ -67,6 +76,7 @@ def _model(document: Document, name: str, folder: Path, overrides: Mapping[str, 
         claim_files=tuple(_claim_file(item, folder) for item in file["claims"].items()),
         notation=notation,
     )
+    check_soundness(model, equations)
     bifurcations = {
         _equilibrium(entry, model): tuple(item.symbol(item.text(), parameters, "parameter") for item in entry.items())
         for entry in file["bifurcations"].entries()
@@ -75,19 +85,25 @@ def _model(document: Document, name: str, folder: Path, overrides: Mapping[str, 
     return replace(model, bifurcations=bifurcations, lyapunov=lyapunov)
 
 
-def _domain(table: Entry, equations: Equations) -> dict[sp.Symbol, sp.Interval]:
-    """States are nonnegative and parameters positive unless the file says otherwise; a pure delay may also be 0."""
-    domain = dict.fromkeys(equations.states, domains.NONNEGATIVE) | dict.fromkeys(
-        equations.parameters, domains.POSITIVE
-    )
-    domain |= {
-        p: domains.NONNEGATIVE for item in equations.delayed for p in item.delay.free_symbols - _divisors(item.delay)
-    }
-    return domain | {s: domains.interval(e) for s, e in table.by_symbol(domain, "state or parameter").items()}
+def _sections(document: Document) -> dict[str, Entry]:
+    file = Entry(document, (), document.data).fields(_HEAD + _FORMULAS + _NAMING)
+    for section in _FORMULAS + _NAMING:
+        for entry in file[section].entries(limits.FILE_BYTES):
+            if entry.key.lower() in _HEAD:
+                raise entry.error(f"Here {entry.key} belongs to [{section}]. Move it above the first [section].")
+    lengths = {section: file[section].length() for section in ("assume", *_FORMULAS)}
+    if sum(lengths.values()) > limits.ALL_EXPRESSIONS_LENGTH:
+        message = f"The expressions together are longer than the limit of {limits.ALL_EXPRESSIONS_LENGTH} characters."
+        raise file[max(lengths, key=lengths.__getitem__)].error(message)
+    return file
 
 
-def _divisors(expr: sp.Expr) -> set[sp.Symbol]:
-    return expr.as_numer_denom()[1].free_symbols
+def _domain(table: Entry, equations: Equations, rates: set[sp.Symbol]) -> dict[sp.Symbol, sp.Interval]:
+    """By default states are nonnegative and parameters positive. A delay may be 0, unless it is also one of `rates`."""
+    may_vanish = {*equations.states, *(sp.Tuple(*(item.delay for item in equations.delayed)).free_symbols - rates)}
+    symbols = (*equations.states, *equations.parameters)
+    domain = {symbol: domains.NONNEGATIVE if symbol in may_vanish else domains.POSITIVE for symbol in symbols}
+    return domain | {s: domains.interval(e) for s, e in table.by_symbol(symbols, "state or parameter").items()}
 
 
 def _equilibrium(entry: Entry, model: Model) -> str:

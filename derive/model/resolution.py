@@ -41,6 +41,10 @@ class _Resolver:
     def factors(self, node: Node) -> list[Node]:
         """The factors that stand side by side in `node`: a(1 + x)^2 has two, and (a b) has one."""
         match node.kind:
+            case "number" if (tail := node.text.lstrip("0123456789.")) and tail in self.scope.names:
+                head = node.text.removesuffix(tail)
+                message = f"{node.text} can be a number or a product. Write {head}*{tail} or {head}e+{tail[1:]}."
+                raise ExpressionError(message, node.position)
             case "name" | "call":
                 *front, last = self.names(node)
                 if node.kind == "call":

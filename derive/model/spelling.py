@@ -22,8 +22,7 @@ _SIGNS = {
     **dict.fromkeys("≤⩽≦", "<="),
     **dict.fromkeys("≥⩾≧", ">="),
     **dict.fromkeys("′’", "'"),
-    **{"≠": "!=", "√": " sqrt ", "∞": "inf", "ˆ": "^"},
-}
+} | {"≠": "!=", "√": " sqrt ", "∞": "inf", "ˆ": "^"}
 
 
 def plain(text: str) -> tuple[str, list[int]]:
@@ -36,6 +35,7 @@ def plain(text: str) -> tuple[str, list[int]]:
         if style == "super":
             letters = [("^(", offset), *letters, (")", letters[-1][1])]
         elif style == "sub":
+            letters = [(letter if letter.isalnum() else text[at], at) for letter, at in letters]
             letters = letters if first.isdigit() else [("_", offset), *letters]
         elif style == "greek":
             letters = [(SEAM + name, at) for name, at in letters]
@@ -56,7 +56,7 @@ def _style(character: str) -> str:
 def _ascii(character: str) -> str:
     if character in _SIGNS or character.isascii():
         return _SIGNS.get(character, character)
-    if character.isspace() or unicodedata.category(character) == "Cf":
+    if character.isspace() or (unicodedata.category(character) == "Cf" and character != "\N{SOFT HYPHEN}"):
         return " " if character.isspace() else ""
     simple = unicodedata.normalize("NFKC", character)
     simple = _LETTERS.get(simple) or _SIGNS.get(simple, simple)
@@ -73,7 +73,7 @@ def declared(name: str, names: Collection[str]) -> str | None:
     if name in names:
         return name
     matches = [other for other in names if other.replace("_", "") == name.replace("_", "")]
-    return matches[0] if len(matches) == 1 else None
+    return matches[0] if len(matches) == 1 and not name.endswith("_") else None
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

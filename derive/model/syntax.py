@@ -62,7 +62,7 @@ def parse(text: str) -> Node:
     try:
         for token in parser.iter_parse():
             token.column = offsets[token.start_pos or 0]
-        tree: Node = parser.feed_eof()  # type: ignore[assignment]
+        tree: Node = parser.feed_eof()
     except lark.UnexpectedInput as error:
         at_end = isinstance(error, lark.UnexpectedToken) and error.token.type == "$END"
         message, index = _explain(source, len(source) if at_end else error.pos_in_stream or 0)
