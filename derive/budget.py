@@ -23,7 +23,7 @@ class Steps:
         """What `function` returns; or None, with the reason in `skipped`."""
         if name not in self._finished and name not in self.skipped:
             try:
-                self._finished[name] = self._run(name, function)
+                self._finished[name] = function()
             except TooLarge as error:
                 self.skipped[name] = str(error) or "it passed a size limit"
             except MemoryError:
@@ -31,6 +31,3 @@ class Steps:
             except RecursionError:
                 self.skipped[name] = "its expressions are nested too deeply"
         return self._finished.get(name)
-
-    def _run(self, name: str, function: Callable[[], Any]) -> Any:
-        return function()

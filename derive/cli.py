@@ -1,0 +1,129 @@
+"""The `derive` command. It imports no mathematics: models are derived in worker processes."""
+
+import argparse
+import io
+import json
+import math
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from derive.errors import InputError
+from derive.job import Options
+from derive.model.spelling import suggestion
+from derive.supervisor.clock import Budget
+
+_PAPERS = Path(__file__).parent / "papers"
+_STARTER = Path(__file__).parent / "starter.toml"
+_STATUSES = "Exit status: 0 done, 1 a result failed its check, 2 bad input."
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = _parser().parse_args(argv)
+    try:
+        if arguments.command == "new":
+            return _new(arguments.name)
+        return _derive(arguments.models if arguments.command == "run" else _papers(arguments.names), arguments)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted. Models that had not finished keep their earlier output.", file=sys.stderr)
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    about = "Derive, check and write up the analysis of a population model."
+    parser = argparse.ArgumentParser(prog="derive", description=about, epilog=_STATUSES)
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True)
+    run = commands.add_parser("run", help="derive model files", epilog=_STATUSES)
+    run.add_argument("models", nargs="+", type=Path, metavar="MODEL.toml")
+    papers = commands.add_parser("papers", help="derive the bundled papers", epilog=_STATUSES)
+    papers.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(_paper_names())} (default: all)")
+    for command in (run, papers):
+        add = command.add_argument
+        add("--out", type=Path, default=Options.out, metavar="DIR", help="output folder (default: %(default)s)")
+        add("--set", action="append", type=_override, default=[], metavar="NAME=VALUE", help="override a parameter")
+        add("--pdf", action="store_true", help="also compile the report (needs TeX)")
+        add("--strict", action="store_true", help="exit with 1 if a claim is refuted")
+        add("--no-figures", action="store_true", help="draw no figures")
+        add("--no-claims", action="store_true", help="judge no claims")
+        add("--budget", type=_positive, default=Budget.seconds, metavar="SECONDS", help="for a step (%(default)g)")
+        add("--memory", type=_positive, default=Budget.megabytes, metavar="MB", help="for a model (%(default)g)")
+    new = commands.add_parser("new", help="write a commented model file to start from")
+    new.add_argument("name", metavar="NAME", help="the file is NAME.toml")
+    return parser
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when asked, since that takes longer than all the rest of the start-up."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib import metadata
+
+        try:
+            print(f"derive {metadata.version('derive-dynamics')}")
+        except metadata.PackageNotFoundError:
+            print("derive (not installed)")
+        parser.exit()
+
+
+def _override(text: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not name or not value or "=" in value:
+        raise argparse.ArgumentTypeError(f"write one NAME=VALUE for each --set, as in a1=4.5, not {text!r}")
+    return name, value
+
+
+def _positive(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+
+
+def _paper_names() -> list[str]:
+    return sorted(path.stem for path in _PAPERS.glob("*.toml"))
+
+
+def _papers(names: Sequence[str]) -> list[Path]:
+    known = _paper_names()
+    for name in names:
+        if name not in known:
+            raise InputError(f"There is no paper {name}.{suggestion(name, known)} The papers are {', '.join(known)}.")
+    return [_PAPERS / f"{name}.toml" for name in names or known]
+
+
+def _derive(paths: Sequence[Path], arguments: argparse.Namespace) -> int:
+    from derive.batch import derive_all
+
+    options = Options(
+        arguments.out, dict(arguments.set), arguments.pdf, not arguments.no_figures, not arguments.no_claims
+    )
+    return derive_all(paths, options, Budget(arguments.budget, math.ceil(arguments.memory)), arguments.strict)
+
+
+def _new(name: str) -> int:
+    path = Path(name if name.lower().endswith(".toml") else f"{name}.toml")
+    if path.name.startswith("."):
+        raise InputError(f"'{name}' cannot name a model. Try: derive new my_model")
+    title = json.dumps(path.stem.replace("_", " ").capitalize(), ensure_ascii=False)
+    text = _STARTER.read_text(encoding="utf-8").replace('"My model"', title)
+    if os.path.lexists(path):
+        raise InputError(f"{path}: This file exists already. Choose another name.")
+    try:
+        with open(path, "x", encoding="utf-8", errors="replace") as file:
+            file.write(text)
+    except OSError as error:
+        raise InputError(f"{path}: The file cannot be written: {error.strerror}.") from None
+    quote = '"' * (" " in str(path))
+    print(f"Wrote {path}. Edit it, then: derive run {quote}{path}{quote}")
+    return 0

@@ -1,0 +1,47 @@
+"""What passes between the supervisor and a worker, as pickles on the worker's standard input and output."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from derive.job import Options, Outcome
+
+
+@dataclass
+class Assignment:
+    """One model, with whatever earlier workers achieved on it."""
+
+    task: str  # "module:function", called with the path, the options and the steps
+    path: Path
+    options: Options
+    finished: dict[str, bytes] = field(default_factory=dict)  # pickles, which only a worker opens
+    skipped: dict[str, str] = field(default_factory=dict)
+    out_of_time: bool = False  # no further step may start
+
+
+@dataclass(frozen=True)
+class Started:
+    """A step began, inside whichever steps are still open."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Ended:
+    """The innermost open step ended, with a result to keep or a reason why it was skipped."""
+
+    name: str
+    result: bytes | None = None
+    skipped: str | None = None
+
+
+@dataclass(frozen=True)
+class Done:
+    """The end of an assignment: an outcome, or an error and the exit status that it deserves."""
+
+    outcome: Outcome = Outcome()
+    skipped: dict[str, str] = field(default_factory=dict)
+    error: str = ""
+    status: int = 0
+
+
+INTERNAL_ERROR = "internal error"  # how a reason starts when the fault is ours
