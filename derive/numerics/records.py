@@ -1,5 +1,6 @@
 """What the numerical stage finds. Numbers are mpmath's, good to 30 digits unless a field says otherwise."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -57,6 +58,12 @@ class SteadyStates:
     continua: tuple[Continuum, ...]
     certified: bool  # True: there is no other. False: none other was found
     method: str  # plain text that can follow "by"
+
+    @property
+    def signature(self) -> Counter[tuple[Any, ...]]:
+        """How many equilibria there are of each support, admissibility and number of unstable roots."""
+        kinds = [(point.support, point.admissible, point.unstable) for point in self.points]
+        return Counter([*kinds, *((continuum.dimension,) for continuum in self.continua)])
 
 
 @dataclass(frozen=True)

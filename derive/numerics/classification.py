@@ -1,0 +1,142 @@
+"""Which bifurcation a critical point is, and the numbers that describe it."""
+
+from collections.abc import Sequence
+
+import mpmath as mp
+
+from derive.algebra.steps import run
+from derive.numerics.family import Family
+from derive.numerics.newton import same
+from derive.numerics.records import Bifurcation, Hopf, Kind, Number
+from derive.numerics.stability import spectrum
+from derive.numerics.system import Point
+
+_ZERO = 1e-24  # relative to the terms of which a quantity is made
+
+
+def steady_bifurcations(family: Family, point: Point) -> list[Bifurcation]:
+    """The fold or branch point at `point`, or nothing if the Jacobian is regular or does not exist."""
+    try:
+        reduced = _Reduced(family, point)
+    except ZeroDivisionError:
+        return []
+    if not reduced.nullity:
+        return []
+    kind, degenerate = reduced.classify()
+    return [_record(family, point, kind, None, degenerate)]
+
+
+def hopf_bifurcations(family: Family, point: Point) -> list[Bifurcation]:
+    """One entry for each frequency on the imaginary axis at `point`: none at a neutral saddle."""
+    try:
+        roots = spectrum(point)
+    except (ZeroDivisionError, OverflowError):
+        return []
+    omegas = [root.imag for root in roots if root.real == 0 and root.imag > 0]
+    distinct = [omega for k, omega in enumerate(omegas) if not (k and same([omega], [omegas[k - 1]]))]
+    return [_record(family, point, "hopf", *_normal_form(family, point, omega, roots)) for omega in distinct]
+
+
+def _record(family: Family, point: Point, kind: Kind, hopf: Hopf | None, degenerate: str) -> Bifurcation:
+    value = point(family.parameter)
+    return Bifurcation(family.parameter, kind, value, point.state, point.support, point.admissible, hopf, degenerate)
+
+
+def _normal_form(family: Family, point: Point, omega: Number, roots: Sequence[Number]) -> tuple[Hopf, str]:
+    bare = Hopf(omega, None, None, None, None, None)
+    neutral = [root.imag for root in roots if root.real == 0 and root.imag >= 0]
+    if sum(not other or same([other], [omega]) or same([other], [2 * omega]) for other in neutral) > 1:
+        return bare, "another root lies at zero, at the same frequency or at twice the frequency"
+    chain, hassard = family.system.hopf, family.system.hassard
+    try:
+        at = run((*chain.steps, *family.crossing.steps), {**point.known, chain.omega: omega})
+        c1, speed = mp.mpc(at(chain.c1)), mp.mpc(at(family.crossing.speed))
+    except (ZeroDivisionError, TypeError):
+        c1 = speed = mp.mpc(mp.nan)
+    if not mp.isfinite(c1 + speed):
+        return bare, "the right-hand side has too few derivatives here"
+    size = max(map(abs, point.state)) or 1
+    c1 = c1 if abs(c1.real) > _ZERO * (abs(c1) + 1e-10 * omega / size**2) else mp.mpc(0, c1.imag)
+    rate = speed.real if abs(speed.real) > _ZERO * (abs(speed) + omega / (abs(point(family.parameter)) or 1)) else 0
+    if not (rate and c1.real):
+        why = "the first Lyapunov coefficient is zero" if rate else "the roots touch the imaginary axis with speed zero"
+        return Hopf(omega, mp.mpf(rate), c1, c1.real / omega, None, None), why
+
+    table = None
+    if hassard is not None and hassard.delay == family.parameter:
+        at = run(hassard.steps, {**point.known, hassard.omega: omega})
+        real = ("mu2", "beta2", "T2")
+        table = {name: mp.re(at(s)) if name in real else mp.mpc(at(s)) for name, s in hassard.outputs.items()}
+    stable = bool(c1.real < 0 and not any(root.real > 0 for root in roots))
+    above = c1.real * rate < 0
+    if len(neutral) > 1:
+        hopf = Hopf(omega, rate, c1, c1.real / omega, "above" if above else "below", None, table)
+        return hopf, "a second pair of roots lies on the imaginary axis"
+    return Hopf(omega, rate, c1, c1.real / omega, "above" if above else "below", stable, table), ""
+
+
+class _Reduced:
+    """The Lyapunov-Schmidt function g(s, m): what is left of the equations at x + s*v and parameter + m, once they are
+    solved in every direction in which the Jacobian is regular. Its zeros are the equilibria nearby.
+
+    States and equations are rescaled to be of size 1. Finite values of g need no higher derivatives to exist.
+    """
+
+    def __init__(self, family: Family, point: Point) -> None:
+        self.family, self.point, self.value = family, point, point(family.parameter)
+        self.scales = [abs(x) or 1 for x in point.state]
+        rows = [[entry * scale for entry, scale in zip(row, self.scales)] for row in point.jacobian]
+        self.norm = max(abs(entry) for row in rows for entry in row) + 1e-6
+        left, singular, right = mp.svd_r(mp.matrix(rows) / self.norm)
+        regular = [k for k, size in enumerate(singular) if size > _ZERO]
+        null = [k for k in range(len(rows)) if k not in regular]
+        self.nullity = len(null)
+        weights = mp.matrix([1 + mp.sqrt(k) / 3 if k in null else 0 for k in range(len(rows))])
+        self.v, self.w = right.T * weights, left * weights
+        self.inverse = right.T * mp.diag([1 / s if k in regular else 0 for k, s in enumerate(singular)]) * left.T
+
+    def classify(self) -> tuple[Kind, str]:
+        """The kind, and what is degenerate about it."""
+        h, order = mp.mpf(10) ** -12, self._order()
+        slope = mp.fdot(self.w, self.point.sensitivity(self.family.parameter)) * (abs(self.value) or 1) / self.norm
+        multiple = "several eigenvalues are zero at once" if self.nullity > 1 else ""
+        if abs(slope) > _ZERO:
+            return "fold", multiple or ("" if order == 2 else "the quadratic coefficient is zero")
+        kind: Kind = "pitchfork" if order is not None and order % 2 == 1 else "transcritical"
+        if order is None:
+            return kind, multiple or "the crossing branch is a continuum, or is not smooth"
+        if multiple or order > 3:
+            return kind, multiple or f"the first nonlinear term has order {order}"
+        try:
+            a, c = (self(h, 0) if order == 2 else 0), self(0, h)
+            b = self(h, h) - self(h, 0) - c
+        except ZeroDivisionError:
+            return kind, ""
+        spread = (b**2 - 4 * a * c) / h**4
+        if abs(spread) < 1e-10 * max(abs(a * c) / h**4, 1e-10):
+            return kind, "the branches touch instead of crossing"
+        return (kind, "") if spread > 0 else ("fold", "a closed branch shrinks to this point")
+
+    def __call__(self, s: Number, m: Number) -> Number:
+        offset, value = s * self.v, self.value + m * (abs(self.value) or 1)
+        for _ in range(30):
+            state = [x + scale * change for x, scale, change in zip(self.point.state, self.scales, offset)]
+            state = [x if abs(change) > 1e-70 else x0 for x, x0, change in zip(state, self.point.state, offset)]
+            residual = mp.matrix(self.family.at(value, state).rhs) / self.norm
+            step = self.inverse * residual
+            offset -= step
+            if mp.norm(step, 1) < 1e-60:
+                break
+        return mp.fdot(self.w, residual)
+
+    def _order(self) -> int | None:
+        """The order in s to which g(s, 0) vanishes; None if it is zero, or if the order is no integer."""
+        for h in (mp.mpf(sign) * size for size in (1e-12, 1e-3) for sign in (1, -1)):
+            try:
+                near, far = self(h, 0), self(2 * h, 0)
+            except ZeroDivisionError:
+                continue
+            if abs(near) > 1e-38 * abs(h):
+                order = mp.log(abs(far / near), 2)
+                return int(mp.nint(order)) if abs(order - mp.nint(order)) < 0.04 else None
+        return None

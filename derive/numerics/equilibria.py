@@ -1,0 +1,127 @@
+"""Every equilibrium at given parameter values: by elimination where that is possible, and else by a search."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import mpmath as mp
+import sympy as sp
+
+from derive.algebra.solutions import real_solutions
+from derive.analysis.faces import Face
+from derive.errors import InputError, TooLarge
+from derive.model.model import Values
+from derive.numerics.charts import charts
+from derive.numerics.exact import ExactFace
+from derive.numerics.newton import NEGLIGIBLE, WORKING_DIGITS, polish, same, sort_key
+from derive.numerics.records import Continuum, Number, SteadyStates
+from derive.numerics.stability import steady_state
+from derive.numerics.system import Point, System
+
+EXACT = "exact elimination and certified root isolation"
+SEARCH = "elimination of the linear unknowns, a search on a logarithmic scale and Newton's method"
+SEARCH_LIMIT = 100  # zeros of one chart
+
+
+@dataclass
+class _Found:
+    states: list[tuple[Number, ...]] = field(default_factory=list)
+    continua: list[Continuum] = field(default_factory=list)
+    certified: bool = True
+    exact: bool = True
+
+
+def find_equilibria(system: System, values: Values | None = None) -> SteadyStates:
+    """The equilibria in the domain at which the right-hand side is defined. `values` override the baseline.
+
+    Raises InputError if a parameter is left without a value, and TooLarge if the equilibria are too many to list.
+    """
+    values = complete_values(system, values)
+    with mp.workdps(WORKING_DIGITS):
+        parts = [_on_face(system, face, values) for face in system.faces(values)]
+        continua = [c for part in parts for c in part.continua if system.at(values, c.witness).in_domain]
+        points: list[Point] = []
+        for state in sorted((state for part in parts for state in part.states), key=sort_key):
+            point = system.at(values, state)
+            if not any(same(state, p.state) for p in points) and point.in_domain and not _lies_on(point, continua):
+                points.append(point)
+        certified, method = all(part.certified for part in parts), EXACT if all(p.exact for p in parts) else SEARCH
+        return SteadyStates(
+            values, tuple(map(steady_state, points)), _maximal(system, values, continua), certified, method
+        )
+
+
+def complete_values(system: System, values: Values | None) -> dict[sp.Symbol, sp.Rational]:
+    """The baseline with `values` laid over it, in the order of Model.parameters."""
+    known = {**system.model.values, **(values or {})}
+    if missing := [p.name for p in system.model.parameters if p not in known]:
+        raise InputError(f"numbers need a value for every parameter; give one for {', '.join(missing)}")
+    return {p: sp.Rational(known[p]) for p in system.model.parameters}
+
+
+def _on_face(system: System, face: Face, values: Values) -> _Found:
+    try:
+        return _eliminate(ExactFace(system.model, face, values))
+    except TooLarge:
+        return _search(system, face, values)
+
+
+def _eliminate(exact: ExactFace) -> _Found:
+    found = _Found()
+    for part in exact.sets:
+        if not part.free:
+            found.states += map(exact.state, real_solutions(part, exact.box))
+        elif (witness := exact.witness(part)) is not None:
+            equations = [exact.form.expression(pivot) for _, pivot in part.pivots]
+            equations += [x for x in exact.model.states if x not in exact.form.ring.index]
+            found.continua.append(
+                Continuum(len(part.free), tuple(e for e in equations if e != 0), exact.state(witness))
+            )
+        else:  # a complex curve can still have real points
+            found.certified = False
+    return found
+
+
+def _search(system: System, face: Face, values: Values) -> _Found:
+    found = _Found(certified=False, exact=False)
+    for chart in charts(system.model, face, values):
+        starts = chart.search()
+        if chart.dimension:
+            tied = [x - c for x, c in zip(system.model.states, chart.coordinates) if x != c]
+            for witness in _polished(system, face, values, starts[:3]):
+                found.continua.append(Continuum(chart.dimension, (*chart.equations, *tied), witness))
+                break
+        elif len(starts) > SEARCH_LIMIT:
+            raise TooLarge(f"there are more than {SEARCH_LIMIT} equilibria; bound the states in [domain]")
+        else:
+            found.states += _polished(system, face, values, starts)
+    return found
+
+
+def _polished(system: System, face: Face, values: Values, starts: Sequence[Sequence[float]]) -> Iterator[tuple]:
+    moving = [k for k, x in enumerate(system.model.states) if x not in face.absent]
+    numbers = {p: mp.mpf(value.p) / value.q for p, value in values.items()}
+
+    def state(x: Sequence[Number]) -> tuple[Number, ...]:
+        placed = dict(zip(moving, x))
+        return tuple(placed.get(k, mp.mpf(0)) for k in range(len(system.model.states)))
+
+    for start in starts:
+        zero = polish(lambda x: list(map(system.at(numbers, state(x)), face.equations)), [start[k] for k in moving])
+        if zero is not None:
+            yield state(zero)
+
+
+def _lies_on(point: Point, continua: Sequence[Continuum]) -> bool:
+    try:
+        return any(all(abs(point(e)) < NEGLIGIBLE for e in continuum.equations) for continuum in continua)
+    except ZeroDivisionError:
+        return False
+
+
+def _maximal(system: System, values: Values, continua: Sequence[Continuum]) -> tuple[Continuum, ...]:
+    """The continua that are not part of a larger one, as its edges on the lower faces are."""
+    return tuple(
+        c
+        for c in continua
+        if not _lies_on(system.at(values, c.witness), [d for d in continua if d.dimension > c.dimension])
+    )

@@ -1,0 +1,56 @@
+"""A model with one parameter left to vary."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from derive.analysis.faces import Face
+from derive.analysis.hopf import CrossingSpeed, crossing_speed
+from derive.model.model import Values
+from derive.numerics.equilibria import complete_values
+from derive.numerics.newton import NEGLIGIBLE
+from derive.numerics.portable.search import Floats
+from derive.numerics.records import Number
+from derive.numerics.system import Point, System
+
+
+class Family:
+    """`system` with `parameter` in the closed `range`, and the other parameters at `values` or at the baseline."""
+
+    def __init__(
+        self, system: System, parameter: sp.Symbol, range: tuple[sp.Rational, sp.Rational], values: Values | None
+    ) -> None:
+        self.system, self.parameter = system, parameter
+        self.range = sp.Rational(range[0]), sp.Rational(range[1])
+        known = complete_values(system, {**(values or {}), parameter: self.range[0]})
+        self.values = {p: value for p, value in known.items() if p != parameter}
+        self._floats = [float(value) for value in known.values()]
+        self._position = system.model.parameters.index(parameter)
+
+    @cached_property
+    def faces(self) -> list[Face]:
+        """The faces that can hold an equilibrium somewhere in the range."""
+        return self.system.faces(*[{**self.values, self.parameter: end} for end in self.range])
+
+    @cached_property
+    def crossing(self) -> CrossingSpeed:
+        """The steps to the speed at which a root crosses the imaginary axis."""
+        return crossing_speed(self.system.hopf.taylor, self.system.hopf.mode, self.parameter)
+
+    def at(self, value: Number, state: Sequence[Number]) -> Point:
+        """The model at one value of the parameter and one state."""
+        return self.system.at({**self.values, self.parameter: value}, state)
+
+    def floats(self, point: Floats) -> tuple[Any, Any, list[float], Any]:
+        """System.floats at `point`, which is the state followed by the parameter."""
+        parameters = self._floats.copy()
+        parameters[self._position] = point[-1]
+        return self.system.floats(point[:-1].tolist(), parameters)
+
+    def covers(self, value: Number) -> bool:
+        """Whether `value` is in the range, ends included."""
+        low, high = (mp.mpf(end.p) / end.q for end in self.range)
+        return bool(low - NEGLIGIBLE * abs(low) <= value <= high + NEGLIGIBLE * abs(high))

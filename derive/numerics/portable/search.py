@@ -1,0 +1,142 @@
+"""Zeros of functions in floating point, searched for on every scale. A search can miss a zero."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+
+def find_zeros(function: Callable[[Floats], ArrayLike], bounds: Sequence[tuple[float, float]]) -> Floats:
+    """The zeros found strictly inside the box `bounds`, one in each row. A bound may be infinite.
+
+    `function` maps an array with a row for each unknown, and a column for each point, to one with a row for each
+    equation. One unknown is searched for along a dense grid, and several by Newton's method from many starts.
+    """
+
+    def values(points: Floats) -> Floats:
+        return np.array([row + 0 * points[0] for row in function(points)], dtype=float)  # type: ignore[union-attr]
+
+    with np.errstate(all="ignore"):
+        if len(bounds) > 1:
+            return _distinct_rows(_newton_from_many(values, bounds))
+        grid = np.unique(_spread(np.linspace(-12, 14, 5201), np.array([[-1], [1]]), *bounds[0]))
+        grid = grid[(bounds[0][0] < grid) & (grid < bounds[0][1])]
+        if np.isinf(bounds[0]).all():
+            grid = np.union1d(grid[np.abs(grid) > 1e-6], [0.0])
+        found = zeros_along(lambda x: float(values(np.array([[x]]))[0, 0]), grid, values(grid[None])[0])
+        points = np.array([sorted(found)])
+        table = values(points)
+        spread = np.abs(values(points + 1e-6 * np.abs(points)) - table)
+        return points.T[(np.abs(table) <= spread)[1:].all(axis=0)]
+
+
+def zeros_along(function: Callable[[float], float], grid: Floats, values: Floats) -> Iterator[float]:
+    """The zeros of a function that has `values` on an increasing `grid`: changes of sign, and dips that reach zero."""
+    sizes, signs = np.abs(values), np.sign(values)
+    padded = np.concatenate([[1.0], sizes, [1.0]])
+    alone = (padded[:-2] > 1e-250) & (padded[2:] > 1e-250)  # a run of zeros is underflow
+    yield from grid[(values == 0) & (alone | (grid == 0))].tolist()
+    for k in np.flatnonzero(signs[:-1] * signs[1:] < 0):
+        yield from _crossing(function, grid[k], grid[k + 1], values[k], values[k + 1])
+    for k in np.flatnonzero(np.isnan(values[:-1]) != np.isnan(values[1:])):
+        inside, outside = (k + 1, k) if np.isnan(values[k]) else (k, k + 1)
+        if np.isfinite(values[inside]) and sizes[inside] < 1e250:
+            yield from _before_edge(function, grid[inside], grid[outside], values[inside])
+    lowest = (sizes[1:-1] <= sizes[:-2]) & (sizes[1:-1] < sizes[2:])
+    deep = 1.5 * sizes[1:-1] < np.maximum(sizes[:-2], sizes[2:])
+    for k in np.flatnonzero(lowest & deep & (np.abs(signs[:-2] + signs[1:-1] + signs[2:]) == 3)):
+        yield from _dip(function, grid[k : k + 3].tolist(), values[k : k + 3].tolist())
+
+
+def _crossing(function: Callable[[float], float], a: float, b: float, at_a: float, at_b: float) -> Iterator[float]:
+    """The zero between two points of opposite sign, by the Illinois method, unless it turns out to be a pole."""
+    start, width = min(abs(at_a), abs(at_b)), abs(b - a)
+    for _ in range(80):
+        x = b - at_b * (b - a) / (at_b - at_a)
+        x = x if min(a, b) <= x <= max(a, b) else (a + b) / 2
+        value = function(x)
+        if math.isnan(value):
+            return
+        a, at_a = (b, at_b) if (value > 0) != (at_b > 0) else (a, at_a / 2)
+        b, at_b = x, value
+        if value == 0 or abs(b - a) <= max(1e-12 * width, 4e-16 * abs(b)):
+            break
+    if abs(at_b) <= max(start, 1e-12):
+        yield float(b)
+
+
+def _before_edge(function: Callable[[float], float], inside: float, outside: float, value: float) -> Iterator[float]:
+    """A zero between `inside` and the point beyond which the function is not defined."""
+    for _ in range(40):
+        middle = (inside + outside) / 2
+        at_middle = function(middle)
+        if at_middle * value < 0:
+            yield from _crossing(function, inside, middle, value, at_middle)
+            return
+        inside, outside, value = (inside, middle, value) if math.isnan(at_middle) else (middle, outside, at_middle)
+
+
+def _dip(function: Callable[[float], float], xs: list[float], ys: list[float]) -> Iterator[float]:
+    """Follow a dip down by golden sections: to two zeros if it changes sign, or to one if it only touches."""
+    for _ in range(28):
+        side = 2 if xs[2] - xs[1] > xs[1] - xs[0] else 0
+        x = xs[1] + 0.382 * (xs[side] - xs[1])
+        y = function(x)
+        if y * ys[1] < 0:
+            for end in (0, 2):
+                yield from _crossing(function, xs[end], x, ys[end], y)
+            return
+        if abs(y) < abs(ys[1]):
+            xs[2 - side], ys[2 - side], xs[1], ys[1] = xs[1], ys[1], x, y
+        else:
+            xs[side], ys[side] = x, y
+        if not 1.2 * abs(ys[1]) < max(abs(ys[0]), abs(ys[2])):
+            return
+    yield xs[1]
+
+
+def _spread(exponents: Floats, signs: Floats, low: float, high: float) -> Floats:
+    """Points of an interval, at distances 10**exponents from its end, from both ends, or from zero."""
+    sizes = 10.0**exponents + 0 * signs
+    if math.isfinite(low) and math.isfinite(high):
+        return low + (high - low) * sizes / (1 + sizes)
+    return low + sizes if math.isfinite(low) else high - sizes if math.isfinite(high) else signs * sizes
+
+
+def _newton_from_many(function: Callable[[Floats], Floats], bounds: Sequence[tuple[float, float]]) -> Floats:
+    size, rng = len(bounds), np.random.default_rng(0)
+    count = 150 * min(size, 6)
+    reach = rng.choice([1.0, 2.0, 6.0], count)
+    exponents = reach * (rng.uniform(-1, 1, count) + rng.uniform(-0.7, 0.7, (size, count)))
+    x = np.array([_spread(row, rng.choice([-1.0, 1.0], count), *ends) for row, ends in zip(exponents, bounds)])
+    low, high = np.array(bounds).T[:, :, None]
+    x[:, :1] = np.where((low < 0) & (high > 0), 0, x[:, :1])
+    found = []
+    for _ in range(60):
+        scale = np.minimum(np.minimum(x - low, high - x), np.abs(x) + 1e-3)
+        values = function(x)
+        slopes = [(function(x + 1e-7 * scale * unit[:, None]) - values) / 1e-7 for unit in np.eye(size)]
+        norms = np.linalg.norm(slopes, axis=0) + 1e-300
+        matrix, residual = (np.array(slopes) / norms).T, (values / norms).T[:, :, None]
+        usable = np.isfinite(matrix).all(axis=(1, 2)) & np.isfinite(residual).all(axis=(1, 2))
+        usable &= matrix.any(axis=2).all(axis=1) | (x == 0).all(axis=0)
+        matrix, residual, x, scale = matrix[usable], residual[usable], x[:, usable], scale[:, usable]
+        step = np.linalg.solve(matrix.mT @ matrix + 1e-14 * np.eye(size), matrix.mT @ residual)[:, :, 0].T
+        x = np.clip(x - scale * np.clip(step, -30, 30), x - 0.9 * (x - low), x + 0.9 * (high - x))
+        settled = np.abs(step).max(axis=0) < 1e-9
+        found.append(x[:, settled & (np.abs(residual).max(axis=(1, 2)) < 1e-8)].T)
+        x = x[:, ~settled & (scale.min(axis=0) > 1e-13) & (np.abs(x).max(axis=0) < 1e15)]
+        if not x.size:
+            break
+    return np.vstack(found)
+
+
+def _distinct_rows(rows: Floats) -> Floats:
+    kept = []
+    while len(rows):
+        kept.append(rows[0])
+        rows = rows[~np.isclose(rows, rows[0], rtol=1e-7, atol=1e-11).all(axis=1)]
+    return np.array(sorted(kept, key=tuple)).reshape(-1, rows.shape[1])

@@ -1,0 +1,92 @@
+"""The characteristic roots at an equilibrium, and what they say about it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import mpmath as mp
+from flint import acb, acb_mat, ctx
+
+from derive.numerics.newton import WORKING_DIGITS, sort_key
+from derive.numerics.portable.spectrum import characteristic_roots
+from derive.numerics.records import Number, SteadyState, Type
+from derive.numerics.system import Point
+
+_ON_AXIS = 1e-22  # a real or imaginary part below this, relative to the largest root or to 1, is zero
+
+
+def steady_state(point: Point) -> SteadyState:
+    """The record of the equilibrium at `point`."""
+    basics = point.state, point.support, point.admissible
+    try:
+        roots = spectrum(point)
+    except ZeroDivisionError:
+        return SteadyState(*basics, (), None, "not smooth")
+    except OverflowError:
+        return SteadyState(*basics, (), None, "unresolved")
+    return SteadyState(*basics, roots, sum(root.real > 0 for root in roots), _type(roots, _is_delayed(point)))
+
+
+def spectrum(point: Point) -> tuple[Number, ...]:
+    """The eigenvalues, or the rightmost characteristic roots, with parts that are zero made exactly so.
+
+    Raises ZeroDivisionError where there is no derivative, and OverflowError where the roots are too many.
+    """
+    with mp.workdps(WORKING_DIGITS), ctx.workdps(WORKING_DIGITS):
+        roots = _delay_roots(point) if _is_delayed(point) else acb_mat(point.jacobian).eig(algorithm="approx")
+        numbers = [mp.mpc(root.mid()) for root in roots]
+        floor = _ON_AXIS * min(max(map(abs, numbers), default=1) + 1e-4, 1)
+        chopped = [mp.mpc(*[part if abs(part) > floor else 0 for part in (z.real, z.imag)]) for z in numbers]
+        return tuple(sorted(chopped, key=lambda z: sort_key([z.real, z.imag]), reverse=True))
+
+
+def characteristic(point: Point, root: Any) -> tuple[Any, Any]:
+    """Delta(root) = root*I - A0 - sum Ak exp(-root*tauk) and its derivative, as FLINT matrices."""
+    zero = acb_mat(len(point.state), len(point.state))
+    matrix, slope = zero + root, zero + 1
+    for entries, lag in zip(point.matrices, [0, *point.delays]):
+        term = acb_mat(entries) * (-root * acb(lag)).exp()
+        matrix, slope = matrix - term, slope + term * acb(lag)
+    return matrix, slope
+
+
+def _is_delayed(point: Point) -> bool:
+    return any(lag and any(map(any, matrix)) for lag, matrix in zip(point.delays, point.matrices[1:]))
+
+
+def _delay_roots(point: Point) -> list[Any]:
+    guesses = characteristic_roots(point.matrices, [float(lag) for lag in point.delays], len(point.state) + 3).tolist()
+    unit, found = 1 / float(max(point.delays)), []
+    for guess in guesses:
+        if guess.imag >= 0:
+            reach = 1e-6 * (abs(guess) + min(unit, 1))
+            multiplicity = sum(abs(other - guess) < reach for other in guesses)
+            root = _sharpen(point, guess, multiplicity, reach) or _sharpen(point, guess, 1, reach) or [acb(guess)]
+            found += [root[0], root[0].conjugate()] if guess.imag else root
+    return found
+
+
+def _sharpen(point: Point, guess: complex, multiplicity: int, reach: float) -> list[Any]:
+    """The root of det Delta within `reach` of `guess`, by Newton's method; an empty list if it does not converge."""
+    root = acb(guess)
+    for _ in range(8):
+        matrix, slope = characteristic(point, root)
+        if matrix.det().contains(0):
+            return [root]
+        step = (multiplicity / matrix.solve(slope, algorithm="approx").trace()).mid()
+        root = (root - step).mid()
+        if not abs(root - guess) < reach:
+            break
+        if abs(step) < 1e-20 * reach:
+            return [root]
+    return []
+
+
+def _type(roots: Sequence[Number], delayed: bool) -> Type:
+    if any(root == 0 for root in roots):
+        return "non-hyperbolic"
+    if any(root.real == 0 for root in roots):
+        return "centre"
+    turning = any(root.imag for root in (roots[:1] if delayed else roots))
+    if roots and roots[0].real > 0 and (delayed or roots[-1].real < 0):
+        return "saddle-focus" if turning else "saddle"
+    return "focus" if turning else "node"

@@ -1,0 +1,150 @@
+"""The critical points of any model, by following its branches and watching their characteristic roots.
+
+The k-th largest real part is a continuous function along a branch, whichever root holds that rank. Its changes of
+sign and its dips to zero are located in floating point, and each is then polished on its defining equations.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+
+import mpmath as mp
+import numpy as np
+from flint import acb, arb_mat
+
+from derive.numerics.charts import charts
+from derive.numerics.continuation import Branch, add_branches
+from derive.numerics.critical import Critical
+from derive.numerics.family import Family
+from derive.numerics.newton import polish
+from derive.numerics.portable.search import Floats, zeros_along
+from derive.numerics.portable.spectrum import collocation_roots
+from derive.numerics.records import Number
+from derive.numerics.stability import characteristic
+from derive.numerics.system import Point
+
+Condition = Callable[[Point, Sequence[Number]], list[Number]]
+
+
+class Sweep:
+    """The branches of a family that are known so far, and what was `found` on them."""
+
+    def __init__(self, family: Family) -> None:
+        self.family, self.found = family, Critical()
+        self._branches: list[Branch] = []
+        model = family.system.model
+        self._charts = [c for face in family.faces for c in charts(model, face, family.values) if not c.dimension]
+
+    def seeds(self) -> list[Floats]:
+        """Equilibria at values spread over the range, both evenly and on a logarithmic scale."""
+        low, high = map(float, self.family.range)
+        found = []
+        for chart in self._charts:
+            moves = any(e.has(self.family.parameter) for e in chart.equations + chart.coordinates)
+            count = 1 if not moves else 6 if len(chart.unknowns) > 1 else 24
+            shares = np.append((np.arange(count) + 0.4817) / count, [1e-5, 1 - 1e-5])
+            values = low + (high - low) * shares
+            if low > 0 and high > 5 * low:
+                values = np.append(values, low * (high / low) ** shares[:count])
+            found += [_seed(state, value) for value in values for state in chart.search(value)]
+        return found
+
+    def seeds_beside(self, value: float) -> list[Floats]:
+        """Equilibria just below and above `value`, where a short branch may start."""
+        low, high = map(float, self.family.range)
+        values = [v for side in (-1, 1) if low < (v := value + side * 1e-4 * min(abs(value) or 1, high - low)) < high]
+        return [_seed(state, v) for v in values for chart in self._charts for state in chart.search(v)]
+
+    def explore(self, seeds: list[Floats]) -> bool:
+        """Follow the branches through `seeds`, and return whether any was new."""
+        added = add_branches(self.family, self._branches, seeds)
+        self._branches += added
+        for branch in added:
+            if not branch.complete:
+                self.found.notes.append("A branch was too long to follow to its end.")
+            self._find_cuts(branch)
+            try:
+                self._find_crossings(branch)
+            except OverflowError:
+                self.found.notes.append("A branch was left out: it has too many characteristic roots to resolve.")
+        return bool(added)
+
+    def _find_cuts(self, branch: Branch) -> None:
+        edges = np.array([self.family.floats(point)[3] for point in branch.points])
+        positions = [0.0, len(edges) - 1.0]
+        for k, column in enumerate(edges.T):
+            if column.any():
+                edge = partial(lambda k, s: self.family.floats(branch.at(s))[3][k], k)
+                positions += zeros_along(edge, np.arange(len(edges), dtype=float), column)
+        self.found.cuts += [mp.mpf(f"{branch.at(position)[-1]:.8g}") for position in positions]
+
+    def _find_crossings(self, branch: Branch) -> None:
+        @cache
+        def roots(position: float) -> np.ndarray:
+            _, matrices, delays, _ = self.family.floats(branch.at(position))
+            return collocation_roots(matrices, delays) if np.isfinite(matrices).all() else np.zeros(0, complex)
+
+        def real_part(rank: int, position: float) -> float:
+            return float(roots(position)[rank].real) if rank < len(roots(position)) else np.nan
+
+        last = len(branch.points) - 1
+        grid = np.union1d(np.arange(last + 1.0), [0.01, last - 0.01])
+        sizes = [np.abs(self.family.floats(point)[1]).sum(axis=0) for point in branch.points[:: 1 + last // 16]]
+        rate = np.median([np.abs(np.linalg.eigvals(size)).max() for size in sizes if np.isfinite(size).all()] or [0])
+        crossings = set()
+        for rank in range(max(np.count_nonzero(roots(s).real > -1e-9 * rate) for s in grid) + 3):
+            parts = np.array([real_part(rank, s) for s in grid])
+            clear = np.abs(parts) > 1e-11 * rate  # the rest is rounding: a centre, or a root that stays at zero
+            if clear.sum() > 2:
+                ends = [s for s in (0.0, float(last)) if branch.at(s)[-1] in map(float, self.family.range)]
+                zeros = [s for s in ends if abs(real_part(rank, s)) < 1e-7 * rate]
+                zeros += zeros_along(partial(real_part, rank), grid[clear], parts[clear])
+                crossings |= {(s, abs(float(roots(s)[rank].imag))) for s in zeros}
+        for position, omega in sorted(crossings):
+            self._polish(branch, branch.at(position), omega if omega > 1e-7 * rate else 0)
+
+    def _polish(self, branch: Branch, start: Floats, omega: float) -> None:
+        if omega:
+            self.found.oscillating += self._solve(_imaginary_root, start, [omega], 250)
+            return
+        # A branch point is a multiple zero of the equations of a fold, so it has equations of its own.
+        merged = np.where(np.abs(start) < 1e-5 * np.abs(branch.points).max(axis=0), 0, start)
+        merged[-1] = start[-1]
+        points = [
+            *self._solve(_zero_root, start, [], 8),
+            *self._solve(partial(_branching, self.family), merged, [], 8),
+        ]
+        self.found.singular += points or self._solve(_zero_root, start, [], 250)
+
+    def _solve(self, condition: Condition, start: Floats, extra: list[float], steps: int) -> list[Point]:
+        """The equilibrium near `start` that meets `condition`, which may have `extra` unknowns; or nothing."""
+        moving = np.flatnonzero(start[:-1]).tolist()
+
+        def point(x: Sequence[Number]) -> Point:
+            placed = dict(zip(moving, x))
+            return self.family.at(x[len(moving)], [placed.get(k, mp.mpf(0)) for k in range(len(start) - 1)])
+
+        def residual(x: list[Number]) -> list[Number]:
+            here = point(x)
+            return here.rhs + condition(here, x[len(moving) + 1 :])
+
+        zero = polish(residual, [*start[moving], start[-1], *extra], steps)
+        return [] if zero is None else [point(zero)]
+
+
+def _seed(state: Floats, value: float) -> Floats:
+    return np.append(np.where(np.abs(state) < 1e-13, 0, state), value)
+
+
+def _imaginary_root(point: Point, omega: Sequence[Number]) -> list[Number]:
+    value = mp.mpc(characteristic(point, acb(0, omega[0]))[0].det().mid())
+    return [value.real, value.imag]
+
+
+def _zero_root(point: Point, _: Sequence[Number]) -> list[Number]:
+    return [mp.mpf(arb_mat(point.jacobian).det().mid())]
+
+
+def _branching(family: Family, point: Point, _: Sequence[Number]) -> list[Number]:
+    """The maximal minors of the derivative in the states and the parameter, which all vanish where branches cross."""
+    rows = [[*row, slope] for row, slope in zip(point.jacobian, point.sensitivity(family.parameter))]
+    return [mp.mpf(arb_mat([row[:k] + row[k + 1 :] for row in rows]).det().mid()) for k in range(len(rows) + 1)]

@@ -1,0 +1,155 @@
+"""The critical delays of each equilibrium at given parameter values, and the ranges of the delay in which it is stable."""
+
+import heapq
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count, islice
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from derive.algebra.evaluation import DIGITS
+from derive.algebra.steps import Let, run
+from derive.analysis.characteristic import Characteristic, characteristic
+from derive.analysis.hassard import HassardChain
+from derive.analysis.taylor import Taylor
+from derive.analysis.workings import diagonal_blocks
+from derive.numerics.records import Number, SteadyState, SteadyStates
+
+CROSSING_LIMIT = 400
+_NEGLIGIBLE = mp.mpf(10) ** -20
+
+
+@dataclass(frozen=True)
+class Sequence:
+    """A pair of roots is at +-i*omega when the delay is first + k*period, k = 0, 1, ..."""
+
+    omega: Number
+    first: Number
+    period: Number
+    direction: int  # 1 if the pair moves to the right as the delay grows, -1 if to the left
+
+
+@dataclass(frozen=True)
+class Switches:
+    """How the stability of one equilibrium depends on `delay`. With a `gap`, `stable` may miss some ranges."""
+
+    point: SteadyState
+    delay: sp.Symbol
+    unstable: int | None  # roots with a positive real part at delay 0
+    sequences: tuple[Sequence, ...]  # the earliest first
+    stable: tuple[tuple[Number, Number], ...]  # ranges of the delay, which may end at infinity
+    gap: str = ""  # plain text that can follow "because"
+    hassard: Mapping[sp.Symbol, Number] | None = None  # every name of the chain, at the first critical delay
+
+
+class _Degenerate(Exception):
+    """Counting crossings does not apply; the message can follow "because"."""
+
+
+def switches(table: Taylor, found: SteadyStates, chain: HassardChain | None = None) -> tuple[Switches, ...]:
+    """One record for each equilibrium with a Jacobian.
+
+    There is none unless every delay is a multiple of one parameter that occurs in no coefficient.
+    """
+    model = table.model
+    symbols = {symbol for delay in model.delays for symbol in delay.free_symbols}
+    if len(symbols) != 1 or table.depends_on_delay:
+        return ()
+    (delay,) = symbols
+    if not all((lag / delay).is_Rational for lag in model.delays):
+        return ()
+    with mp.workdps(DIGITS):
+        return tuple(_switches(table, delay, found, p, chain) for p in found.points if p.type != "not smooth")
+
+
+def _switches(
+    table: Taylor, delay: sp.Symbol, found: SteadyStates, point: SteadyState, chain: HassardChain | None
+) -> Switches:
+    known = {**found.values, **dict(zip(table.model.states, point.state))}
+    at = run(table.of_order(1), known)
+    entries = {step.symbol: at(step.symbol) for step in table.of_order(1)}
+    matrices = [matrix.applyfunc(lambda name: name if entries.get(name) else 0) for matrix in table.matrices]
+    unstable, sequences = 0, []
+    try:
+        for block in diagonal_blocks(sum(matrices[1:], matrices[0])):
+            parts = [matrix.extract(block, block) for matrix in matrices]
+            unstable += _unstable_roots(at.matrix(sum(parts[1:], parts[0])))
+            sequences += _sequences(characteristic(table.model, parts), entries, delay)
+    except _Degenerate as reason:
+        return Switches(point, delay, None, (), (), str(reason))
+    sequences.sort(key=lambda sequence: sequence.first)
+    ranges, gap = _stable_ranges(unstable, sequences)
+    values = _hassard(chain, known, sequences) if chain and sequences else None
+    return Switches(point, delay, unstable, tuple(sequences), ranges, gap, values)
+
+
+def _unstable_roots(jacobian: mp.matrix) -> int:
+    roots = [jacobian[0, 0]] if jacobian.rows == 1 else mp.eig(jacobian, left=False, right=False)
+    if any(abs(mp.re(root)) <= _NEGLIGIBLE * mp.mnorm(jacobian, 1) for root in roots):
+        raise _Degenerate("a root lies on the imaginary axis already without delay")
+    return sum(mp.re(root) > 0 for root in roots)
+
+
+def _sequences(equation: Characteristic, entries: Mapping[sp.Symbol, Any], delay: sp.Symbol) -> Iterator[Sequence]:
+    crossings = equation.crossings
+    if len(equation.terms) == 1:
+        return
+    if crossings is None:
+        raise _Degenerate("the characteristic equation holds too many multiples of the delay")
+    polynomial = list(map(run(equation.steps, entries), crossings.polynomial))
+    try:
+        roots = mp.polyroots(polynomial, maxsteps=400, extraprec=8 * mp.mp.prec)
+    except mp.libmp.NoConvergence:
+        raise _Degenerate("the frequency equation has a multiple root") from None
+    largest = max(map(abs, roots))
+    for root in roots:
+        if mp.re(root) <= _NEGLIGIBLE * largest or abs(mp.im(root)) > 1e-10 * abs(root):
+            continue
+        if sum(abs(other - root) < 1e-10 * abs(root) for other in roots) > 1:
+            raise _Degenerate("the frequency equation has a multiple root")
+        omega = mp.sqrt(mp.re(root))
+        at = run(equation.steps + crossings.angle, {**entries, crossings.omega: omega, equation.root: 1j * omega})
+        turn = omega * at(crossings.lag / delay)
+        first = at(crossings.phase.symbol) / turn
+        at.assign(delay, first)
+        terms = [at(term) for term in sp.Add.make_args(equation.equation)]
+        if abs(mp.fsum(terms)) <= 1e-15 * mp.fsum(terms, absolute=True):
+            yield Sequence(omega, first, 2 * mp.pi / turn, int(mp.sign(at(crossings.direction))))
+
+
+def _stable_ranges(unstable: int, sequences: list[Sequence]) -> tuple[tuple[tuple[Number, Number], ...], str]:
+    """Count the unstable roots through the crossings, until those to the right have overtaken the others for good."""
+    events = heapq.merge(*[_delays(sequence) for sequence in sequences])
+    falling = sum(sequence.direction < 0 for sequence in sequences)
+    ranges, start = [], mp.mpf(0)
+    for value, direction in islice(events, CROSSING_LIMIT):
+        if unstable == 0:
+            ranges.append((start, value))
+        unstable, start = unstable + 2 * direction, value
+        # Each falling sequence has a faster rising one, on which it gains at most one crossing in any range.
+        if unstable > 2 * falling:
+            return tuple(ranges), ""
+    if sequences:
+        return tuple(ranges), f"only the first {CROSSING_LIMIT} crossings were followed"
+    return () if unstable else ((start, mp.inf),), ""
+
+
+def _delays(sequence: Sequence) -> Iterator[tuple[Number, int]]:
+    return ((sequence.first + k * sequence.period, sequence.direction) for k in count())
+
+
+def _hassard(
+    chain: HassardChain, known: Mapping[sp.Symbol, Any], sequences: list[Sequence]
+) -> dict[sp.Symbol, Number] | None:
+    first = sequences[0]
+    if any(other.first - first.first < 1e-10 * first.first for other in sequences[1:]):
+        return None
+    inputs = {chain.delay: first.first, chain.omega: first.omega}
+    try:
+        at = run(chain.steps, {**known, **inputs})
+    except ZeroDivisionError:
+        return None
+    names = [name for step in chain.steps for name in ((step.symbol,) if isinstance(step, Let) else step.symbols)]
+    return inputs | {name: at(name) for name in names}
