@@ -1,0 +1,54 @@
+"""Decides "under these hypotheses, this condition holds": proved with a certificate, refuted at a point, or neither.
+
+Conditions are SymPy relationals joined by And, Or and Not, in real symbols without assumptions. A point where a
+denominator vanishes, or where a root or a logarithm is not real, lies outside the statement.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.signs.context import Context
+from derive.algebra.signs.decision import Certificate, Decision, Deduction, Effort, Point, Substitution
+from derive.algebra.signs.rechecking import holds_at, recheck
+from derive.algebra.signs.regions import Hint
+
+__all__ = [
+    "Certificate",
+    "Context",
+    "Decision",
+    "Deduction",
+    "Effort",
+    "Hint",
+    "Point",
+    "Substitution",
+    "decide",
+    "find_point",
+    "holds_at",
+    "points",
+    "recheck",
+    "sign",
+]
+
+
+def decide(
+    conclusion: Boolean, hypotheses: Iterable[Boolean], hints: Sequence[Hint] = (), effort: Effort = "thorough"
+) -> Decision:
+    """Whether `conclusion` follows from `hypotheses`. A `Context` makes repeated questions cheaper."""
+    return Context(hypotheses, hints).decide(conclusion, effort)
+
+
+def find_point(conditions: Iterable[Boolean], hints: Sequence[Hint] = ()) -> Point | None:
+    """An exact point in short numbers that meets `conditions`, or None if none was found."""
+    return Context(conditions, hints).find_point()
+
+
+def points(conditions: Iterable[Boolean], count: int, hints: Sequence[Hint] = (), seed: int = 0) -> list[Point]:
+    """Up to `count` distinct exact points that meet `conditions`, from moderate to far-flung."""
+    return Context(conditions, hints).points(count, seed)
+
+
+def sign(expr: sp.Expr, hypotheses: Iterable[Boolean], effort: Effort = "quick") -> int | None:
+    """1, -1 or 0 if `expr` is shown to be always positive, negative or zero, and otherwise None."""
+    return Context(hypotheses).sign(expr, effort)

@@ -1,0 +1,125 @@
+"""The search's proofs, in a ring's polynomials, written out as certificates without their needless steps."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import sympy as sp
+
+from derive.algebra.polynomials import Poly, Ratio, Ring, coefficients, multiply, multiply_ratios
+from derive.algebra.signs.decision import Certificate, Deduction, Substitution
+from derive.algebra.signs.factors import split, substitute
+from derive.algebra.signs.facts import GOAL, STEP, Change, Contradiction, Source, Step, Uses
+from derive.algebra.signs.formulas import ANY, POSITIVE, RELATIONS, Atom, Formula, Signs, tidy, write
+from derive.errors import TooLarge
+
+READABLE_TERMS = 30
+
+
+@dataclass(frozen=True)
+class Split:
+    """After `steps`, each case fails. A case is a formula in the first variables, or signs of a polynomial."""
+
+    steps: tuple[Step, ...]
+    cases: tuple[tuple[Formula | tuple[Poly, Signs], "Proof"], ...]
+    uses: Uses = 0
+
+
+Proof = Contradiction | Split
+
+
+def uses_of(proof: Proof) -> Uses:
+    """The suppositions and steps that a proof rests on."""
+    if isinstance(proof, Contradiction):
+        return proof.fact.uses
+    total = proof.uses
+    for _, case in proof.cases:
+        total |= uses_of(case) & (STEP << len(proof.steps)) - 1
+    return total
+
+
+def certificate(proof: Proof, ring: Ring, goal: Formula) -> Certificate:
+    """`proof`, which refutes `goal` and the hypotheses, as a certificate."""
+    return _Writer(ring, list(ring.generators), (), goal).write(proof, 0)
+
+
+def fresh_symbols(letter: str, taken: Sequence[sp.Expr]) -> Iterator[sp.Symbol]:
+    """s1, s2 and so on for the letter s, without the names in `taken`."""
+    names = {symbol.name for expr in taken for symbol in expr.free_symbols}
+    return (sp.Symbol(f"{letter}{k}") for k in count(1) if f"{letter}{k}" not in names)
+
+
+@dataclass
+class _Writer:
+    ring: Ring
+    names: list[sp.Expr]  # of the ring's generators at present
+    kept: tuple[tuple[int, Step, list[sp.Expr]], ...]  # each step's number, and the names before it
+    goal: Formula
+
+    def write(self, proof: Proof, start: int) -> Certificate:
+        uses, steps = uses_of(proof), []
+        for number, step in enumerate(proof.steps[start:], start):
+            if uses & STEP << number:
+                self.kept += ((number, step, self.names),)
+                steps.append(self._step(step))
+        if isinstance(proof, Split):
+            cases = []
+            for case, inner in proof.cases:
+                formula = Atom(self._factored(case[0]), case[1]) if isinstance(case, tuple) else case
+                writer = _Writer(self.ring, self.names, self.kept, self.goal)
+                cases.append((write(formula), writer.write(inner, len(proof.steps))))
+            return Certificate("cases", tuple(steps), cases=tuple(cases))
+        source = proof.fact.source
+        names = next((names for number, _, names in self.kept if number >= source.stage), self.names)
+        subject = tidy(source.atom.expr) if source.atom else self._quotient(source.ratio, names)
+        direct = source.atom == self.goal and not any(step.uses & GOAL for _, step, _ in self.kept)
+        return Certificate("signs", tuple(steps), subject, RELATIONS[ANY ^ source.signs], self._form(source), direct)
+
+    def _step(self, step: Step) -> Substitution | Deduction:
+        if not isinstance(step, Change):
+            terms = tuple(tuple(map(self._factored, term)) for term in step.terms)
+            return Deduction(self._factored(step.poly), RELATIONS[step.signs], terms)
+        symbol = self.names[step.variable]
+        if step.definition is None:
+            return Substitution(symbol, self._quotient(step.value))
+        definition = self._quotient(step.definition)
+        slack = next(fresh_symbols("s", [name for *_, names in self.kept for name in names]))
+        self.names = [slack if v == step.variable else name for v, name in enumerate(self.names)]
+        return Substitution(symbol, self._quotient(step.value), slack, definition, step.slack == POSITIVE)
+
+    def _form(self, source: Source) -> sp.Expr | None:
+        top, bottom = source.ratio
+        try:
+            for number, step, _ in self.kept:
+                if number >= source.stage and isinstance(step, Change):
+                    if len(top) + len(bottom) > 100 * READABLE_TERMS:
+                        return None
+                    top, bottom = multiply_ratios(_at(top, step), _at(bottom, step)[::-1])
+        except (TooLarge, ZeroDivisionError):
+            return None
+        if len(top) + len(bottom) > 100 * READABLE_TERMS or bottom.is_zero():
+            return None
+        pieces = [poly.factor() if len(poly) < 10 * READABLE_TERMS else split(poly) for poly in (top, bottom)]
+        if sum(len(factor) for _, factors in pieces for factor, _ in factors if len(factor) > 1) > READABLE_TERMS:
+            return None
+        return self._quotient((top, bottom))
+
+    def _quotient(self, ratio: Ratio, names: Sequence[sp.Expr] = ()) -> sp.Expr:
+        return self._factored(ratio[0], names) / self._factored(ratio[1], names)
+
+    def _factored(self, poly: Poly, names: Sequence[sp.Expr] = ()) -> sp.Expr:
+        constant, factors = poly.factor() if len(poly) < 10 * READABLE_TERMS else split(poly)
+        return sp.Mul(int(constant), *[expression(factor, names or self.names) ** int(k) for factor, k in factors])
+
+
+def expression(poly: Poly, names: Sequence[sp.Expr]) -> sp.Expr:
+    """`poly` with `names` for its variables. A power of a root stays as it is, where SymPy would reduce it."""
+    return sp.Add(
+        *[sp.Mul(int(c), *[name ** int(k) for name, k in zip(names, powers) if k]) for powers, c in poly.terms()]
+    )
+
+
+def _at(poly: Poly, change: Change) -> Ratio:
+    parts = coefficients(poly, change.variable) or [poly]
+    top, bottom = substitute(parts, *change.value), change.value[1] ** (len(parts) - 1)
+    return multiply_ratios((top, bottom**0), (bottom**0, multiply(bottom, bottom**0)))

@@ -1,0 +1,87 @@
+"""Polynomials in factored form, with what their coefficients say about their signs."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from derive.algebra.polynomials import Poly, coefficients, multiply
+from derive.algebra.signs.formulas import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, Signs, sign_of_number
+from derive.errors import TooLarge
+
+FACTOR_LIMIT = 1500  # terms of a polynomial that is worth factoring
+PLAIN_LIMIT = 12  # the same, if its coefficients have one sign
+TERM_LIMIT = 40_000  # terms of any polynomial in a proof
+
+
+class Factor:
+    """A nonconstant primitive polynomial with a positive leading coefficient, irreducible unless it is long."""
+
+    def __init__(self, poly: Poly) -> None:
+        self.poly = poly
+        self.degrees = {v: int(degree) for v, degree in enumerate(poly.degrees()) if degree}
+        self.variable = next(iter(self.degrees)) if len(poly) == 1 else None
+        self._coefficients: dict[int, list[Poly]] = {}
+        self._parts: dict[int, list[Product]] = {}
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether every coefficient is positive."""
+        return bool(min(self.poly.coeffs()) > 0)
+
+    @cached_property
+    def _strides(self) -> list[int]:
+        return self.poly.deflation()[1]
+
+    def evident(self, variables: Sequence[Signs]) -> Signs:
+        """The signs that the coefficients leave possible, given those of the variables."""
+        if self.variable is not None:
+            return variables[self.variable]
+        if not self.plain or any(variables[v] & NEGATIVE and self._strides[v] % 2 for v in self.degrees):
+            return ANY
+        vanishing = {v: 0 for v in self.degrees if variables[v] & ZERO}
+        return NONNEGATIVE if vanishing and self.poly.subs(vanishing).is_zero() else POSITIVE
+
+    def coefficients(self, variable: int) -> list[Poly]:
+        """The coefficients in one variable, lowest power first."""
+        if variable not in self._coefficients:
+            self._coefficients[variable] = coefficients(self.poly, variable)
+        return self._coefficients[variable]
+
+    def parts(self, variable: int) -> list["Product"]:
+        """The same coefficients, factored."""
+        if variable not in self._parts:
+            self._parts[variable] = [factorise(part) for part in self.coefficients(variable)]
+        return self._parts[variable]
+
+
+Powers = tuple[tuple[Factor, int], ...]
+Product = tuple[Signs, Powers]  # the sign of a constant, and the other factors
+
+
+def factorise(poly: Poly) -> Product:
+    """`poly` up to a positive constant."""
+    if poly.is_constant():
+        return (ZERO if poly.is_zero() else sign_of_number(poly.leading_coefficient())), ()
+    if len(poly) > TERM_LIMIT:
+        raise TooLarge(f"a polynomial with {len(poly):,} terms")
+    constant, found = split(poly)
+    return sign_of_number(constant), tuple((Factor(factor), int(power)) for factor, power in found)
+
+
+def split(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
+    """A constant and powers of factors whose product is `poly`. Only a monomial is taken out of a long one."""
+    if len(poly) <= PLAIN_LIMIT or len(poly) <= FACTOR_LIMIT and min(c := poly.coeffs()) < 0 < max(c):
+        return poly.factor()
+    monomial = poly.term_content() * (1 if poly.leading_coefficient() > 0 else -1)
+    constant, found = monomial.factor()
+    return constant, [*found, (poly / monomial, 1)]
+
+
+def substitute(parts: Sequence[Poly], top: Poly, bottom: Poly) -> Poly:
+    """The polynomial with coefficients `parts` at top/bottom, times `bottom` to its degree."""
+    total, scale = parts[-1], bottom
+    for k in range(len(parts) - 2, -1, -1):
+        if len(total) * len(top) + len(parts[k]) * len(scale) > 20 * TERM_LIMIT:
+            raise TooLarge("a substitution into a long polynomial")
+        total = total * top + parts[k] * scale
+        scale = multiply(scale, bottom) if k else scale
+    return total

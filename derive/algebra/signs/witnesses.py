@@ -1,0 +1,67 @@
+"""Exact points that meet some hypotheses and a further formula."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, zip_longest
+
+import sympy as sp
+
+from derive.algebra.signs.decision import Point
+from derive.algebra.signs.exact import ExactPoint
+from derive.algebra.signs.facts import Facts
+from derive.algebra.signs.formulas import ZERO, Formula, Junction, atoms, join
+from derive.algebra.signs.functions import symbols_of
+from derive.algebra.signs.regions import Hint, Region, regions
+
+ALWAYS = Junction(True, ())
+LEAD_LIMIT = 2
+
+
+class Finder:
+    """Searches among the points of `formula`, and keeps its random draws for the next question."""
+
+    def __init__(self, formula: Formula, hints: Sequence[Hint], seed: int = 0) -> None:
+        self.formula, self.hints, self.seed = formula, hints, seed
+        self._symbols = symbols_of(formula)
+        self._stored: dict[tuple[sp.Symbol, ...], list[Region]] = {}
+
+    def drawn(self, extra: Formula, polish: bool) -> Point | None:
+        """A point that meets `extra`, from the hints and random draws. `polish` buys shorter numbers."""
+        return _first(region.drawn(extra, polish) for region in self._regions(extra))
+
+    def descended(self, extra: Formula, leads: Sequence[Facts]) -> Point | None:
+        """The same, by descent, first in the charts of the cases that a proof left open."""
+        found = self._regions(extra)
+        led = (region.descended(extra, leads[-LEAD_LIMIT:]) for region in found[:1] if leads)
+        return _first(chain(led, (region.descended(extra) for region in found[:3])))
+
+    def near(self, extra: Formula, model: Point) -> Point | None:
+        """A point in short numbers near a solver's `model`, or else the model itself if it is a true point."""
+        formula = join(True, [self.formula, extra])
+        model = {symbol: model.get(symbol, sp.S.One) for symbol in symbols_of(formula)}
+        point = _first(region.shortened(model) for region in regions(formula, list(model), ()))
+        return model if point is None and ExactPoint(model).truth(formula) else point
+
+    def spread(self, count: int) -> list[Point]:
+        """Up to `count` distinct points, taken in turn from each branch."""
+        streams = [region.spread(count) for region in self._regions(ALWAYS)]
+        return list(islice(_distinct(point for group in zip_longest(*streams) for point in group), count))
+
+    def _regions(self, extra: Formula) -> list[Region]:
+        new = tuple(symbol for symbol in symbols_of(extra) if symbol not in self._symbols)
+        if any(atom.signs == ZERO for atom in atoms(extra)):
+            return regions(join(True, [self.formula, extra]), [*self._symbols, *new], self.hints, self.seed)
+        if new not in self._stored:
+            self._stored[new] = regions(self.formula, [*self._symbols, *new], self.hints, self.seed)
+        return self._stored[new]
+
+
+def _first(points: Iterable[Point | None]) -> Point | None:
+    return next((point for point in points if point is not None), None)
+
+
+def _distinct(points: Iterable[Point | None]) -> Iterator[Point]:
+    seen: list[Point] = []
+    for point in points:
+        if point is not None and point not in seen:
+            seen.append(point)
+            yield point
