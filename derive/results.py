@@ -1,13 +1,22 @@
-"""Everything that one run found: what the writers read."""
+"""Everything that one run found: what the checks and the writers read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from derive.analysis.conservation import Conservation
+from derive.analysis.delay import DelayStability
 from derive.analysis.derivatives import Derivatives
 from derive.analysis.equilibrium import Equilibrium
+from derive.analysis.hassard import HassardChain
+from derive.analysis.hopf import HopfChain
+from derive.analysis.hopf_condition import HopfConditions
+from derive.analysis.sotomayor import ZeroRoots
 from derive.analysis.stability import Linearisation
 from derive.model.model import Model
+from derive.numerics.records import Scan, SteadyStates
+from derive.numerics.switches import Switches
 from derive.verify.check import Check
+from derive.verify.claims.verdict import Verdict
 
 
 @dataclass(frozen=True)
@@ -15,8 +24,24 @@ class Results:
     """One field for each question. A step that was skipped leaves None or no entry, and a line in `skipped`."""
 
     model: Model
-    derivatives: Derivatives | None
-    equilibria: tuple[Equilibrium, ...]
-    linearisations: tuple[Linearisation, ...]
-    checks: tuple[Check, ...]
-    skipped: Mapping[str, str]  # step -> why
+
+    # For all parameter values
+    derivatives: Derivatives | None = None
+    conservation: Conservation | None = None
+    equilibria: tuple[Equilibrium, ...] = ()
+    linearisations: tuple[Linearisation, ...] = ()
+    zero_roots: tuple[ZeroRoots, ...] = ()
+    hopf_conditions: tuple[HopfConditions, ...] = ()
+    delay_stability: tuple[DelayStability, ...] = ()
+    hopf: HopfChain | None = None
+    hassard: HassardChain | None = None
+    theorems: tuple = ()
+
+    # At the baseline
+    baseline: SteadyStates | None = None
+    switches: tuple[Switches, ...] = ()
+    scans: tuple[Scan, ...] = ()
+
+    checks: tuple[Check, ...] = ()
+    verdicts: tuple[Verdict, ...] = ()
+    skipped: Mapping[str, str] = field(default_factory=dict)  # step -> why

@@ -13,13 +13,12 @@ from derive.analysis.stability import Block, Linearisation
 from derive.model.model import Model
 from derive.model.sampling import generic_parameters
 from derive.verify.check import Check, close, compare
-from derive.verify.members import Point, members
+from derive.verify.members import members
 from derive.verify.residues import exact_value
-from derive.verify.typed import typed_rhs
+from derive.verify.typed import typed_matrices
 
 POINTS = 2
 SPECTRA = 40
-_STEP_DIGITS = 400  # a one-sided step so short that even x**1.05 shows its zero slope at x = 0
 
 
 def check_linearisation(model: Model, linear: Linearisation) -> list[Check]:
@@ -33,7 +32,7 @@ def check_linearisation(model: Model, linear: Linearisation) -> list[Check]:
                 at = run([*linear.entries, *[step for block in linear.blocks for step in block.coefficients]], point)
                 if any(at(condition.gts - condition.lts) < 0.05 for condition in linear.conditions):
                     continue
-                parts = _difference_quotients(model, point)
+                parts = typed_matrices(model, point)
                 whole = sum(parts[1:], parts[0])
                 pairs = [(linear.jacobian, whole), (linear.named, whole), *zip(linear.lagged, parts)]
                 entries.append(all(close(a, b, 15) for ours, typed in pairs for a, b in zip(at.matrix(ours), typed)))
@@ -46,22 +45,6 @@ def check_linearisation(model: Model, linear: Linearisation) -> list[Check]:
         *compare(f"characteristic polynomial at {name}", "numerical determinants", polynomials),
         *compare(f"Routh-Hurwitz conditions at {name}", "polynomials built from known roots", spectra, "root set"),
     ]
-
-
-def _difference_quotients(model: Model, point: Point) -> list[mp.matrix]:
-    """The derivative in the present state, then in the state at each delay."""
-    size = len(model.states)
-    parts = [mp.zeros(size) for _ in range(1 + len(model.delays))]
-    places = {state: (0, state) for state in model.states}
-    places |= {item.symbol: (1 + model.delays.index(item.delay), item.state) for item in model.delayed}
-    point = point | {symbol: point[state] for symbol, (_, state) in places.items()}
-    with mp.workdps(2 * _STEP_DIGITS):
-        step = mp.mpf(10) ** -_STEP_DIGITS
-        here = typed_rhs(model, point)
-        for symbol, (lag, state) in places.items():
-            for row, value in enumerate(typed_rhs(model, point | {symbol: point[symbol] + step})):
-                parts[lag][row, model.states.index(state)] = (value - here[row]) / step
-    return parts
 
 
 def _characteristic_agrees(model: Model, linear: Linearisation, at: Evaluator, jacobian: mp.matrix) -> bool:

@@ -11,6 +11,8 @@ import sympy as sp
 from derive.model.model import Model
 from derive.model.tree import Node
 
+_STEP_DIGITS = 400  # a one-sided step so short that even x**1.05 shows its zero slope at x = 0
+
 
 def typed_rhs(model: Model, point: Mapping[sp.Symbol, Any], library: Any = mp) -> list[Any]:
     """The right-hand side at `point`, in mpmath at the current precision.
@@ -31,6 +33,22 @@ def typed_partial(model: Model, point: Mapping[sp.Symbol, Any], variables: Seque
     start = [_number(point[variable], mp) for variable in distinct]
     derivative = mp.diff(lambda *x: mp.matrix(typed_rhs(model, {**point, **dict(zip(distinct, x))})), start, orders)
     return list(derivative)
+
+
+def typed_matrices(model: Model, point: Mapping[sp.Symbol, Any]) -> list[mp.matrix]:
+    """At a constant solution, the derivative in the present state and then in the state at each delay."""
+    size = len(model.states)
+    parts = [mp.zeros(size) for _ in range(1 + len(model.delays))]
+    places = {state: (0, state) for state in model.states}
+    places |= {item.symbol: (1 + model.delays.index(item.delay), item.state) for item in model.delayed}
+    point = {**point, **{symbol: _number(point[state], mp) for symbol, (_, state) in places.items()}}
+    with mp.workdps(2 * _STEP_DIGITS):
+        step = mp.mpf(10) ** -_STEP_DIGITS
+        here = typed_rhs(model, point)
+        for symbol, (lag, state) in places.items():
+            for row, value in enumerate(typed_rhs(model, {**point, symbol: point[symbol] + step})):
+                parts[lag][row, model.states.index(state)] = (value - here[row]) / step
+    return parts
 
 
 def _number(value: Any, library: Any) -> Any:

@@ -1,0 +1,62 @@
+"""Which check belongs to which result."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from types import ModuleType
+
+from derive.numerics.system import System
+from derive.results import Results
+from derive.verify.check import Check
+from derive.verify.conservation import check_conservation
+from derive.verify.delays import check_delay_stability, check_switches
+from derive.verify.derivatives import check_derivatives
+from derive.verify.equilibria import check_coverage, check_equilibrium
+from derive.verify.hopf_points import check_hopf_conditions, check_scan_cycles
+from derive.verify.scans import check_scan
+from derive.verify.stability import check_linearisation
+from derive.verify.steady_states import check_steady_states
+from derive.verify.zero_roots import check_zero_roots
+
+Task = tuple[str, Callable[[], list[Check]]]
+
+
+def check_tasks(results: Results, system: System | None, module: ModuleType) -> Iterator[Task]:
+    """The checks of every result that is there, each with the name of what it checks, not yet run."""
+    yield from _numerical(results, system)
+    yield from _symbolic(results)
+
+
+def _numerical(results: Results, system: System | None) -> Iterator[Task]:
+    model, baseline = results.model, results.baseline
+    if baseline:
+        yield "the equilibria at the baseline", partial(check_steady_states, model, baseline)
+    if baseline and results.equilibria:
+        states = [point.state for point in baseline.points]
+        yield "the list of equilibria", partial(check_coverage, model, results.equilibria, states)
+    if results.switches:
+        yield "the critical delays", partial(check_switches, model, model.values, results.switches, results.hassard)
+    for scan in results.scans:
+        assert system is not None
+        yield f"the scan of {scan.parameter}", partial(check_scan, system, scan)
+        yield f"the cycles in the scan of {scan.parameter}", partial(check_scan_cycles, model, scan)
+
+
+def _symbolic(results: Results) -> Iterator[Task]:
+    model, hopf = results.model, results.hopf
+    if results.derivatives:
+        yield "the derivatives", partial(check_derivatives, model, results.derivatives)
+    if results.conservation:
+        yield "the conserved totals", partial(check_conservation, model, results.conservation)
+    for family in results.equilibria:
+        yield f"equilibrium {family.name}", partial(check_equilibrium, model, family)
+    for linear in results.linearisations:
+        yield f"the linearisation at {linear.equilibrium.name}", partial(check_linearisation, model, linear)
+    if hopf is None:
+        return
+    for name, check, records in (
+        ("the zero roots", partial(check_zero_roots, hopf.taylor), results.zero_roots),
+        ("the Hopf condition", partial(check_hopf_conditions, hopf), results.hopf_conditions),
+        ("the stability with delay", partial(check_delay_stability, hopf, results.hassard), results.delay_stability),
+    ):
+        for record in records:
+            yield f"{name} at {record.linearisation.equilibrium.name}", partial(check, record)
