@@ -4,11 +4,14 @@ import math
 import warnings
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from derive.numerics.portable.arrays import flatten, select, stack, unpack
+from derive.numerics.portable.equations import Equations
 
 History = ArrayLike | Callable[[float], ArrayLike]
 
@@ -25,7 +28,7 @@ class Trajectory:
 
     t: NDArray[np.float64]
     y: NDArray[np.float64]
-    complete: bool
+    complete: Any
 
 
 def integrate(
@@ -54,6 +57,31 @@ def integrate(
         else:
             states = _at_once(lambda _, y: _rates(field, *[y] * (1 + len(delays))), start, grid, rtol, atol)
     return Trajectory(grid[: states.shape[1]], states, states.shape[1] == len(grid))
+
+
+def integrate_each(equations: Equations, history: History, times: ArrayLike, p: Any, rtol: float) -> Trajectory:
+    """One run for each start and parameter set. Their axes come last, and a run that ends early is padded with NaN."""
+    grid = np.asarray(times, dtype=float)
+    grid = grid if grid.ndim else np.linspace(0, grid, 1001)
+    entries, shape = unpack(history(grid[0]) if callable(history) else history, p._shape)
+    if len(entries) != len(equations.bounds):
+        raise ValueError(f"the start has {len(entries)} entries, but the model has {len(equations.bounds)} states")
+
+    def run(start: History, one: Any) -> Trajectory:
+        def field(y: NDArray[np.float64], *delayed: NDArray[np.float64]) -> list[float]:
+            return equations.rhs(0.0, y, one, *delayed).tolist()
+
+        return integrate(field, start, grid, equations.delays(one), rtol)
+
+    if not shape:
+        return run(history, p)
+    starts, sets = stack(list(entries), shape).reshape(len(entries), -1), flatten(p, shape)
+    y = np.full((len(entries), len(grid), starts.shape[1]), np.nan)
+    for k, start in enumerate(starts.T):
+        values = {name: value for name, value in vars(select(sets, k)).items() if name != "_shape"}
+        states = run(history if callable(history) else start, replace(p, **values)).y
+        y[:, : states.shape[1], k] = states
+    return Trajectory(grid, y.reshape(*y.shape[:2], *shape), np.isfinite(y[0, -1]).reshape(shape))
 
 
 def _rates(field: Callable[..., Any], *states: NDArray[np.float64]) -> Any:
