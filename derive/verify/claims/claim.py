@@ -14,6 +14,10 @@ from sympy.logic.boolalg import Boolean
 from derive.model.model import Values
 
 
+class Derived(sp.Symbol):
+    """What one of the paper's names is meant to be, as against the plain symbol, which is what the paper prints."""
+
+
 @dataclass(frozen=True)
 class Setting:
     """Where a statement is made. Every kind of statement has one."""
@@ -21,6 +25,8 @@ class Setting:
     support: tuple[sp.Symbol, ...] | None = None  # the nonzero states of the equilibrium in question, if there is one
     name: str = ""  # the paper's name for that equilibrium
     moving: bool = False  # whether the states move, so that only the starred ones stand for the equilibrium
+    crossing: bool = False  # whether it speaks of a pair of imaginary roots, and so assumes one
+    hassard: bool = False  # whether it names one of Hassard's steps
     given: tuple[Boolean, ...] = ()  # the hypotheses
     assume: bool = True  # whether the model's `assume` is among the hypotheses
     values: Values = field(default_factory=dict)  # the parameters that `set` fixes
@@ -49,3 +55,4 @@ class Claim:
     about: str = ""  # what is claimed, in words
     reading: str = ""  # which of several fair readings the parts state
     step: bool = False  # a step of a proof, which can fail while the theorem stands
+    chain: Part | None = None  # names whose printed and derived values to tabulate

@@ -1,7 +1,7 @@
 """What the judges find."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 import sympy as sp
@@ -42,6 +42,15 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class Comparison:
+    """What a paper's formulas give when each feeds the next, beside the derived values."""
+
+    point: Mapping[sp.Symbol, sp.Expr]
+    rows: tuple[tuple[sp.Expr, sp.Expr, sp.Expr], ...]  # a name, its value as printed, and as derived
+    problem: str = ""  # why there are no rows
+
+
+@dataclass(frozen=True)
 class Verdict:
     """The findings on one claim, and what they add up to."""
 
@@ -51,6 +60,7 @@ class Verdict:
     where: str = ""
     about: str = ""
     reading: str = ""
+    comparison: Comparison | None = None
 
     @property
     def outcome(self) -> Outcome:
@@ -81,12 +91,3 @@ class Verdict:
     def changes_conclusion(self) -> bool:
         """Whether a result of the paper fails with this claim."""
         return any(finding.changes_conclusion for finding in self.findings if finding.outcome == "refuted")
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """What a paper's formulas give when each feeds the next, beside the derived values."""
-
-    title: str
-    point: Mapping[sp.Symbol, sp.Expr]
-    rows: tuple[tuple[sp.Symbol, sp.Expr, sp.Expr], ...] = field(default=())  # a name, as printed, as derived

@@ -1,0 +1,1 @@
+"""Identities: reading them, proving or refuting them, and finding the slip."""

@@ -1,0 +1,2 @@
+def explain(scene, left, right):
+    return (), ()

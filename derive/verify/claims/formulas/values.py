@@ -1,0 +1,60 @@
+"""Numbers for resolved expressions at a point of their scene, trusted only where two precisions agree."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from derive.algebra.evaluation import Evaluator
+from derive.algebra.steps import run
+from derive.verify.claims import crossing
+from derive.verify.claims.scene import Scene
+
+ROUGH, FINE = 30, 60  # digits
+SHOWN = 7  # digits of a number that is not exact
+EXACT_SIZE = 10_000  # a fraction with a longer numerator or denominator is shown as a decimal
+
+Point = Mapping[sp.Symbol, sp.Expr]
+
+
+def evaluator(scene: Scene, point: Point, digits: int) -> Evaluator:
+    """Knows `point`, and the Hassard steps there if the scene names any. May raise ZeroDivisionError."""
+    absent = {x: 0 for x, at in scene.point.items() if at == 0 and not scene.setting.moving}
+    known = {**absent, **scene.setting.values, **point}
+    steps = crossing.chain(scene).steps if scene.setting.hassard else ()
+    return scene.context.once(("at", digits, bool(steps), *known.items()), lambda: run(steps, known, digits))
+
+
+def value(scene: Scene, expr: sp.Expr, point: Point) -> Any:
+    """The value of `expr`, or None at a pole and where a root, a logarithm or an arccosine leaves the reals."""
+    try:
+        rough, fine = (evaluator(scene, point, digits)(expr) for digits in (ROUGH, FINE))
+        at = evaluator(scene, point, FINE)
+        partial = [part for part in expr.atoms(sp.Pow, sp.log, sp.acos) if not (part.is_Pow and part.exp.is_Integer)]
+        if any(not _is_real(at(part)) and _is_real(at(part.args[0])) for part in partial):
+            return None
+    except (ZeroDivisionError, OverflowError, TypeError):
+        return None
+    return fine if mp.isfinite(fine) and not differ(rough, fine) else None
+
+
+def differ(a: Any, b: Any) -> bool:
+    """Whether two values differ by more than rounding."""
+    with mp.workdps(FINE):
+        return bool(abs(a - b) > 1e-18 * max(abs(a), abs(b), 1e-3))
+
+
+def shown(number: Any) -> sp.Expr:
+    """A short fraction as it is, and any other number rounded for the reader."""
+    if isinstance(number, sp.Rational) and max(abs(number.p), number.q) < EXACT_SIZE:
+        return number
+    with mp.workdps(FINE):
+        number = mp.mpmathify(number.evalf(FINE) if isinstance(number, sp.Basic) else number)
+        parts = [x if differ(x + abs(number), abs(number)) else 0 for x in (mp.re(number), mp.im(number))]
+    real, imaginary = (sp.Float(mp.nstr(x, SHOWN), SHOWN) if x else sp.S.Zero for x in parts)
+    return real + imaginary * sp.I
+
+
+def _is_real(number: Any) -> bool:
+    return not differ(number, mp.re(number))

@@ -1,0 +1,41 @@
+"""A Claim becomes a Verdict: each part goes to the judge of its kind."""
+
+from dataclasses import replace
+
+from derive.errors import TooLarge
+from derive.verify.claims.claim import Claim, Part
+from derive.verify.claims.context import Context, Unavailable
+from derive.verify.claims.kinds import KINDS
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.verdict import Finding, Verdict
+
+
+def judge(claim: Claim, context: Context) -> Verdict:
+    """The verdict on `claim`. What cannot be worked out is undecided, with the reason."""
+    findings = [finding for part in claim.parts for finding in _findings(part, context)]
+    if claim.step:
+        findings = [replace(finding, changes_conclusion=False) for finding in findings]
+    return _verdict(claim, findings)
+
+
+def unfinished(claim: Claim, why: str) -> Verdict:
+    """The verdict on a claim whose judging was stopped."""
+    return _verdict(claim, [Finding("undecided", reason=(why,))])
+
+
+def _verdict(claim: Claim, findings: list[Finding]) -> Verdict:
+    kinds = tuple(dict.fromkeys(part.kind for part in claim.parts))
+    return Verdict(claim.id, tuple(findings), kinds, claim.where, claim.about, claim.reading)
+
+
+def _findings(part: Part, context: Context) -> list[Finding]:
+    kind = next(kind for kind in KINDS if kind.name == part.kind)
+    found: list[Finding] = []
+    try:
+        for finding in kind.judge(part.statement, Scene(context, part.setting)):
+            found.append(finding)
+    except Unavailable as error:
+        found.append(Finding("undecided", reason=(str(error),)))
+    except TooLarge as error:
+        found.append(Finding("undecided", reason=(f"The work passed a size limit: {error}.",)))
+    return [replace(finding, label=", ".join(filter(None, (part.label, finding.label)))) for finding in found]

@@ -1,0 +1,152 @@
+"""What each built-in quantity of the claims language is, in the model's own symbols."""
+
+from collections.abc import Callable
+from math import isqrt
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive.algebra.calculus import differentiate
+from derive.analysis.equilibrium import Polynomial
+from derive.analysis.taylor import dot
+from derive.verify.claims import complex_parts, crossing, linear
+from derive.verify.claims.context import Unavailable
+
+if TYPE_CHECKING:
+    from derive.verify.claims.scene import Scene
+
+Vector = sp.ImmutableMatrix
+
+_PARTS = {
+    "conj": complex_parts.conjugate,
+    "re": complex_parts.real_part,
+    "im": complex_parts.imaginary_part,
+    "abs": complex_parts.modulus,
+}
+
+
+def work_out(scene: "Scene", call: AppliedUndef) -> Any:
+    """The value of one quantity, whose arguments `vocabulary` has checked: an expression or a matrix."""
+    name, model = call.name, scene.model
+    if name == "hassard":
+        return crossing.hassard(scene, call.args[0].name, *[_number(scene.written(lag)) for lag in call.args[1:]])
+    values = [scene.written(argument) for argument in call.args]
+    if name in _PARTS:
+        return _each(values[0], lambda x: _PARTS[name](x, crossing.complex_names(scene)))
+    match name, values:
+        case "vector", _:
+            return Vector([_number(x) for x in values])
+        case "matrix", _ if isqrt(len(values)) ** 2 == len(values):
+            return Vector(isqrt(len(values)), isqrt(len(values)), [_number(x) for x in values])
+        case "entry", [array, *place]:
+            i, j = (*map(int, place), 1)[:2]
+            if not array.is_Matrix or len(place) != 1 + (array.cols > 1) or i > array.rows or j > array.cols:
+                raise Unavailable("entry takes a vector and one of its positions, or a matrix, a row and a column.")
+            return array[i - 1, j - 1]
+        case "inner", [u, v]:
+            return dot(_vector(scene, u), _vector(scene, v))
+        case "apply", [matrix, v]:
+            return Vector([dot(row, _vector(scene, v)) for row in _square(matrix, len(model.states)).tolist()])
+        case "determinant", [matrix]:
+            return linear.determinant(_square(matrix))
+        case "min" | "max" | "acos", _:
+            return {"min": sp.Min, "max": sp.Max, "acos": sp.acos}[name](*map(_number, values), evaluate=False)
+        case "star", [value]:
+            return _each(value, scene.star)
+        case "subs", [value, variable, replacement]:
+            return _each(value, lambda x: x.xreplace({variable: _number(replacement)}))
+        case "taylor", [value, variable, power]:
+            return _each(value, lambda x: linear.taylor(x, variable, int(power)))
+        case "diff", [value, *variables]:
+            for variable in variables:
+                value = _each(value, lambda x, v=variable: differentiate(x, v))  # type: ignore[misc]
+            return value
+        case "total", [value, parameter]:
+            return _each(value, lambda x: linear.total(scene, x, parameter))
+        case "rhs", []:
+            return Vector(model.rhs)
+        case "dot", [value]:
+            return _each(value, lambda x: _along_solutions(scene, x))
+        case "coefficient", [power]:
+            return dict(enumerate(reversed(polynomial(scene).explicit))).get(int(power), sp.S.Zero)
+        case "polynomial", [x]:
+            return sp.Add(*[c * _number(x) ** k for k, c in enumerate(reversed(polynomial(scene).explicit))])
+        case "degree", []:
+            return sp.Integer(polynomial(scene).degree)
+        case "frequency", []:
+            return crossing.frequency(scene)
+        case "phase", []:
+            return crossing.phase(scene)
+        case "speed", [parameter]:
+            return crossing.speed(scene, parameter)
+    return _local(scene, name, values)
+
+
+def polynomial(scene: "Scene") -> Polynomial:
+    """The polynomial of the scene's equilibrium."""
+    found = [family.polynomial for family in scene.families if family.polynomial]
+    if len(found) != 1:
+        raise Unavailable("This equilibrium was not reduced to one polynomial of degree two or more.")
+    return found[0]
+
+
+def _local(scene: "Scene", name: str, values: list[Any]) -> Any:
+    """The quantities that are made of derivatives."""
+    matrix = linear.jacobian(scene)
+    match name, values:
+        case "jacobian", []:
+            return matrix
+        case "J", [i, j]:
+            return matrix[int(i) - 1, int(j) - 1]
+        case "trace", []:
+            return sp.Add(*matrix.diagonal())
+        case "det", []:
+            return linear.determinant(matrix)
+        case "charpoly", [k]:
+            return linear.charpoly(matrix)[int(k) - 1]
+        case "characteristic", [root]:
+            return linear.characteristic(scene, _number(root))
+        case "D2F" | "D3F", [vector]:
+            return linear.directional(scene, _vector(scene, vector), int(name[1]))
+        case "right" | "left", [unit]:
+            return linear.null_vector(scene, int(unit), left=name == "left")
+        case "manifold", [state, along, power]:
+            return linear.manifold(scene, state, along, int(power))
+        case "sotomayor", [left, right, parameter]:
+            w, v = _vector(scene, left), _vector(scene, right)
+            forcing = [differentiate(f, parameter) for f in scene.model.steady_rhs]
+            mixed = [dot([differentiate(f, x) for x in scene.model.states], v) for f in forcing]
+            return Vector([dot(w, forcing), dot(w, mixed), dot(w, linear.directional(scene, v, 2))])
+        case "matrix", _:
+            raise Unavailable("matrix takes the entries of a square matrix, row by row.")
+    raise Unavailable("eigenvalues can only stand alone, on the left of a formula.")
+
+
+def _along_solutions(scene: "Scene", expr: sp.Expr) -> sp.Expr:
+    model = scene.model
+    if expr.has(*(item.symbol for item in model.delayed)):
+        raise Unavailable("dot is for functions of the present states.")
+    return dot([differentiate(expr, x) for x in model.states], model.rhs)
+
+
+def _each(value: Any, change: Callable[[sp.Expr], sp.Expr]) -> Any:
+    return value.applyfunc(change) if value.is_Matrix else change(value)
+
+
+def _number(value: Any) -> sp.Expr:
+    if value.is_Matrix:
+        raise Unavailable("A vector or a matrix stands where a number is needed.")
+    return value
+
+
+def _vector(scene: "Scene", value: Any) -> list[sp.Expr]:
+    if not value.is_Matrix or value.shape != (len(scene.model.states), 1):
+        raise Unavailable("A vector with one entry for each state is needed: vector(a, b, ...).")
+    return list(value)
+
+
+def _square(value: Any, size: int | None = None) -> sp.ImmutableMatrix:
+    if not value.is_Matrix or not value.is_square or size not in (None, value.rows):
+        raise Unavailable("A square matrix of the right size is needed: matrix(a, b, c, d).")
+    return value

@@ -1,0 +1,198 @@
+"""A Setting made concrete: its hypotheses as equations and inequalities, and the meaning of each expression in it."""
+
+from copy import copy
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean, BooleanFunction
+
+from derive.algebra.compact import compact
+from derive.algebra.polynomials import is_zero
+from derive.analysis.equilibrium import Equilibrium
+from derive.analysis.faces import on_face, per_capita
+from derive.model.model import Values
+from derive.verify.claims import crossing
+from derive.verify.claims.claim import Setting
+from derive.verify.claims.context import Context, Unavailable
+from derive.verify.claims.locus import Locus
+from derive.verify.claims.quantities import work_out
+
+
+class Scene:
+    """Resolved expressions are in the parameters, the states, the claims' free symbols and, around an equilibrium, the
+    starred states. At a crossing they may also hold the frequency and the names of the Hassard steps.
+    """
+
+    def __init__(self, context: Context, setting: Setting) -> None:
+        self.context, self.setting, self.model = context, setting, context.model
+        self._written: dict[sp.Basic, Any] = {}
+
+    @cached_property
+    def values(self) -> Values:
+        """The baseline, with what `set` changes."""
+        return {**self.model.values, **self.setting.values}
+
+    @cached_property
+    def point(self) -> dict[sp.Symbol, sp.Expr]:
+        """What stands for each state at the equilibrium: a symbol, or 0. Empty if there is no equilibrium."""
+        if self.setting.support is None:
+            return {}
+        present = {x: self.model.starred(x) if self.setting.moving else x for x in self.setting.support}
+        return {x: present.get(x, sp.S.Zero) for x in self.model.states}
+
+    @cached_property
+    def families(self) -> tuple[Equilibrium, ...]:
+        """The derived equilibria that have the setting's nonzero states."""
+        return tuple(e for e in self.context.results.equilibria if e.support == self.setting.support)
+
+    @cached_property
+    def given(self) -> tuple[Boolean, ...]:
+        """The file's hypotheses, resolved, with every conjunction taken apart."""
+        parts = [part for condition in self.setting.given for part in sp.And.make_args(condition)]
+        return tuple(self.resolve(part) for part in parts)
+
+    @cached_property
+    def balance(self) -> tuple[sp.Expr, ...]:
+        """What vanishes at the equilibrium: the right-hand side, per capita where it divides."""
+        key = ("balance", self.setting.support, self.setting.moving)
+        return tuple(f.xreplace(self.setting.values) for f in self.context.once(key, self._balance))
+
+    @cached_property
+    def equations(self) -> tuple[sp.Expr, ...]:
+        """What is 0: the equilibrium's equations, those among the hypotheses, and those of a crossing."""
+        stated = [c.lhs - c.rhs for c in self.given if isinstance(c, sp.Eq)]
+        return (*self.balance, *stated, *(crossing.equations(self) if self.setting.crossing else ()))
+
+    @cached_property
+    def domain(self) -> dict[sp.Symbol, sp.Interval]:
+        """The range of each symbol that a resolved expression can hold."""
+        model, setting = self.model, self.setting
+        found = {p: model.domain[p] for p in model.parameters if p not in setting.values}
+        if setting.moving or not self.point:
+            found |= {x: model.domain[x] for x in model.states}
+            found |= {item.symbol: model.domain[item.state] for item in model.delayed}
+        for state, symbol in self.point.items():
+            if symbol != 0:
+                whole = model.domain[state]
+                found[symbol] = sp.Interval(0, whole.end, True, whole.right_open) if whole.start == 0 else whole
+        if setting.crossing:
+            found[crossing.frequency(self)] = sp.Interval.open(0, sp.oo)
+        return found | dict(setting.symbols)
+
+    @cached_property
+    def restrictions(self) -> tuple[Boolean, ...]:
+        """The conditions other than the domains: nonzero states, the model's `assume`, and the file's inequalities."""
+        found = [sp.Ne(x, 0, evaluate=False) for x in self.point.values() if x != 0 and self.domain[x].start < 0]
+        for condition in self.model.assume if self.setting.assume else ():
+            found.append(self.resolve(condition))
+            if self.setting.moving:
+                found.append(self.resolve(condition.func(*map(self.star, condition.args), evaluate=False)))
+        found += [c for c in self.given if not isinstance(c, sp.Eq)]
+        return tuple(c for c in dict.fromkeys(found) if c is not sp.true)
+
+    @cached_property
+    def conditions(self) -> tuple[Boolean, ...]:
+        """Every hypothesis that is not an equation."""
+        bounds = []
+        for symbol, span in self.domain.items():
+            if span.start.is_finite:
+                bounds.append((sp.Gt if span.left_open else sp.Ge)(symbol, span.start, evaluate=False))
+            if span.end.is_finite:
+                bounds.append((sp.Lt if span.right_open else sp.Le)(symbol, span.end, evaluate=False))
+        return (*bounds, *self.restrictions)
+
+    @cached_property
+    def hypotheses(self) -> tuple[Boolean, ...]:
+        """The conditions and the equations."""
+        return (*self.conditions, *(sp.Eq(e, 0, evaluate=False) for e in self.equations))
+
+    @cached_property
+    def locus(self) -> Locus:
+        """The points that meet the hypotheses."""
+        hints = self.setting.hints
+        key = (
+            "locus",
+            self.equations,
+            self.restrictions,
+            tuple(self.domain.items()),
+            *(tuple(h.items()) for h in hints),
+        )
+        states = [x for x in self.point.values() if x != 0]
+        return self.context.once(key, lambda: Locus(self.equations, self.restrictions, self.domain, states, hints))
+
+    def without_equations(self) -> "Scene":
+        """The same meanings, over all parameters in the domain, whether or not the equilibrium exists."""
+        wider = copy(self)
+        wider.locus = Scene(self.context, Setting(assume=self.setting.assume)).locus
+        return wider
+
+    def resolve(self, expr: Any) -> Any:
+        """An expression, a matrix or a condition of the claim, written out. Raises Unavailable."""
+        if isinstance(expr, BooleanFunction):
+            return expr.func(*map(self.resolve, expr.args))
+        if not isinstance(expr, Relational):
+            return self.here(self.written(expr))
+        left, right = map(self.resolve, expr.args)
+        if left.is_Matrix or right.is_Matrix:
+            raise Unavailable("A condition compares numbers, and this one has a vector or a matrix.")
+        return expr.func(left, right, evaluate=bool(left.is_Rational and right.is_Rational))
+
+    def written(self, expr: sp.Basic) -> Any:
+        """`expr` with its abbreviations and quantities written out, at a general state and general parameters."""
+        if expr not in self._written:
+            self._written[expr] = self._write(expr)
+        return self._written[expr]
+
+    def here(self, value: Any) -> Any:
+        """A written-out value with the equilibrium's zeros and the parameters of `set` put in."""
+        if getattr(value, "is_Matrix", False):
+            return value.applyfunc(self.here)
+        if not isinstance(value, sp.Expr):
+            return value
+        starred = {self.model.starred(x): at for x, at in self.point.items()}
+        value = _put(value, starred)
+        return _put(value if self.setting.moving or not self.point else self.star(value), dict(self.setting.values))
+
+    def star(self, value: sp.Expr) -> sp.Expr:
+        """A written-out value at the equilibrium."""
+        return _put(self.model.steady(value), self.point)
+
+    def _write(self, expr: sp.Basic) -> Any:
+        if expr in self.setting.definitions:
+            return self.written(self.setting.definitions[expr])
+        if isinstance(expr, AppliedUndef):
+            return work_out(self, expr)
+        parts = [self.written(part) for part in expr.args]
+        matrices = [part for part in parts if part.is_Matrix]
+        if not matrices:
+            return expr.func(*parts) if parts != list(expr.args) else expr
+        if expr.is_Add and len(matrices) == len(parts) and len({part.shape for part in parts}) == 1:
+            return sp.ImmutableMatrix(*parts[0].shape, [sp.Add(*entries) for entries in zip(*parts)])
+        if expr.is_Mul and len(matrices) == 1:
+            factor = sp.Mul(*[part for part in parts if not part.is_Matrix])
+            return matrices[0].applyfunc(lambda entry: factor * entry)
+        raise Unavailable("Vectors can be added to their like and scaled. Other products need inner or apply.")
+
+    def _balance(self) -> list[sp.Expr]:
+        absent = [x for x, at in self.point.items() if at == 0]
+        found = []
+        for state, rate in zip(self.point, self.model.steady_rhs):
+            rate = on_face(self.model, rate, absent)
+            if rate is None:
+                raise Unavailable("The model is not defined where these states are zero.")
+            if not is_zero(rate):
+                divides = state not in absent and on_face(self.model, rate, [state]) == 0
+                found.append((per_capita(rate, state) if divides else rate).xreplace(self.point))
+        return found
+
+
+def _put(value: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """`value` at `values`. A factor such as x/x is cancelled if it would make 0/0."""
+    for form in (lambda: value, lambda: compact(value)):
+        found = form().xreplace(values)
+        if found is value or not found.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+            return found
+    raise Unavailable("An expression of the claim is not defined at this point.")
