@@ -66,7 +66,7 @@ def compile_tex(source: str, files: Mapping[str, bytes] | None = None) -> Compil
 def compile_report(report: Path) -> Compiled:
     """Compile a written report with those of its figures that exist. Nothing is written beside it."""
     source = report.read_text(encoding="utf-8")
-    paths = re.findall(r"\\IfFileExists\{(figures(?:/\w[\w.-]*)+)\}", source)
+    paths = re.findall(r"\\IfFileExists\{(figures(?:/[^./{}][^/{}]*)+)\}", source)
     return compile_tex(source, {path: file.read_bytes() for path in paths if (file := report.parent / path).is_file()})
 
 

@@ -34,7 +34,7 @@ APPENDICES = ("claims", "checks", "skipped")
 
 
 def render_report(results: Results, figures: Sequence[Any] = ()) -> str:
-    """The whole report, in ASCII. It compiles with pdflatex whether or not the files of `figures` exist."""
+    """The whole report. It compiles with pdflatex whether or not the files of `figures` exist."""
     model = results.model
     state_domains: dict[sp.Interval, list[sp.Symbol]] = {}
     for state in model.states:

@@ -14,6 +14,8 @@ WIDEST_LEFT = 5.0  # em; a wider left side is not aligned with others
 WIDEST_MATRIX = 34.0
 _COLUMN_GAP = 2.0
 _MOST_COLUMNS = 10  # of amsmath's matrices
+_MOST_ROWS = 12
+_BLANK = "{\0"  # starts the stand-in for a matrix
 
 
 def display(printer: Printer, items: Sequence[Any], end: str = ".", by: sp.Symbol | None = None) -> str:
@@ -23,17 +25,29 @@ def display(printer: Printer, items: Sequence[Any], end: str = ".", by: sp.Symbo
     """
     if not items:
         return ""
+    match [row(item) for item in items]:
+        case [[name, "=", sp.MatrixBase() as matrix]] if matrix.cols > 1 and not _matrix(printer, matrix):
+            letter = unbroken(formula(printer, name))
+            return f"the {_shape(matrix)} matrix ${letter}$ with {_entries(printer, matrix, letter, end)}"
     wide: list[sp.MatrixBase] = []
     rows = [_row(printer, item, by, wide) for item in items]
     ends = [","] * (len(rows) - 1) + ["," if wide else end]
     tex = _aligned([(marked + mark, extra) for (marked, extra), mark in zip(rows, ends)])
     for k, matrix in enumerate(wide):
-        places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols) if matrix[i, j] != 0]
-        entries = [[rf"{_letter(k)}_{{{i + 1},{j + 1}}}", "=", matrix[i, j]] for i, j in places]
-        shape = rf"${matrix.rows} \times {matrix.cols}$"
-        tex += f"\n{'and' if k else 'where'} the nonzero entries of the {shape} matrix ${_letter(k)}$ are\n"
-        tex += display(printer, entries, end if k == len(wide) - 1 else ",") or f"none{end}"
+        tex += f"\n{'and' if k else 'where'} the {_shape(matrix)} matrix ${_letter(k)}$ has "
+        tex += _entries(printer, matrix, _letter(k), end if k == len(wide) - 1 else ",")
     return tex
+
+
+def _entries(printer: Printer, matrix: sp.MatrixBase, letter: str, end: str) -> str:
+    letter = f"[{letter}]" if "_" in letter else letter
+    places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols) if matrix[i, j] != 0]
+    entries = [[f"{letter}_{{{i + 1},{j + 1}}}", "=", matrix[i, j]] for i, j in places]
+    return f"the nonzero entries\n{display(printer, entries, end)}" if entries else f"no nonzero entry{end}"
+
+
+def _shape(matrix: sp.MatrixBase) -> str:
+    return rf"${matrix.rows} \times {matrix.cols}$"
 
 
 def _letter(number: int) -> str:
@@ -42,32 +56,34 @@ def _letter(number: int) -> str:
 
 def _row(printer: Printer, item: Any, by: sp.Symbol | None, wide: list[sp.MatrixBase]) -> tuple[str, dict[str, str]]:
     """The formula, in which a blank of the same width stands in for each matrix, and the matrix of each blank."""
-    parts, matrices = [], {}
+    parts = []
+    matrices: dict[str, str] = {}
     previous = None
     for part in row(item):
         if not isinstance(part, sp.MatrixBase):
-            parts.append(formula(printer, part, by=by))
+            tex = formula(printer, part, by=by)
+        elif fitting := _matrix(printer, part):
+            tex = _BLANK + " " * len(matrices) + "0" * int(2 * fitting[1] + 1) + "}"
+            matrices[tex] = fitting[0]
+        elif part.cols == 1:
+            tex = formula(printer, part)
         else:
-            tex, size = _matrix(printer, part)
-            if size <= WIDEST_MATRIX and part.cols <= _MOST_COLUMNS:
-                blank = "{" + " " * len(matrices) + "0" * int(2 * size + 1) + "{}}"
-                matrices[blank] = tex
-            elif part.cols == 1:
-                blank = formula(printer, part)
-            else:
-                blank = _letter(len(wide))
-                wide.append(part)
-            parts.append(FACTOR * isinstance(previous, sp.MatrixBase) + blank)
+            tex = _letter(len(wide))
+            wide.append(part)
+        parts.append(FACTOR * (isinstance(previous, sp.MatrixBase) and isinstance(part, sp.MatrixBase)) + tex)
         previous = part
     return " ".join(parts), matrices
 
 
-def _matrix(printer: Printer, matrix: sp.MatrixBase) -> tuple[str, float]:
+def _matrix(printer: Printer, matrix: sp.MatrixBase) -> tuple[str, float] | None:
+    """The matrix and its width, or None if it does not fit."""
     cells = [[unbroken(formula(printer, entry)) for entry in line] for line in matrix.tolist()]
     size = 0.9 + sum(0.92 + max(map(width, column)) for column in zip(*cells))
+    if size > WIDEST_MATRIX or matrix.cols > _MOST_COLUMNS or matrix.rows > _MOST_ROWS:
+        return None
     is_tall = any(r"\frac" in cell for line in cells for cell in line)
     lines = [" & ".join(r"\displaystyle " * (r"\frac" in cell) + cell for cell in line) for line in cells]
-    body = (" \\\\[2.5ex]\n" if is_tall else " \\\\\n").join("{}" * line.startswith("[") + line for line in lines)
+    body = (" \\\\[2.5ex]\n" if is_tall else " \\\\\n").join(lines)
     return f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}", size
 
 
@@ -91,7 +107,7 @@ def _aligned(rows: list[tuple[str, dict[str, str]]]) -> str:
 
 def _sides(marked: str) -> tuple[str, str]:
     left, found, right = marked.partition(RELATION)
-    return (unbroken(left), right) if found and width(left) <= WIDEST_LEFT and "{}}" not in left else ("", marked)
+    return (unbroken(left), right) if found and width(left) <= WIDEST_LEFT and _BLANK not in left else ("", marked)
 
 
 def _columns(widths: list[tuple[float, float]]) -> int:

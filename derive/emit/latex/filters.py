@@ -10,6 +10,7 @@ from derive.emit.latex.formulas import exact, formula
 from derive.emit.latex.lines import wrapping
 from derive.emit.latex.numbers import decimal
 from derive.emit.latex.printer import Printer, bracket, listed
+from derive.emit.latex.sharing import Sharing
 from derive.emit.latex.text import escape
 from derive.model.model import Model
 
@@ -18,6 +19,7 @@ def filters(model: Model) -> dict[str, Callable[..., str]]:
     """The filters for the report on `model`, by name."""
     printers = {starred: Printer(model, starred) for starred in (False, True)}
     plain = printers[False]
+    sharing = Sharing(model)
 
     def math(item: Any, star: bool = False, by: sp.Symbol | None = None) -> str:
         return wrapping(formula(printers[star], item, True, by))
@@ -30,6 +32,12 @@ def filters(model: Model) -> dict[str, Callable[..., str]]:
 
     def several(items: Iterable[Any], end: str = ".", star: bool = False, by: sp.Symbol | None = None) -> str:
         return display(printers[star], list(items), end, by)
+
+    def shared(items: Iterable[Any], end: str = ".", star: bool = False) -> str:
+        shortened, names = sharing.shorten(list(items))
+        if not names:
+            return several(shortened, end, star)
+        return f"{several(shortened, ',', star)}\nwith\n{several(names, end, star)}"
 
     def marked_number(value: Any, digits: int) -> str:
         if isinstance(value, tuple | list):
@@ -59,6 +67,7 @@ def filters(model: Model) -> dict[str, Callable[..., str]]:
         "inline": inline,
         "display": one,
         "displays": several,
+        "abbreviated": shared,
         "name": lambda name: wrapping(plain.name(str(name))),
         "number": lambda value, digits=6: wrapping(marked_number(value, digits)),
         "exact": lambda value: wrapping(exact(plain, value)),
@@ -66,6 +75,7 @@ def filters(model: Model) -> dict[str, Callable[..., str]]:
         "series": series,
         "counted": counted,
         "label": label,
+        "readable": is_readable,
     }
 
 
@@ -83,3 +93,8 @@ def counted(count: int, singular: str, plural: str = "") -> str:
 def label(key: str) -> str:
     """A name for \\label and \\ref, different for different keys."""
     return "".join(c if c.isascii() and (c.isalnum() or c in ".:") else f"-{ord(c):x}-" for c in key)
+
+
+def is_readable(path: str) -> bool:
+    """Whether TeX takes `path` as the name of a file, character for character."""
+    return "  " not in path and all(c.isalnum() or c in " _.,()+-/" for c in path)

@@ -19,7 +19,8 @@ def name_to_latex(name: str, given: Mapping[str, str]) -> str:
 
     Beside those marks, __k is a superscript (k), _prime a prime, and _now and _lag are the arguments 0 and -1.
     """
-    rest, marks = name, []
+    rest = name
+    marks: list[str] = []
     while rest not in given and (found := _MARKED.fullmatch(rest)):
         rest = found[1]
         marks.insert(0, found[2] or f"({found[3]})")

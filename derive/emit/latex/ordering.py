@@ -17,7 +17,13 @@ _VARIABLES = re.compile(r"(lambda|omega|v\d+|theta)(_hat)*")  # the names of roo
 def is_negative(term: sp.Expr) -> bool:
     """Whether `term` is written with a minus in front."""
     lead = term.args[0] if term.is_Mul else term
-    return bool(lead.is_Number and lead is not sp.nan and (lead.p < 0 if lead.is_Rational else lead < 0))
+    has_minus = bool(lead.is_Number and lead is not sp.nan and (lead.p < 0 if lead.is_Rational else lead < 0))
+    return has_minus != bool(term.is_Mul and sum(map(is_turned, term.args)) % 2)
+
+
+def is_turned(factor: sp.Expr) -> bool:
+    """Whether a product gives up the minus of this factor, a sum of negative terms: r(-x - y) is -r(x + y)."""
+    return bool(factor.is_Add and all(map(is_negative, factor.args)))
 
 
 class Ordering:
@@ -68,10 +74,9 @@ class Ordering:
         """Falling powers of `by`, or of an evident variable; otherwise positive terms first, and simple ones first."""
         terms = sorted(expr.args, key=lambda term: (is_negative(term), self.key(term)[0], self.key(term)[2]))
         powers = [_powers(term) for term in terms]
-        by = by or self._variable(powers)
-        if by is None:
-            return terms
-        return [terms[k] for k in sorted(range(len(terms)), key=lambda k: -powers[k].get(by, 0))]
+        variable = by or self._variable(powers)
+        falling = [terms[k] for k in sorted(range(len(terms)), key=lambda k: -powers[k].get(variable, 0))]
+        return falling if by or not is_negative(falling[0]) else terms
 
     def _variable(self, powers: list[dict[sp.Expr, int]]) -> sp.Symbol | None:
         """The symbol in which three or more terms all have different powers, as in a polynomial."""

@@ -9,7 +9,7 @@ from derive.emit.latex.lines import ANYWHERE, CLAUSE, CLOSE, FACTOR, OPEN, TERM,
 from derive.emit.latex.metrics import width
 from derive.emit.latex.names import name_to_latex
 from derive.emit.latex.numbers import decimal, is_decimal
-from derive.emit.latex.ordering import Ordering, is_negative
+from derive.emit.latex.ordering import Ordering, is_negative, is_turned
 from derive.emit.latex.text import escape
 from derive.model.model import Model
 
@@ -27,7 +27,7 @@ def bracket(inside: str, shape: str = "") -> str:
     """`inside` in brackets that stand out from those within it. They have a fixed size, so a line may break inside."""
     nested = r"\bigl" in inside, OPEN in inside
     size = "bigg" if r"\frac" in inside else "Big" if nested[0] else "big" if nested[1] else ""
-    left, right = shape or ("[]" if size == "big" else "()")
+    left, right = tuple(shape or ("[]" if size == "big" else "()"))
     if size:
         left, right = rf"\{size}l{left}", rf"\{size}r{right}"
     return f"{left}{OPEN}{ANYWHERE}{inside}{ANYWHERE}{CLOSE}{right}"
@@ -82,7 +82,7 @@ class Printer:
             if factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0:
                 below.append(factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False))
             else:
-                above.append(factor)
+                above.append(-factor if term.is_Mul and is_turned(factor) else factor)
         if not below:
             return self._factors(above, flat)
         if not flat:
@@ -136,7 +136,8 @@ class Printer:
             return root
         above = unbroken(self.expression(exponent, True))
         if width(above) > WIDEST_FLAT:
-            return r"\exp" + bracket(self.expression(sp.Mul(exponent, sp.log(base, evaluate=False)), flat))
+            logarithm = r"\ln" + bracket(self.expression(base, flat))
+            return r"\exp" + bracket(f"{self._factor(exponent, flat)} {FACTOR}{logarithm}")
         if not (base.is_Symbol or isinstance(base, sp.Abs) or (base.is_Integer and base.p > 0) or base is sp.pi):
             return f"{bracket(self.expression(base, flat))}^{{{above}}}"
         below = self._factor(base, flat)

@@ -5,7 +5,10 @@ import unicodedata
 
 LONGEST_WORD = 16  # characters; a longer run may break, so that it fits a narrow column
 
-_LOWER = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega"
+_LOWER = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
+    "phi chi psi omega"
+)
 GREEK = frozenset(_LOWER.split()) | frozenset(
     re.findall(r"\w+", "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega varepsilon vartheta varphi ell")
 )
