@@ -1,34 +1,28 @@
 """A TOML file as people save and type it, which remembers its lines so that an error can point at one."""
 
-import codecs
 import re
 import tomllib
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from derive.errors import InputError
 from derive.model import limits
+from derive.model.decoding import decode
 from derive.model.spelling import suggestion
 from derive.model.tree import ExpressionError
 
 Keys = tuple[str | int, ...]  # the way to a value: ("equations", "x"), ("claim", 3, "id")
 
 _STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*\''''
-_PIECE = re.compile(rf"{_STRING}|#[^\n]*|[^\"'#\[\]{{}}\n]+|.", re.DOTALL)
-_HEADER = re.compile(r"\s*(\[\[?)([^\]\n]+)\]")
-_ENTRY = re.compile(r"""\s*((?:"[^"\n]*"|'[^'\n]*'|[^\s=#"'][^=#"\n]*+)(?:\.[^=\n]*+)?)[ \t]*=""")
-_BARE_NUMBER = re.compile(r"[ \t]*([-+−]?[\d.]+(?:[eE][-+−]?\d+)?(?: ?/ ?[\d.]+)?)[ \t]*(#.*)?\n?")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_PIECE = re.compile(rf"{_STRING}|(?:#[^\n]*+|\n)++|[^\"'#\[\]{{}}\n]+|.", re.DOTALL)
+_HEADER = re.compile(r"[^\S\n]*+(\[\[?)([^\]\n]+)\]")
+_ENTRY = re.compile(r"""[^\S\n]*+((?:"[^"\n]*"|'[^'\n]*'|[^\s=#"'][^=#"\n]*+)(?:\.[^=\n]*+)?)[ \t]*=""")
+_BARE_NUMBER = re.compile(r"[ \t]*([-+−]?[\d.]+(?:[eE][-+−]?\d+)?(?: ?/ ?[\d.]+)?)[ \t]*((?:#.*|\n)*+)")
 
 
 @dataclass(frozen=True)
@@ -37,11 +31,11 @@ class Document:
 
     source: str
     data: Mapping[str, Any]
-    lines: Mapping[Keys, int] = field(default_factory=dict)
+    lines: Mapping[Keys, int] | None = None  # None for data that never was text
 
     def error(self, keys: Keys, message: str) -> InputError:
         """An error at the line of `keys`, or of the nearest table round them."""
-        if not self.lines and keys:
+        if self.lines is None:
             return _error(f"{self.source}, {'.'.join(map(str, keys))}", None, message)
         keys = _folded(keys)
         line = next((self.lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self.lines), None)
@@ -84,7 +78,11 @@ def read_document(path: Path | str) -> Document:
     except OSError as error:
         raise _error(str(path), None, f"The file cannot be read: {error.strerror}.") from None
     _check_size(len(raw), str(path))
-    return document_from_text(_decode(raw, str(path)), str(path))
+    try:
+        return document_from_text(decode(raw), str(path))
+    except UnicodeDecodeError as error:
+        message = "This is neither Unicode nor Windows-1252 text. Save the file as UTF-8."
+        raise _error(str(path), raw.count(b"\n", 0, error.start) + 1, message) from None
 
 
 def document_from_text(text: str, source: str) -> Document:
@@ -106,36 +104,26 @@ def _check_size(size: int, source: str) -> None:
         raise _error(source, None, f"The file is larger than the limit of {limits.FILE_BYTES // 2**20} MB.")
 
 
-def _decode(raw: bytes, source: str) -> str:
-    encodings = [name for mark, name in _MARKS if raw.startswith(mark)][:1]
-    if not encodings and b"\0" in raw[:200]:
-        encodings = ["utf-16-be" if raw[:200:2].count(0) > raw[1:200:2].count(0) else "utf-16-le"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise _error(source, None, "This is not a text file in a known encoding. Save it as UTF-8.")
-
-
 def _statements(text: str) -> Iterator[str]:
     """The text cut after each line end that is outside every string and bracket."""
     start = position = depth = 0
     while position < len(text):
-        if position == start and (entry := _ENTRY.match(text, start, start + 500)) and "\n" not in entry[0]:
+        if position == start and (entry := _ENTRY.match(text, start, start + 500)):
             position = entry.end()
         piece = _PIECE.match(text, position)
         if piece is None:
             break
         position = piece.end()
         depth += (piece[0] in "[{") - (piece[0] in "]}")
-        if piece[0] == "\n" and depth <= 0:
+        if piece[0].endswith("\n") and depth <= 0:
             yield text[start:position]
             start, depth = position, 0
     yield text[start:]
 
 
 def _quoted(statement: str) -> str:
+    if statement.startswith("```"):  # copied along with an example
+        return f"#{statement}"
     entry = _ENTRY.match(statement)
     if entry is None or _HEADER.match(statement):
         return statement.lstrip(" \t\xa0\u3000\ufeff")
@@ -144,7 +132,7 @@ def _quoted(statement: str) -> str:
         key = f'"{key}"'
     number = _BARE_NUMBER.fullmatch(value)
     if number and not re.fullmatch(r"[-+]?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?", number[1], re.ASCII):
-        value = f'"{number[1]}"\n'
+        value = f'"{number[1]}" {number[2]}'
     return f"{key} = {value}"
 
 

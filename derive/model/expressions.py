@@ -75,7 +75,7 @@ def _operation(node: Node, parts: list[sp.Expr]) -> Any:
         case "negative":
             return -parts[0]
         case "sum" | "product":
-            _bound(sum(_bits(part.as_coeff_Mul()[0]) - 1 for part in parts) if node.kind == "product" else 0, node)
+            _bound(sum(map(_constant_bits, parts)) if node.kind == "product" else 0, node)
             value = (sp.Add if node.kind == "sum" else sp.Mul)(*parts)
         case "reciprocal":
             value = _power(parts[0], sp.S.NegativeOne, node)
@@ -95,12 +95,11 @@ def _power(base: sp.Expr, exponent: sp.Expr, node: Node) -> sp.Expr:
     _check_exponent(exponent, node)
     if base == 0 and exponent.could_extract_minus_sign():
         raise ExpressionError("Division by zero.", node.position)
-    if base.is_number and base.is_negative and not (exponent.is_Number and (exponent % 1).is_zero):
+    if base.is_number and base.is_negative and not (exponent.is_Number and (exponent - int(exponent)).is_zero):
         raise ExpressionError("This power of a negative number is not real.", node.position)
     if exponent.is_Rational:
         # SymPy takes whole powers out of a root, at a cost that grows with the exponent's numerator.
-        numbers = [number for factor in sp.Mul.make_args(base) if factor.is_number for number in factor.atoms()]
-        size = sum(_bits(number) - 1 for number in numbers)
+        size = _constant_bits(base)
         _bound(size * max(abs(exponent.p) // exponent.q, 1), node)
         if size * max(abs(exponent.p), exponent.q) > 50 * limits.NUMBER_BITS:
             raise ExpressionError("This exponent has too many digits. Make it a parameter.", node.position)
@@ -108,13 +107,18 @@ def _power(base: sp.Expr, exponent: sp.Expr, node: Node) -> sp.Expr:
 
 
 def _function(argument: sp.Expr, node: Node) -> sp.Expr:
+    if _function_depth(node) > limits.FUNCTION_NESTING:
+        message = f"Functions are nested deeper than the limit of {limits.FUNCTION_NESTING}."
+        raise ExpressionError(message, node.position)
+    if argument.is_Float and abs(argument) > 2**limits.NUMBER_BITS:
+        raise _too_large(node)
     if node.text == "sqrt":
         return _power(argument, sp.S.Half, node)
     if node.text == "log" and argument.is_number and argument.is_nonpositive:
         raise ExpressionError("The logarithm needs a positive argument.", node.position)
     if node.text == "exp":
         if argument.is_number and abs(argument.evalf(5)) > limits.NUMBER_BITS // 2:
-            _bound(limits.NUMBER_BITS + 1, node)
+            raise _too_large(node)
         for term in sp.Add.make_args(argument):
             multiple, rest = term.as_coeff_Mul()
             if isinstance(rest, sp.log):  # SymPy turns exp(n*log(x)) into x^n
@@ -126,10 +130,26 @@ def _bits(number: sp.Expr) -> int:
     return int(max(abs(number.p), number.q).bit_length()) if number.is_Rational else 1
 
 
+def _constant_bits(product: sp.Expr) -> int:
+    """The size of the numbers in the constant factors."""
+    return sum(
+        _bits(number) - 1 for factor in sp.Mul.make_args(product) if factor.is_number for number in factor.atoms()
+    )
+
+
+def _function_depth(node: Node) -> int:
+    return (node.kind == "call") + max(map(_function_depth, node.children), default=0)
+
+
 def _bound(bits: int, node: Node) -> None:
     if bits > limits.NUMBER_BITS:
-        digits = limits.NUMBER_BITS * 3 // 10
-        raise ExpressionError(f"This makes a number past the limit of {digits} digits.", node.position)
+        raise _too_large(node)
+
+
+def _too_large(node: Node) -> ExpressionError:
+    return ExpressionError(
+        f"This makes a number past the limit of {limits.NUMBER_BITS * 3 // 10} digits.", node.position
+    )
 
 
 def _check_exponent(exponent: sp.Expr, node: Node) -> None:

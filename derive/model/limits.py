@@ -7,6 +7,7 @@ ENTRIES = 200  # in any other section or list
 NAME_LENGTH = 40
 TEXT_LENGTH = 20_000  # characters of a title, a description or a meaning
 NESTING = 100  # brackets inside brackets
+FUNCTION_NESTING = 6  # functions inside functions; SymPy takes three times as long for each further tanh
 TREE_DEPTH = 5 * NESTING  # operations inside operations; one pair of brackets can hold five levels
 EXPRESSION_LENGTH = 20_000  # characters
 ALL_EXPRESSIONS_LENGTH = 50_000  # characters, of a model's expressions and numbers together

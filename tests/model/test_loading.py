@@ -75,6 +75,7 @@ def test_encodings_and_line_ends(tmp_path, encoding, line_end):
     "edits",
     [
         ("[equations]", "[EQUATIONS]", "[scan]", "[ Scan ]", "title", "Title"),
+        ("title", "```toml\ntitle", "10]\n", "10]\n```\n"),
         ("0.001", "1e-3", "r = 1", 'r = "1"', "[0.1, 10]", '["0.1", "10"]'),
         ("a1 = 0.5", "a1 = .5", "mu = 0.2", "mu = 1/5  # a fraction", "K = 4", "K\u00a0=\u00a04."),
         ("\nx =", '\n"dx/dt" =', "\ny =", '\n"y\'" ='),
@@ -200,6 +201,17 @@ def test_values_may_be_left_out_and_overridden(tmp_path):
             load_model(path, overrides)
 
 
+@pytest.mark.parametrize("title", ["Хищник".encode("cp1251"), "捕食者".encode("gbk"), "Modèle".encode() + b" \xe9"])
+def test_another_code_page_is_not_misread(tmp_path, title):
+    (tmp_path / "m.toml").write_bytes(b'\ntitle = "' + title + b'"\n[equations]\nx = "-x"')
+    with pytest.raises(InputError, match=r"m.toml:2: .*UTF-8"):
+        load_model(tmp_path / "m.toml")
+
+
+def test_a_whole_power_of_a_negative_value_is_real():
+    assert make_model({"x": "x*(1 - K)^r"}, {"K": 3, "r": 2}).rhs == (x * (1 - K) ** r,)
+
+
 def test_a_divisor_that_cancels_is_remembered():
     model = make_model({"x": "x^2/x - x*(1 + x)^-2"})
     assert model.denominators == (x, 1 + x)
@@ -244,6 +256,7 @@ def test_latex_that_could_run_or_break_is_refused(name):
         {"terms": {"F0": "x"} | {f"F{i + 1}": f"F{i}*(1 + F{i})" for i in range(60)}},
         {"terms": {"f(u)": "u*(1 + u)", "G": "f(" * 60 + "x" + ")" * 60}},
         {"assume": ["x+" * 5000 + "x < 1"] * 10},
+        {"equations": {"x": "sin(1 + " * 7 + "x" + ")" * 7}},
         {"equations": {"x": "x^" * 5000 + "x"}},
     ],
 )
