@@ -1,0 +1,1 @@
+"""Theorems for all parameters: existence, stability, invariance, boundedness, persistence and global attraction."""

@@ -1,0 +1,133 @@
+"""Inequalities as a paper would print them: no denominators, no factor of fixed sign, no part that the rest implies."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.compact import Compactor, size
+from derive.algebra.polynomials import Poly, Ring
+from derive.algebra.signs import Context
+
+Case = tuple[Boolean, ...]
+
+MOST_CASES = 16
+LONG_CONDITION = 150  # symbols; a longer condition is neither factored nor tested for redundancy
+
+
+def margin(condition: Boolean) -> sp.Expr:
+    """What is positive where an inequality holds strictly."""
+    return condition.gts - condition.lts
+
+
+def is_strict(condition: Boolean) -> bool:
+    """Whether an inequality excludes equality."""
+    return condition.rel_op in ("<", ">")
+
+
+def less(small: sp.Expr, large: sp.Expr, strict: bool = True) -> Boolean:
+    """The inequality as it stands. SymPy's own operators spend long on trying to decide it."""
+    small, large = sp.S(small), sp.S(large)
+    return (sp.Lt if strict else sp.Le)(small, large, evaluate=small.is_Number and large.is_Number)
+
+
+def signed(expr: sp.Expr, sign: int = 1, strict: bool = True) -> Boolean:
+    """That `expr` has the given sign."""
+    if sign < 0:
+        return less(expr, 0, strict)
+    return (sp.Gt if strict else sp.Ge)(expr, 0, evaluate=expr.is_Number)
+
+
+def zero(expr: sp.Expr) -> Boolean:
+    """That `expr` is zero."""
+    return sp.Eq(expr, 0, evaluate=False)
+
+
+def closed(condition: Boolean) -> Boolean:
+    """The inequality with equality allowed."""
+    return less(condition.lts, condition.gts, strict=False)
+
+
+def renamed(condition: Boolean, values: dict) -> Boolean:
+    """A relation with `values` put in, again as it stands."""
+    if not condition.is_Relational:
+        return condition.func(*[renamed(part, values) for part in condition.args]) if condition.args else condition
+    sides = [side.xreplace(values) for side in condition.args]
+    return condition.func(*sides, evaluate=all(side.is_Number for side in sides))
+
+
+def either(cases: Sequence[Case]) -> Case:
+    """The conditions that say that one of `cases` holds."""
+    if len(cases) == 1:
+        return cases[0]
+    shared = tuple(c for c in (cases[0] if cases else ()) if all(c in case for case in cases))
+    return (*shared, sp.Or(*[sp.And(*[c for c in case if c not in shared]) for case in cases]))
+
+
+def readable(context: Context, conditions: Sequence[Boolean]) -> list[Case]:
+    """The cases in which all `conditions` hold, given `context`: none if they never do, and one empty case if always."""
+    cases: list[Case] = [()]
+    for condition in conditions:
+        grown = []
+        for case in cases:
+            known = context.assuming(*case) if case else context
+            grown += [(*case, *more) for more in _cases(known, condition)]
+        cases = grown if len(grown) <= MOST_CASES else [(*case, condition) for case in cases]
+    return [independent(context, case) for case in cases]
+
+
+def independent(context: Context, conditions: Sequence[Boolean]) -> Case:
+    """`conditions` without those that the others are shown to imply."""
+    kept = list(dict.fromkeys(conditions))
+    for condition in sorted(kept, key=size, reverse=True):
+        others = [other for other in kept if other != condition]
+        if others and size(condition) <= LONG_CONDITION and context.assuming(*others).proves(condition):
+            kept = others
+    return tuple(kept)
+
+
+def _cases(context: Context, condition: Boolean) -> list[Case]:
+    if not condition.is_Relational:
+        return [] if condition is sp.false else [()] if condition is sp.true else [(condition,)]
+    if (truth := context.truth(condition)) is not None:
+        return [()] if truth else []
+    if size(condition) > LONG_CONDITION:
+        return [(condition,)]
+    ring = Ring([margin(condition)])
+    sign, unsigned = _unsigned_factors(context, ring, margin(condition))
+    strict = is_strict(condition)
+    if len(unsigned) == 1 and unsigned[0][1] == 1:
+        return [(_balanced(ring, sign * unsigned[0][0], strict),)]
+    if not strict or len(unsigned) > 3 or any(power % 2 == 0 for _, power in unsigned):
+        return [(condition,)]
+    choices = (signs for signs in product((1, -1), repeat=len(unsigned)) if sp.prod(signs) == sign)
+    cases = [tuple(_balanced(ring, s * factor, True) for s, (factor, _) in zip(signs, unsigned)) for signs in choices]
+    return [case for case in cases if not context.assuming(*case).proves(sp.false)]
+
+
+def _unsigned_factors(context: Context, ring: Ring, expr: sp.Expr) -> tuple[int, list[tuple[Poly, int]]]:
+    """The product of the signs that are known, and the other factors with their powers."""
+    sign, unsigned = 1, []
+    for poly, side in zip(ring.ratio(expr), (1, -1)):
+        content, factors = poly.factor()
+        sign *= 1 if content > 0 else -1
+        for factor, power in factors:
+            if known := context.sign(ring.expression(factor)):
+                sign *= known ** int(power)
+            elif side > 0 or power % 2:
+                unsigned.append((factor, side * int(power)))
+    return sign, unsigned
+
+
+def _balanced(ring: Ring, poly: Poly, strict: bool) -> Boolean:
+    """`poly` > 0, with what is subtracted on the left."""
+    writer = Compactor(ring)
+    gains = ring.context.from_dict({powers: c for powers, c in poly.terms() if c > 0})
+    by_monomial = [writer.fraction((side, ring.one)) if side != 0 else sp.S.Zero for side in (gains - poly, gains)]
+    parts = sp.Add.make_args(sp.expand_mul(writer.fraction((poly, ring.one)), deep=False))
+    losses = [part for part in parts if part.as_coeff_Mul()[0] < 0]
+    by_term = [-sp.Add(*losses), sp.Add(*[part for part in parts if part not in losses])]
+    is_shorter = sum(map(size, by_term)) < 0.8 * sum(map(size, by_monomial))
+    small, large = by_term if is_shorter else by_monomial
+    return less(small, large, strict)

@@ -1,0 +1,121 @@
+"""Whether an absent group grows: its invasion rate, or its reproduction number by the next-generation matrix."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.calculus import differentiate, terms
+from derive.algebra.compact import shortened, shortest
+from derive.analysis.equilibrium import Equilibrium
+from derive.analysis.faces import on_face
+from derive.analysis.theorems.anchors import at_family, stars
+from derive.analysis.theorems.arguments import NextGeneration
+from derive.analysis.theorems.conclusions import Threshold
+from derive.analysis.theorems.conditions import less, signed
+from derive.analysis.theorems.flows import extinguishable, rows_of, transfer_source
+from derive.analysis.theorems.minors import determinant, leading_minors
+from derive.analysis.theorems.premises import Premises, attempt
+from derive.analysis.theorems.region import Region
+from derive.analysis.theorems.theorem import Finding, NoProof, Theorem
+
+MOST_CLASSES = 8  # in one group
+
+
+@dataclass(frozen=True)
+class Growth:
+    """The linearised rates of a group on a face where it is absent: `births` - `transitions`, in the other states."""
+
+    births: sp.ImmutableMatrix
+    transitions: sp.ImmutableMatrix
+
+    @property
+    def matrix(self) -> sp.ImmutableMatrix:
+        """The group's block of the Jacobian."""
+        return self.births - self.transitions
+
+    @property
+    def sound(self) -> list[Boolean]:
+        """What the next-generation method needs: births that are not negative, and transitions that form an M-matrix."""
+        count, moves = self.births.rows, self.transitions
+        outside = [-moves[i, j] for i in range(count) for j in range(count) if i != j]
+        minors = map(shortened, leading_minors(moves))
+        return [*[signed(entry, 1, False) for entry in (*self.births, *outside) if entry != 0], *map(signed, minors)]
+
+    @property
+    def number(self) -> sp.Expr:
+        """The spectral radius of births/transitions, where at most two classes have births."""
+        rows = [i for i in range(self.births.rows) if any(self.births[i, :])]
+        if len(rows) > 2:
+            raise NoProof("more than two of its classes have births, so that the spectral radius has no short form")
+        kernel = sp.Matrix(len(rows), len(rows), lambda i, j: self._offspring(rows[i], rows[j]))
+        if len(rows) < 2 or kernel[0, 1] * kernel[1, 0] == 0 == kernel[0, 0] * kernel[1, 1]:
+            return kernel.trace()
+        root = sp.sqrt(shortened(((kernel[0, 0] - kernel[1, 1]) / 2) ** 2 + kernel[0, 1] * kernel[1, 0]))
+        return kernel.trace() / 2 + root
+
+    def _offspring(self, born: int, parent: int) -> sp.Expr:
+        """Those born into one class from an individual born into another, as a sum over the classes that it visits."""
+        moves = self.transitions
+        whole = determinant(moves)
+        times = [
+            (-1) ** (k + parent) * determinant(moves.minor_submatrix(parent, k)) / whole for k in range(moves.rows)
+        ]
+        return sp.Add(*[shortened(rate * shortened(time)) for rate, time in zip(self.births[born, :], times)])
+
+
+def invasion_theorems(premises: Premises, family: Equilibrium, siblings: Sequence[Equilibrium]) -> Iterator[Finding]:
+    """A threshold for each least group that is absent from `family`."""
+    for group in extinguishable(premises.model):
+        if not set(group) & set(family.support):
+            yield attempt("invasion", family.name, partial(_threshold, premises, family, siblings, group))
+
+
+def growth(region: Region, group: Sequence[sp.Symbol], absent: Collection[sp.Symbol]) -> Growth:
+    """A gain counts as a birth, unless it is a transfer from another class of the group."""
+    if len(group) > MOST_CLASSES:
+        raise NoProof(f"the absent group has more than {MOST_CLASSES} classes")
+    rows = rows_of(region)
+    births, transitions = sp.zeros(len(group)), sp.zeros(len(group))
+    for i, x in enumerate(group):
+        for piece in rows[x]:
+            is_birth = region.sign(piece) == 1 and transfer_source(region, rows, x, piece) is None
+            for j, y in enumerate(group):
+                slope = on_face(region.model, differentiate(piece, y), absent) if piece.has(y) else sp.S.Zero
+                if slope is None or any(power.base == 0 for power in slope.atoms(sp.Pow)):
+                    raise NoProof("a term has no derivative where the group is absent", piece)
+                slope = sp.Add(*[shortened(term, region.model.values) for term in terms(slope)])
+                (births if is_birth else transitions)[i, j] += slope if is_birth else -slope
+    return Growth(sp.ImmutableMatrix(births), sp.ImmutableMatrix(transitions))
+
+
+def invades(rates: Growth) -> Boolean:
+    """That the group grows. For several classes it needs `rates.sound`."""
+    return signed(rates.matrix[0, 0]) if rates.births.rows == 1 else less(1, rates.number)
+
+
+def _threshold(
+    premises: Premises, family: Equilibrium, siblings: Sequence[Equilibrium], group: tuple[sp.Symbol, ...]
+) -> Theorem:
+    model, starred = premises.model, stars(premises.model, family.support)
+    found = growth(premises.region, group, [x for x in model.states if x not in family.support])
+    premises = at_family(premises, family, siblings)
+    values = starred if family.unknowns else {x: family.at(x) for x in model.states}
+
+    def there(expr: sp.Expr) -> sp.Expr:
+        by_term = [shortest(shortened(t.xreplace(values), model.values), t.xreplace(values)) for t in terms(expr)]
+        return sp.Add(*by_term)
+
+    rates = Growth(found.births.applyfunc(there), found.transitions.applyfunc(there))
+    point = tuple(starred.values())
+    is_fed = premises.region.moves(sp.Tuple(*found.births)) and rates.transitions[0, 0] != 0
+    if len(group) == 1 and not (is_fed and all(map(premises.proves, rates.sound))):
+        return premises.conclude(
+            "invasion", family.name, Threshold(point, group, rates.matrix[0, 0], 0), NextGeneration()
+        )
+    for condition in rates.sound:
+        premises = premises.needing(condition, "the next-generation method applies")
+    conclusion = Threshold(point, group, rates.number, 1)
+    return premises.conclude("invasion", family.name, conclusion, NextGeneration(rates.births, rates.transitions))

@@ -1,0 +1,171 @@
+"""Uniform persistence, one face after another.
+
+A group's total is an average Lyapunov function for the face where the group is absent, if it grows on average along
+every invariant measure there (Hutson 1984; for several classes, Hofbauer and Schreiber 2010). Those measures are
+shown to sit on equilibria. Each face is treated where the groups before it already persist, which leaves no room for
+a heteroclinic cycle on the boundary.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+from sympy.utilities.iterables import strongly_connected_components
+
+from derive.analysis.equilibrium import Equilibrium
+from derive.analysis.faces import Face, faces, on_face, per_capita
+from derive.analysis.theorems.anchors import at_face, stars
+from derive.analysis.theorems.arguments import Invasions, Repulsion
+from derive.analysis.theorems.boundedness import dissipative
+from derive.analysis.theorems.conclusions import Persistent
+from derive.analysis.theorems.conditions import closed, renamed, signed
+from derive.analysis.theorems.dulac import dulac
+from derive.analysis.theorems.existence import conditions_on
+from derive.analysis.theorems.flows import extinguishable
+from derive.analysis.theorems.invariance import staying
+from derive.analysis.theorems.invasion import growth, invades
+from derive.analysis.theorems.premises import Premises
+from derive.analysis.theorems.regularity import regular
+from derive.analysis.theorems.theorem import NoProof, Proviso, Theorem
+
+Group = tuple[sp.Symbol, ...]
+
+MOST_GROUPS = 5
+
+
+def persistent(premises: Premises, families: Sequence[Equilibrium]) -> Theorem:
+    """That every state persists, or else the total of each group that can die out."""
+    model = premises.model
+    if model.delays or any(model.domain[x].start < 0 for x in model.states):
+        raise NoProof("the method is for ordinary differential equations whose states are never negative")
+    groups = extinguishable(model)
+    premises, argument = repelling(regular(dissipative(regular(premises)).premises), groups, families)
+    kept = _kept_up(premises, groups)
+    loose = [group for group in groups if not kept >= set(group)]
+    if not kept and not loose:
+        raise NoProof("no state is shown to be kept up by its growth or by an inflow")
+    fed = tuple(x for x in model.states if x in kept and not any(x in group for group in groups))
+    conclusion = Persistent((*[(x,) for x in model.states if x in kept], *loose))
+    walls, argument = premises.region.walls, replace(argument, fed=fed)
+    return premises.conclude("persistence", "", conclusion, argument, region=walls, staying=staying(premises))
+
+
+def repelling(
+    premises: Premises, groups: Sequence[Group], families: Sequence[Equilibrium]
+) -> tuple[Premises, Invasions]:
+    """Premises under which each of `groups` persists, given that solutions are uniformly bounded."""
+    if len(groups) > MOST_GROUPS:
+        raise NoProof(f"more than {MOST_GROUPS} groups can die out separately")
+    boundary, done = faces(premises.model), []
+    while pending := [group for group in groups if group not in [step.group for step in done]]:
+        failures = []
+        for group in pending:
+            try:
+                premises, step = _repel(premises, group, [step.group for step in done], boundary, families)
+            except NoProof as failure:
+                failures.append(failure)
+                continue
+            done.append(step)
+            break
+        else:
+            raise failures[0]
+    return premises, Invasions(tuple(done))
+
+
+def face_name(face: Face, families: Sequence[Equilibrium]) -> str:
+    """The name of the face's only family of equilibria, or nothing."""
+    names = [family.name for family in families if set(family.support) == set(face.present)]
+    return names[0] if len(names) == 1 else ""
+
+
+def _repel(
+    premises: Premises, group: Group, before: list[Group], boundary: list[Face], families: Sequence[Equilibrium]
+) -> tuple[Premises, Repulsion]:
+    listed = []
+    for face in boundary:
+        if set(group) <= set(face.absent) and not any(set(other) <= set(face.absent) for other in before):
+            rates = growth(premises.region, group, face.absent)
+            for condition in [*(rates.sound if len(group) > 1 else []), invades(rates)]:
+                premises = _at_each(premises, face, condition, families, f"{', '.join(map(str, group))} can invade")
+            listed.append((face_name(face, families), invades(rates)))
+    positive = _kept_up(premises, before)
+    if len(group) > 1:
+        _require_irreducible(premises.keeping(sorted(positive, key=str)), group)
+    return _settle(premises, Repulsion(group, tuple(listed), "line"), positive)
+
+
+def _at_each(
+    premises: Premises, face: Face, condition: Boolean, families: Sequence[Equilibrium], purpose: str
+) -> Premises:
+    """Premises under which `condition` holds at every equilibrium that `face` has in the closed region."""
+    try:
+        there = at_face(premises, face, closure=True)
+    except NoProof:
+        return premises
+    starred = renamed(condition, stars(premises.model, face.present))
+    if there.quick.proves(starred):
+        return premises
+    members = [family for family in families if set(family.support) == set(face.present)]
+    if len(members) == 1 and not members[0].unknowns and all(map(premises.quick.sign, members[0].nonzero)):
+        family = members[0]
+        if all(map(premises.quick.proves, conditions_on(premises, family, [*map(closed, premises.region.walls)]))):
+            return premises.needing(renamed(condition, {x: family.at(x) for x in premises.model.states}), purpose)
+    if there.thorough and there.proves(starred):
+        return premises
+    if not premises.region.moves(condition) and face.present:
+        return premises.needing(condition, purpose)
+    return premises.providing(Proviso(face_name(face, families), face, condition), purpose)
+
+
+def _require_irreducible(premises: Premises, group: Group) -> None:
+    """Every class must lead to every other, or one of them could be left out of the growth."""
+    matrix, count = growth(premises.region, group, group).matrix, range(len(group))
+    places = [(i, j) for i in count for j in count if i != j and matrix[i, j] != 0]
+    links = [place for place in places if premises.quick.proves(signed(matrix[place]))]
+    is_monotone = all(premises.quick.proves(signed(matrix[place], 1, False)) for place in places if place not in links)
+    if not is_monotone or len(strongly_connected_components((count, links))) > 1:
+        raise NoProof("the classes of an absent group are not shown to feed one another")
+
+
+def _settle(premises: Premises, step: Repulsion, positive: Collection[sp.Symbol]) -> tuple[Premises, Repulsion]:
+    """Premises under which each invariant measure on the face without the group gives what its equilibria give."""
+    model = premises.model
+    absent = [*step.group, *step.dying]
+    field = {x: on_face(model, f, absent) for x, f in zip(model.states, model.rhs) if x not in absent}
+    if len(field) <= 1:
+        return premises, step
+    for x, rate in field.items():
+        if rate is not None and x not in positive and premises.keeping([x]).quick.proves(signed(rate, -1)):
+            return _settle(premises, replace(step, dying=(*step.dying, x)), positive)
+    own = growth(premises.region, step.group, absent).matrix
+    rates = [own[0, 0], *[None if rate is None else per_capita(rate, x) for x, rate in field.items()]]
+    if len(step.group) == 1 and all(r is not None and premises.region.is_linear(signed(r + sp.Dummy())) for r in rates):
+        if all(map(premises.region.is_linear, premises.region.walls)):
+            return premises, replace(step, settling="linear")
+    if len(field) > 2:
+        raise NoProof(f"the face without {', '.join(map(str, step.group))} may hold more than equilibria")
+    try:
+        premises, test = dulac(premises, list(field))
+    except NoProof as failure:
+        raise NoProof(f"a cycle of {' and '.join(map(str, field))} on the boundary is not excluded") from failure
+    return premises, replace(step, settling="plane", dulac=test)
+
+
+def _kept_up(premises: Premises, groups: Sequence[Group]) -> set[sp.Symbol]:
+    """The states that are positive on a compact invariant set on which each of `groups` has a positive total."""
+    kept = _fed(premises, {group[0] for group in groups if len(group) == 1})
+    for group in groups:
+        if not kept >= set(group):
+            kept = set.intersection(*[_fed(premises, kept | {x}) for x in group])
+    return kept
+
+
+def _fed(premises: Premises, positive: set[sp.Symbol]) -> set[sp.Symbol]:
+    """Add each state that has an inflow at zero: an orbit through such a point came from outside the orthant."""
+    model = premises.model
+    known = premises.keeping(x for x in model.states if x in positive).quick
+    for x, f in zip(model.states, model.rhs):
+        if x not in positive and (inflow := on_face(model, f, [x])) and known.proves(signed(inflow)):
+            return _fed(premises, positive | {x})
+    return positive

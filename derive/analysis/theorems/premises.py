@@ -1,0 +1,197 @@
+"""What a proof may use. When the engine looks for a theorem the hypotheses grow as needed; a claim's are fixed."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.compact import size
+from derive.algebra.signs import Context, Point, holds_at
+from derive.algebra.steps import Let, inline
+from derive.analysis.theorems.arguments import Argument
+from derive.analysis.theorems.conclusions import Conclusion
+from derive.analysis.theorems.conditions import (
+    LONG_CONDITION,
+    independent,
+    is_strict,
+    margin,
+    readable,
+    renamed,
+    signed,
+)
+from derive.analysis.theorems.provisos import meets
+from derive.analysis.theorems.region import Region
+from derive.analysis.theorems.suprema import supremum
+from derive.analysis.theorems.theorem import Finding, NoProof, Proviso, Theorem, Topic, Unproved
+from derive.errors import TooLarge
+from derive.model.model import Model
+
+EXAMPLE_TRIES = 12  # parameter sets tested against the provisos
+
+
+@dataclass(frozen=True, eq=False)
+class Premises:
+    """A region and hypotheses. `equations` tie the starred states to an equilibrium."""
+
+    region: Region
+    equations: tuple[Boolean, ...] = ()
+    hypotheses: tuple[Boolean, ...] = ()
+    provisos: tuple[Proviso, ...] = ()
+    definitions: tuple[Let, ...] = ()
+    weights: tuple[sp.Symbol, ...] = ()
+    fixed: bool = False  # no hypothesis may be added
+    thorough: bool = False  # worth the prover's full effort
+
+    @property
+    def model(self) -> Model:
+        """The model."""
+        return self.region.model
+
+    @property
+    def setting(self) -> tuple[Boolean, ...]:
+        """What holds before any hypothesis."""
+        return (*self.region.facts, *self.equations)
+
+    @cached_property
+    def context(self) -> Context:
+        """All that is known of the parameters and the starred states."""
+        return Context((*self.setting, *map(self.written_out, self.hypotheses)), [self.model.values])
+
+    @cached_property
+    def quick(self) -> "Premises":
+        """The same premises, for questions that are not worth the prover's full effort."""
+        return replace(self, thorough=False) if self.thorough else self
+
+    def written_out(self, condition: Boolean) -> Boolean:
+        """`condition` without the names in `definitions`."""
+        return written_out(condition, self.definitions)
+
+    def proves(self, condition: Boolean) -> bool:
+        """Whether `condition` is shown to hold, on the whole region if it holds a state."""
+        condition = self.written_out(condition)
+        if condition is sp.true or self.region.context.proves(condition):
+            return True
+        if not (self.equations or self.hypotheses or self.thorough):
+            return False
+        context = self._with_states if self.region.moves(condition) else self.context
+        return context.proves(condition, "thorough" if self.thorough else "quick") is not None
+
+    def sign(self, expr: sp.Expr) -> int | None:
+        """1 or -1 if `expr` is shown to be positive or negative, and otherwise None."""
+        provers = (self.quick, self) if self.thorough else (self,)
+        return next((sign for by in provers for sign in (1, -1) if by.proves(signed(expr, sign))), None)
+
+    def needing(self, condition: Boolean, purpose: str) -> "Premises":
+        """Premises under which `condition` holds, or NoProof. `purpose` can follow "it is not shown that"."""
+        full = self.written_out(condition)
+        if (self.fixed or size(full) <= LONG_CONDITION) and self.proves(full):
+            return self
+        if self.fixed or self.region.moves(full):
+            raise NoProof(f"it is not shown that {purpose}", None if full is sp.false else full)
+        if size(full) > LONG_CONDITION or (full != condition and size(full) > LONG_CONDITION // 4):
+            return self.assuming(condition)
+        cases = readable(self.context, [full])
+        if not cases:
+            raise NoProof(f"it is not shown, for any parameter values, that {purpose}")
+        usual = [case for case in cases if holds_at(sp.And(*case), self.model.values)] if len(cases) > 1 else []
+        return self.assuming(*(usual or cases)[0])
+
+    def everywhere(self, condition: Boolean, purpose: str) -> "Premises":
+        """As `needing`, for an inequality in the states. Failing a direct proof, its least margin must do."""
+        if not self.region.moves(condition):
+            return self.needing(condition, purpose)
+        if self.quick.proves(condition):
+            return self
+        if (bound := supremum(self.region, -margin(condition))) is not None:
+            try:
+                return self.needing(signed(bound, -1, is_strict(condition)), purpose)
+            except NoProof:
+                if not self.thorough:
+                    raise
+        return self.needing(condition, purpose)
+
+    def assuming(self, *hypotheses: Boolean) -> "Premises":
+        """With further hypotheses."""
+        return replace(self, hypotheses=(*self.hypotheses, *hypotheses)) if hypotheses else self
+
+    def providing(self, proviso: Proviso, purpose: str) -> "Premises":
+        """With a further proviso, or NoProof if the hypotheses are fixed."""
+        if self.fixed:
+            raise NoProof(f"it is not shown that {purpose}")
+        return replace(self, provisos=(*self.provisos, proviso))
+
+    def defining(self, *definitions: Let) -> "Premises":
+        """With further names."""
+        return replace(self, definitions=(*self.definitions, *definitions))
+
+    def knowing(self, *facts: Boolean) -> "Premises":
+        """With further facts in the setting. Equations are kept out of the region, whose questions are many."""
+        equations = [fact for fact in facts if isinstance(fact, sp.Eq)]
+        region = replace(self.region, facts=(*self.region.facts, *[fact for fact in facts if fact not in equations]))
+        return replace(self, region=region, equations=(*self.equations, *equations))
+
+    def keeping(self, positive: Iterable[sp.Symbol]) -> "Premises":
+        """On the part of the region where further states are positive."""
+        return replace(self, region=self.region.keeping(positive))
+
+    @cached_property
+    def example(self) -> Point | None:
+        """Exact values that meet everything, if any were found: the baseline where it will do."""
+        return next((point for point in self._candidates() if self._meets_provisos(point)), None)
+
+    def conclude(self, topic: Topic, subject: str, conclusion: Conclusion, argument: Argument, **more: Any) -> Theorem:
+        """The theorem, or NoProof if hypotheses that the engine chose have no example."""
+        if self.example is None and not self.fixed:
+            raise NoProof("no parameter values were found that meet the conditions that the method needs")
+        hypotheses = self.hypotheses
+        if not self.fixed and not self.definitions:
+            hypotheses = independent(Context(self.setting), hypotheses)
+        fields = {"provisos": self.provisos, "definitions": self.definitions, "weights": self.weights, **more}
+        return Theorem(topic, subject, conclusion, argument, hypotheses, self.setting, self.example, **fields)
+
+    @cached_property
+    def _with_states(self) -> Context:
+        return self.context.assuming(*self.region.conditions)
+
+    def _candidates(self) -> Iterator[Point]:
+        if (first := self.context.find_point()) is not None:
+            yield first
+            yield from self.context.points(EXAMPLE_TRIES)
+
+    def _meets_provisos(self, point: Point) -> bool:
+        return all(meets(self.model, proviso, self.region.walls, point) for proviso in self.provisos)
+
+
+def premises_of(model: Model, given: Sequence[Boolean] | None = None) -> Premises:
+    """The engine's own premises, with the model's `assume`; or else fixed ones, with exactly what is `given`."""
+    blank = Region(model, (), ())
+    stated = [part for condition in (model.assume if given is None else given) for part in sp.And.make_args(condition)]
+    stated = sorted(dict.fromkeys(stated), key=sp.default_sort_key)
+    domains = model.bounds(*model.states)
+    walls = tuple(c for c in stated if blank.moves(c) and c not in domains)
+    rest = tuple(c for c in stated if not blank.moves(c))
+    if any(not wall.is_Relational or wall.rel_op in ("==", "!=") for wall in walls):
+        raise NoProof("a region must be given by inequalities that all hold")
+    facts = model.bounds(*model.parameters)
+    if given is None:
+        return Premises(Region(model, walls, (*facts, *rest)))
+    return Premises(Region(model, walls, facts), hypotheses=rest, fixed=True, thorough=True)
+
+
+def written_out(condition: Boolean, definitions: Sequence[Let]) -> Boolean:
+    """`condition` without the names in `definitions`."""
+    used = {s.symbol: inline(s.symbol, definitions) for s in definitions if condition.has(s.symbol)}
+    return renamed(condition, used) if used else condition
+
+
+def attempt(topic: Topic, subject: str, prove: Callable[[], Theorem]) -> Finding:
+    """The theorem that `prove` returns, or the reason why it gave up."""
+    try:
+        return prove()
+    except NoProof as failure:
+        return Unproved(topic, subject, failure.reason, failure.formula)
+    except TooLarge as limit:
+        return Unproved(topic, subject, f"the formulas grow too large ({limit})")

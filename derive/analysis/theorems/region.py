@@ -1,0 +1,103 @@
+"""A closed region of states, and the signs that expressions have on it whatever the hypotheses."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.signs import Context
+from derive.algebra.substitution import isolate
+from derive.analysis.theorems.conditions import closed, less, margin, renamed, signed
+from derive.model.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The closure of the states' domains within `walls`. Delayed states range over it too, each on its own.
+
+    `facts` hold no moving state. `ceilings` are further upper ends, and the `positive` states are not zero.
+    """
+
+    model: Model
+    walls: tuple[Boolean, ...]
+    facts: tuple[Boolean, ...]
+    ceilings: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    positive: tuple[sp.Symbol, ...] = ()
+
+    def moves(self, item: sp.Basic) -> bool:
+        """Whether `item` holds a state or a delayed state."""
+        return not item.free_symbols.isdisjoint(self.model.arguments)
+
+    @cached_property
+    def edges(self) -> tuple[Boolean, ...]:
+        """The domains of the states, then `walls`."""
+        return (*self.model.bounds(*self.model.states), *self.walls)
+
+    @cached_property
+    def conditions(self) -> tuple[Boolean, ...]:
+        """What is known of the moving states."""
+        now = [*map(closed, self.edges), *[less(x, top, False) for x, top in self.ceilings.items()]]
+        lags = [{d.state: d.symbol for d in self.model.delayed if d.delay == delay} for delay in self.model.delays]
+        past = [renamed(c, lag) for lag in lags for c in now if c.free_symbols & {*self.model.states} <= lag.keys()]
+        return (*now, *past, *map(signed, self.positive))
+
+    @cached_property
+    def context(self) -> Context:
+        """Everything that is known, for the prover."""
+        return Context((*self.facts, *self.conditions))
+
+    def keeping(self, positive: Iterable[sp.Symbol]) -> "Region":
+        """The part in which further states are positive."""
+        more = [x for x in positive if x not in self.positive]
+        return replace(self, positive=(*self.positive, *more)) if more else self
+
+    @cached_property
+    def whole(self) -> "Region":
+        """The region without `ceilings` and `positive`."""
+        return replace(self, ceilings={}, positive=()) if self.ceilings or self.positive else self
+
+    def sign(self, expr: sp.Expr) -> int | None:
+        """1 if `expr` is shown to be nowhere negative, -1 if nowhere positive, and otherwise None."""
+        if expr.is_Number:
+            return -1 if expr < 0 else 1
+        if expr not in self._signs:
+            self._signs[expr] = self._sign(expr)
+        return self._signs[expr]
+
+    def ends(self, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+        """A lower and an upper end for a state or a delayed state. They may be infinite."""
+        state = self.model.steady(symbol)
+        low, high = self._box[state]
+        return low, self.ceilings.get(state, high)
+
+    def is_linear(self, wall: Boolean) -> bool:
+        """Whether a wall is flat."""
+        return not any(self.moves(margin(wall).diff(x)) for x in self.model.states if wall.has(x))
+
+    @cached_property
+    def _signs(self) -> dict[sp.Expr, int | None]:
+        return {}
+
+    def _sign(self, expr: sp.Expr) -> int | None:
+        if expr.is_Mul:
+            signs = [self.sign(factor) for factor in expr.args]
+            return None if None in signs else (-1) ** signs.count(-1)
+        if expr.is_Pow and expr.exp.is_Integer:
+            return 1 if expr.exp.is_even else self.sign(expr.base)
+        if expr.is_Add and len(signs := [*{self.sign(term) for term in expr.args}]) == 1 and signs[0]:
+            return signs[0]
+        if expr in self.model.domain and self.model.domain[expr].start >= 0:
+            return 1
+        return next((sign for sign in (1, -1) if self.context.proves(signed(expr, sign, False))), None)
+
+    @cached_property
+    def _box(self) -> dict[sp.Symbol, list[sp.Expr]]:
+        box = {x: [self.model.domain[x].start, self.model.domain[x].end] for x in self.model.states}
+        for wall in self.walls:
+            held = [x for x in self.model.states if wall.has(x)]
+            if len(held) == 1 and self.is_linear(wall) and (found := isolate(margin(wall), held[0])):
+                if slope := self.context.sign(margin(wall).diff(held[0])):
+                    box[held[0]][slope < 0] = found.step.value
+        return box

@@ -1,0 +1,108 @@
+"""The theorems that the engine looks for by itself, in steps that do not depend on one another."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from types import MappingProxyType
+
+from derive.analysis.equilibrium import Equilibrium
+from derive.analysis.stability import Linearisation
+from derive.analysis.theorems.anchors import at_family
+from derive.analysis.theorems.boundedness import boundedness_theorems
+from derive.analysis.theorems.dulac import no_cycle
+from derive.analysis.theorems.existence import existence_theorems
+from derive.analysis.theorems.invariance import invariance_theorems
+from derive.analysis.theorems.invasion import invasion_theorems
+from derive.analysis.theorems.local import stability_theorems
+from derive.analysis.theorems.lyapunov import basin, candidate_stability, lyapunov_stability
+from derive.analysis.theorems.persistence import persistent
+from derive.analysis.theorems.planar import planar_stability
+from derive.analysis.theorems.premises import Premises, attempt, premises_of
+from derive.analysis.theorems.theorem import Finding, Theorem, Topic, Unproved
+from derive.model.model import Model
+
+Families = Sequence[Equilibrium]
+Step = Callable[[Model, Families, Sequence[Linearisation]], tuple[Finding, ...]]
+
+MOST_FAMILIES = 16
+
+
+def bounds(model: Model, families: Families, linearisations: Sequence[Linearisation]) -> tuple[Finding, ...]:
+    """Positivity, invariant regions and boundedness."""
+    premises = premises_of(model)
+    return (*invariance_theorems(premises), *boundedness_theorems(premises))
+
+
+def existence(model: Model, families: Families, linearisations: Sequence[Linearisation]) -> tuple[Finding, ...]:
+    """When each equilibrium exists, and how many there are."""
+    return _for_each("existence", model, families, lambda base, family: existence_theorems(base, family, families))
+
+
+def stability(model: Model, families: Families, linearisations: Sequence[Linearisation]) -> tuple[Finding, ...]:
+    """When each equilibrium is linearly stable. A delay model's stability is a question of its own."""
+
+    def find(base: Premises, family: Equilibrium) -> Iterator[Finding]:
+        for linear in linearisations:
+            if linear.equilibrium.name == family.name:
+                yield from stability_theorems(base, linear, families)
+
+    return () if model.delays else _for_each("stability", model, families, find)
+
+
+def persistence(model: Model, families: Families, linearisations: Sequence[Linearisation]) -> tuple[Finding, ...]:
+    """Invasion rates and reproduction numbers, then uniform persistence."""
+    if any(model.domain[x].start < 0 for x in model.states):
+        return ()
+    find = partial(invasion_theorems, siblings=families)
+    rates = () if model.delays else _for_each("invasion", model, families, find)
+    return (*rates, attempt("persistence", "", lambda: persistent(premises_of(model), families)))
+
+
+def attraction(model: Model, families: Families, linearisations: Sequence[Linearisation]) -> tuple[Finding, ...]:
+    """The Bendixson-Dulac test, and the global stability of each equilibrium."""
+    if model.delays:
+        return (Unproved("global", "", "the methods are for ordinary differential equations"),)
+    cycles = [attempt("dulac", "", lambda: no_cycle(premises_of(model)))] if len(model.states) == 2 else []
+    return (*cycles, *_for_each("global", model, families, partial(_global, families=families)))
+
+
+STEPS: Mapping[str, Step] = MappingProxyType(
+    {
+        "positivity and boundedness": bounds,
+        "existence conditions": existence,
+        "stability conditions": stability,
+        "invasion and persistence": persistence,
+        "global stability": attraction,
+    }
+)
+
+
+def _for_each(
+    topic: Topic, model: Model, families: Families, find: Callable[[Premises, Equilibrium], Iterator[Finding]]
+) -> tuple[Finding, ...]:
+    if len(families) > MOST_FAMILIES:
+        return (Unproved(topic, "", f"there are more than {MOST_FAMILIES} families of equilibria"),)
+    base = premises_of(model)
+    return tuple(found for family in families if not family.is_continuum for found in find(base, family))
+
+
+def _global(base: Premises, family: Equilibrium, families: Families) -> Iterator[Finding]:
+    """By the file's function, by the engine's, and by the plane's geometry; failing all of these, a basin."""
+    model, name, support = base.model, family.name, family.support
+
+    def by(method: Callable[..., Theorem], *more: object) -> Finding:
+        return attempt("global", name, lambda: method(at_family(base, family, families), name, support, *more))
+
+    if name in model.lyapunov:
+        known = {} if family.unknowns else {model.starred(x): family.at(x) for x in support}
+        yield (given := by(candidate_stability, model.lyapunov[name], known))
+        if isinstance(given, Theorem):
+            return
+    found = [by(lyapunov_stability)]
+    if len(model.states) == 2 and not (isinstance(found[0], Theorem) and not found[0].hypotheses):
+        found.append(by(planar_stability, families))
+    if proved := [theorem for theorem in found if isinstance(theorem, Theorem)]:
+        yield from proved
+        return
+    yield found[0]
+    if len(support) == len(model.states) and isinstance(local := by(basin), Theorem):
+        yield local

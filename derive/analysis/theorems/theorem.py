@@ -1,0 +1,72 @@
+"""The record of a proved statement, and of one for which no proof was found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.steps import Let
+from derive.analysis.faces import Face
+from derive.analysis.theorems.arguments import Argument
+from derive.analysis.theorems.conclusions import Conclusion
+
+Topic = Literal[
+    "existence", "stability", "positivity", "invariance", "boundedness", "invasion", "persistence", "dulac", "global"
+]
+
+
+@dataclass(frozen=True)
+class Proviso:
+    """A hypothesis on the equilibria that `face` has in the closed region: each meets `condition`, and there are at
+    most `most`. In `condition` a state stands for its value there."""
+
+    name: str
+    face: Face
+    condition: Boolean = sp.true
+    most: int | None = None
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """Wherever `setting`, `hypotheses` and `provisos` hold, so does `conclusion`; and only there, if `iff` is set.
+
+    Conditions are in the parameters, the starred states, the free `weights` and the names in `definitions`.
+    """
+
+    topic: Topic
+    subject: str  # an equilibrium's name, or empty
+    conclusion: Conclusion
+    argument: Argument
+    hypotheses: tuple[Boolean, ...]
+    setting: tuple[Boolean, ...]  # the domains, and what makes the starred states an admissible equilibrium
+    example: Mapping[sp.Symbol, sp.Expr] | None  # exact values that meet it all; None only for a claim's hypotheses
+    iff: bool = False
+    provisos: tuple[Proviso, ...] = ()
+    definitions: tuple[Let, ...] = ()
+    weights: tuple[sp.Symbol, ...] = ()  # any positive values that meet the hypotheses will do
+    region: tuple[Boolean, ...] = ()  # where solutions start, beside the states' domains
+    staying: tuple[Boolean, ...] = ()  # not shown to be invariant: only solutions that keep to these are covered
+
+
+@dataclass(frozen=True)
+class Unproved:
+    """No proof was found. `reason` is plain text that can follow "because", and does not say that none exists."""
+
+    topic: Topic
+    subject: str
+    reason: str
+    formula: sp.Basic | None = None  # what the reason speaks of
+    counterexample: Mapping[sp.Symbol, sp.Expr] | None = None  # with one, the statement is false
+
+
+Finding = Theorem | Unproved
+
+
+class NoProof(Exception):
+    """Ends one attempt at a proof. It never leaves this package: callers get an Unproved."""
+
+    def __init__(self, reason: str, formula: sp.Basic | None = None) -> None:
+        super().__init__(reason)
+        self.reason, self.formula = reason, formula
