@@ -49,14 +49,18 @@ def _derivative(term: sp.Expr, variable: sp.Symbol) -> sp.Expr:
 
 
 def _join_powers(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-    """Move a product's power of `variable` into its symbolic power of a multiple of `variable`."""
+    """In each product, write all powers of `variable` and of a multiple of it as one."""
 
     def joined(product: sp.Expr) -> sp.Expr:
-        powers = [factor.as_base_exp() for factor in product.args]
-        whole = sum(power for base, power in powers if base == variable and power.is_Integer)
-        for factor, (base, power) in zip(product.args, powers):
-            if not power.is_Rational and not (scale := base / variable).has_free(variable):
-                return product / factor / variable**whole / scale**whole * base ** (power + whole)
-        return product
+        exponents: dict[sp.Expr, sp.Expr] = {}
+        for factor in product.args:
+            base, power = factor.as_base_exp() if factor.is_Pow else (factor, sp.S.One)
+            exponents[base] = exponents.get(base, 0) + power
+        scaled = next((b for b in exponents if b != variable and not (b / variable).has_free(variable)), None)
+        if scaled is not None and exponents.get(variable, sp.S.Half).is_Integer:
+            whole = exponents.pop(variable)
+            exponents[scaled] += whole
+            return (variable / scaled) ** whole * sp.Mul(*[base**power for base, power in exponents.items()])
+        return sp.Mul(*[base**power for base, power in exponents.items()])
 
     return expr.replace(lambda part: part.is_Mul and part.has_free(variable), joined)

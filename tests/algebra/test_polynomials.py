@@ -68,6 +68,13 @@ def test_slope_of_a_hill_term_is_defined_at_zero(expr):
     assert differentiate(expr, x).xreplace({**POINT, x: sp.S.Zero}) == 0
 
 
+@pytest.mark.parametrize("expr", [x / (1 + x**n), x / (1 + (x / a) ** n), x**n / (a**n + x**n)])
+def test_three_derivatives_of_a_steep_term_are_defined_at_zero(expr):
+    third = differentiate(differentiate(differentiate(expr, x), x), x)
+    assert third.xreplace({**POINT, x: sp.S.Zero, n: sp.S(10)}) == 0
+    assert float(third.xreplace(POINT)) == pytest.approx(float(expr.diff(x, 3).xreplace(POINT)))
+
+
 def test_differences_are_turned_the_typical_way():
     assert compact(a * x - b * x, {a: sp.S(1), b: sp.S(2)}) == -x * (b - a)
     assert compact(a * x * y - a) == -a * (1 - x * y)
