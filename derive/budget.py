@@ -31,3 +31,19 @@ class Steps:
             except RecursionError:
                 self.skipped[name] = "its expressions are nested too deeply"
         return self._finished.get(name)
+
+
+class NestedSteps(Steps):
+    """The steps of a second model, which run under the budget of the first with a mark on their names."""
+
+    def __init__(self, outer: Steps, mark: str) -> None:
+        super().__init__()
+        self._outer, self._mark = outer, mark
+
+    def attempt(self, name: str, function: Callable[[], Result]) -> Result | None:
+        """What `function` returns; or None, with the reason in `skipped` here and in the outer steps."""
+        marked = f"{name} {self._mark}"
+        result = self._outer.attempt(marked, function)
+        if marked in self._outer.skipped:
+            self.skipped[name] = self._outer.skipped[marked]
+        return result

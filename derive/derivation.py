@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
-from derive.analysis.conservation import conservation
+from derive.analysis.conservation import Conservation, conservation
 from derive.analysis.delay import delay_stability
 from derive.analysis.derivatives import Derivatives, derivatives
 from derive.analysis.equilibria import equilibria
@@ -47,6 +47,11 @@ class Derivation:
         if found is None:
             found = self._step("equilibria without elimination", equilibria, self.model, False)
         return found or ()
+
+    @property
+    def conservation(self) -> Conservation | None:
+        """The conserved totals, if there are any."""
+        return self._step("conserved totals", conservation, self.model)
 
     def linearisation(self, family: Equilibrium) -> Linearisation | None:
         """The Jacobian and the stability criteria at one family."""
@@ -92,7 +97,7 @@ class Derivation:
         return Results(
             model=model,
             derivatives=self.derivatives,
-            conservation=self._step("conserved totals", conservation, model),
+            conservation=self.conservation,
             equilibria=self.equilibria,
             linearisations=linearisations,
             hopf=self.hopf,

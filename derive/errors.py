@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class TooLarge(Exception):
     """A computation passed a size limit. Size limits, unlike time limits, fall the same way on every machine."""
+
+
+class NoResult(RuntimeError):
+    """The Python API was asked for a result that it does not have, or that failed its check. The message says why."""

@@ -1,29 +1,84 @@
 """The driver: file -> model -> results -> checks and verdicts -> files."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from types import ModuleType
 
-from derive.budget import Steps
+from derive.budget import NestedSteps, Steps
 from derive.derivation import Derivation
 from derive.emit.files import Destination
+from derive.emit.pdf import PdfError, compile_report
+from derive.emit.python.importing import import_source
+from derive.emit.python.module import render_module
 from derive.emit.report import render_report
 from derive.emit.results_file import render_results
 from derive.emit.summary import summarise
+from derive.errors import InputError
 from derive.job import Options, Outcome
 from derive.model.loading import load_model
+from derive.results import Results
+from derive.verify.check import Check
+from derive.verify.claims.claim import Claim
+from derive.verify.claims.context import Context
+from derive.verify.claims.judging import judge, unfinished
+from derive.verify.claims.reading import read_claims
+from derive.verify.claims.verdict import Verdict
 from derive.verify.suite import check_tasks
 
 
 def derive_file(path: Path, options: Options, steps: Steps) -> Outcome:
     """Derive, check and write the model in one file."""
-    derivation = Derivation(load_model(path, options.overrides), steps)
+    return publish(Derivation(load_model(path, options.overrides), steps), options)
+
+
+def publish(derivation: Derivation, options: Options) -> Outcome:
+    """Write all results of a model, and those of its reduced model if it conserves a total."""
+    outcome = _publish_one(derivation, options)
+    reduced = derivation.conservation and derivation.conservation.reduced
+    if not reduced:
+        return outcome
+    more = _publish_one(Derivation(reduced, NestedSteps(derivation.steps, "of the reduced model")), options)
+    summary = (*outcome.summary, "with the conserved totals fixed:", *[f"  {line}" for line in more.summary])
+    return replace(outcome, summary=summary, failed=outcome.failed + more.failed)
+
+
+def _publish_one(derivation: Derivation, options: Options) -> Outcome:
+    model, steps = derivation.model, derivation.steps
+    destination = Destination(options.out, model.name)
+    claims = read_claims(model) if options.claims else ()
+
     results = derivation.results()
-    tasks = check_tasks(results, derivation.system, None)
-    results = replace(
-        results, checks=tuple(c for name, task in tasks for c in steps.attempt(f"check of {name}", task) or ())
-    )
+    source = render_module(results)
+    module = import_source(source, destination.module)
+    results = replace(results, checks=run_checks(derivation, results, module))
+    results = replace(results, verdicts=judge_claims(claims, results, steps))
+
+    files: dict[str, str | bytes] = {}
+    report = render_report(results)
+    files |= {".py": source, ".tex": report, ".json": render_results(results)}
     failed = tuple(f"{check.name}: {check.detail}" for check in results.checks if not check.passed)
-    files = {".tex": render_report(results), ".json": render_results(results)}
-    destination = Destination(options.out, results.model.name)
     folder = destination.write(files, failed=bool(failed))
-    return Outcome(summarise(results, folder, destination.module), failed)
+    if options.pdf:
+        try:
+            destination.write(files | {".pdf": compile_report(folder / f"{model.name}.tex").pdf}, failed=bool(failed))
+        except PdfError as error:
+            raise InputError(f"{error} The other files are in {folder}.") from None
+    refuted = sum(verdict.outcome == "refuted" for verdict in results.verdicts)
+    return Outcome(summarise(results, folder, destination.module), failed, refuted)
+
+
+def run_checks(derivation: Derivation, results: Results, module: ModuleType | None = None) -> tuple[Check, ...]:
+    """Run the second route to every result."""
+    tasks = check_tasks(results, derivation.system if results.scans else None, module)
+    return tuple(check for name, task in tasks for check in derivation.steps.attempt(f"check of {name}", task) or ())
+
+
+def judge_claims(claims: tuple[Claim, ...], results: Results, steps: Steps) -> tuple[Verdict, ...]:
+    """A verdict on every claim; one whose judging was stopped is undecided."""
+    context, verdicts = Context(results), []
+    for claim in claims:
+        name = f"claim {claim.id}"
+        verdict = steps.attempt(name, partial(judge, claim, context))
+        verdicts.append(verdict or unfinished(claim, f"Judging was stopped: {steps.skipped[name]}."))
+    return tuple(verdicts)

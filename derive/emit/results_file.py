@@ -20,14 +20,14 @@ def render_results(results: Results) -> str:
         "format": FORMAT,
         "states": [state.name for state in model.states],
         "parameters": {p.name: float(model.values[p]) if p in model.values else None for p in model.parameters},
-        "equilibria": [_equilibrium(point) for point in found.points] if found else [],
+        "equilibria": [equilibrium_entry(point) for point in found.points] if found else [],
         "equilibria_complete": bool(found and found.certified and not found.continua),
         "continua": [
             {"dimension": item.dimension, "equations": list(map(str, item.equations)), "point": _numbers(item.witness)}
             for item in (found.continua if found else ())
         ],
         "conserved": [str(total.value) for total in results.conservation.totals] if results.conservation else [],
-        "bifurcations": [_bifurcation(point) for scan in results.scans for point in scan.points],
+        "bifurcations": [bifurcation_entry(point) for scan in results.scans for point in scan.points],
         "scans": [_scan(scan) for scan in results.scans],
         "checks": [
             {"name": check.name, "passed": check.passed, "method": check.method} | _if_set(detail=check.detail)
@@ -42,7 +42,8 @@ def render_results(results: Results) -> str:
     return "{\n" + ",\n".join(f" {_json(key)}: {_lines(value)}" for key, value in content.items()) + "\n}\n"
 
 
-def _equilibrium(point: SteadyState) -> dict[str, Any]:
+def equilibrium_entry(point: SteadyState) -> dict[str, Any]:
+    """An item of the list "equilibria"."""
     return {
         "state": _numbers(point.state),
         "stable": point.stable,
@@ -52,7 +53,8 @@ def _equilibrium(point: SteadyState) -> dict[str, Any]:
     }
 
 
-def _bifurcation(point: Bifurcation) -> dict[str, Any]:
+def bifurcation_entry(point: Bifurcation) -> dict[str, Any]:
+    """An item of the list "bifurcations"."""
     entry = {
         "parameter": point.parameter.name,
         "kind": point.kind,

@@ -20,7 +20,7 @@ from derive.verify.zero_roots import check_zero_roots
 Task = tuple[str, Callable[[], list[Check]]]
 
 
-def check_tasks(results: Results, system: System | None, module: ModuleType) -> Iterator[Task]:
+def check_tasks(results: Results, system: System | None, module: ModuleType | None) -> Iterator[Task]:
     """The checks of every result that is there, each with the name of what it checks, not yet run."""
     yield from _numerical(results, system)
     yield from _symbolic(results)
