@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import reduce
 
 from derive.algebra.elimination import Triangular
-from derive.algebra.matrices import determinant as determinant
+from derive.algebra.matrices import determinant
 from derive.algebra.polynomials import (
     Poly,
     Ratio,
@@ -18,7 +18,8 @@ from derive.algebra.polynomials import (
 from derive.algebra.solutions import Box, Solution, real_solutions
 from derive.errors import TooLarge
 
-DEGREE_LIMIT = 500  # of a resultant, in any one unknown
+DEGREE_LIMIT = 2000  # of a resultant, in any one unknown
+WORK_LIMIT = 500_000  # pairs of terms, times the length of the remainder sequence
 
 
 def vanishes_on(curve: Triangular, poly: Poly) -> bool:
@@ -58,6 +59,7 @@ def eliminants(curve: Triangular, poly: Poly) -> list[Poly]:
 
 def zeros_on(curve: Triangular, poly: Poly, box: Box) -> list[Solution]:
     """Every real point of the curve in `box` at which `poly` is zero."""
+    curve = _turned(curve)
     (parameter,) = curve.free
     found = []
     for factor in irreducible_factors(poly):
@@ -92,6 +94,15 @@ def opposite_roots(terms: Sequence[Poly]) -> Poly:
     return determinant([[padded.get(2 * j - i + 1, 0 * terms[0]) for j in range(order)] for i in range(order)])
 
 
+def _turned(curve: Triangular) -> Triangular:
+    """The same curve with the roles in its last pivot exchanged, if that lowers the degree that resultants remove."""
+    (free,) = curve.free
+    for variable, pivot in curve.pivots[-1:]:
+        if 0 < pivot.degrees()[free] < pivot.degrees()[variable]:
+            return replace(curve, pivots=(*curve.pivots[:-1], (free, pivot)), free=(variable,))
+    return curve
+
+
 def _horner(poly: Poly, variable: int, value: Ratio) -> Ratio:
     one = poly.context().constant(1)
     total = 0 * one, one
@@ -103,9 +114,10 @@ def _horner(poly: Poly, variable: int, value: Ratio) -> Ratio:
 def _resultant(poly: Poly, pivot: Poly, variable: int) -> Poly:
     a, b = poly.degrees(), pivot.degrees()
     degree = max(a[variable] * b[k] + b[variable] * a[k] for k in range(len(a)) if k != variable)
-    if degree > DEGREE_LIMIT:
+    steps = min(a[variable], b[variable])
+    if degree > DEGREE_LIMIT or len(poly) * len(pivot) * steps > WORK_LIMIT:
         raise TooLarge(f"a resultant would have degree {degree}")
-    result = pseudo_remainder(poly, pivot, variable) if b[variable] == 1 else poly.resultant(pivot, variable)
+    result = poly.resultant(pivot, variable)
     if result.is_zero():
         raise TooLarge("a condition holds on a whole part of a branch")
     return result

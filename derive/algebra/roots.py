@@ -33,12 +33,15 @@ def real_roots(coefficients: Sequence[int], bounds: Bounds = (None, None)) -> li
 
 
 def possible_real_roots(coefficients: Sequence[Ball]) -> list[Ball]:
-    """A ball for each root that may be real, when the coefficients are balls and the last one excludes zero.
+    """A ball for each root that may be real, when the coefficients are balls. A leading one that holds zero is dropped.
 
     Roots that the coefficients are too coarse to tell apart count as one multiple root.
     """
+    degree = max((k for k, coefficient in enumerate(coefficients) if not coefficient.contains(0)), default=None)
+    if degree is None:
+        raise TooLarge("a polynomial vanishes identically at a root of another")
     found: list[Ball] = []
-    for root in _complex_roots(acb_poly(list(coefficients))):
+    for root in _complex_roots(acb_poly(list(coefficients[: degree + 1]))):
         if root.imag.contains(0) and not any(root.real.overlaps(other) for other in found):
             found.append(root.real)
     return sorted(found, key=lambda ball: ball.mid())

@@ -1,12 +1,14 @@
 """Which bifurcation a critical point is, and the numbers that describe it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import mpmath as mp
+import sympy as sp
 
-from derive.algebra.steps import run
+from derive.algebra.steps import Step, run
 from derive.numerics.family import Family
-from derive.numerics.newton import same
+from derive.numerics.newton import WORKING_DIGITS, same
 from derive.numerics.records import Bifurcation, Hopf, Kind, Number
 from derive.numerics.stability import spectrum
 from derive.numerics.system import Point
@@ -48,31 +50,55 @@ def _normal_form(family: Family, point: Point, omega: Number, roots: Sequence[Nu
     if sum(not other or same([other], [omega]) or same([other], [2 * omega]) for other in neutral) > 1:
         return bare, "another root lies at zero, at the same frequency or at twice the frequency"
     chain, hassard = family.system.hopf, family.system.hassard
-    try:
-        at = run((*chain.steps, *family.crossing.steps), {**point.known, chain.omega: omega})
-        c1, speed = mp.mpc(at(chain.c1)), mp.mpc(at(family.crossing.speed))
-    except (ZeroDivisionError, TypeError):
-        c1 = speed = mp.mpc(mp.nan)
-    if not mp.isfinite(c1 + speed):
+    results = _run(
+        (*chain.steps, *family.crossing.steps), point, {chain.omega: omega}, [chain.c1, family.crossing.speed]
+    )
+    if results is None:
         return bare, "the right-hand side has too few derivatives here"
-    size = max(map(abs, point.state)) or 1
-    c1 = c1 if abs(c1.real) > _ZERO * (abs(c1) + 1e-10 * omega / size**2) else mp.mpc(0, c1.imag)
-    rate = speed.real if abs(speed.real) > _ZERO * (abs(speed) + omega / (abs(point(family.parameter)) or 1)) else 0
-    if not (rate and c1.real):
-        why = "the first Lyapunov coefficient is zero" if rate else "the roots touch the imaginary axis with speed zero"
-        return Hopf(omega, mp.mpf(rate), c1, c1.real / omega, None, None), why
+    c1, speed = results
+    floor = 1e-10 * omega / (max(map(abs, point.state)) or 1) ** 2
+    c1 = mp.mpc(*[part if abs(part) > _ZERO * (abs(c1) + floor) else 0 for part in (c1.real, c1.imag)])
+    if abs(speed.real) <= _ZERO * (abs(speed) + omega / (abs(point(family.parameter)) or 1)):
+        return Hopf(omega, mp.mpf(0), c1, c1.real / omega, None, None), "the roots meet the axis with speed zero"
 
-    table = None
+    hopf = Hopf(omega, speed.real, c1, c1.real / omega, None, None)
     if hassard is not None and hassard.delay == family.parameter:
-        at = run(hassard.steps, {**point.known, hassard.omega: omega})
-        real = ("mu2", "beta2", "T2")
-        table = {name: mp.re(at(s)) if name in real else mp.mpc(at(s)) for name, s in hassard.outputs.items()}
-    stable = bool(c1.real < 0 and not any(root.real > 0 for root in roots))
-    above = c1.real * rate < 0
+        outputs = _run(hassard.steps, point, {hassard.omega: omega}, list(hassard.outputs.values())) or []
+        table = {name: z.real if name in ("mu2", "beta2", "T2") else z for name, z in zip(hassard.outputs, outputs)}
+        hopf = replace(hopf, hassard=table or None)
+    if not c1.real:
+        return hopf, "the first Lyapunov coefficient is zero"
+    hopf = replace(hopf, side="above" if c1.real * speed.real < 0 else "below")
     if len(neutral) > 1:
-        hopf = Hopf(omega, rate, c1, c1.real / omega, "above" if above else "below", None, table)
         return hopf, "a second pair of roots lies on the imaginary axis"
-    return Hopf(omega, rate, c1, c1.real / omega, "above" if above else "below", stable, table), ""
+    return replace(hopf, cycles_stable=bool(c1.real < 0 and not any(root.real > 0 for root in roots))), ""
+
+
+def _run(
+    steps: Sequence[Step], point: Point, inputs: Mapping[sp.Symbol, Number], outputs: Sequence[sp.Symbol]
+) -> list[Number] | None:
+    """The complex `outputs` of `steps`, or None if they do not exist.
+
+    Where a state is zero, a derivative such as n*(n - 1)*(n - 2)*x**(n - 3) at n = 2 has a value only as a limit.
+    """
+
+    def values(offset: Number) -> list[Number] | None:
+        states = {x: value or offset for x, value in zip(point.system.model.states, point.state)}
+        try:
+            at = run(steps, {**point.values, **states, **inputs}, WORKING_DIGITS)
+            found = [mp.mpc(mp.chop(at(symbol), 1e-60)) for symbol in outputs]
+        except (ZeroDivisionError, TypeError):
+            return None
+        return found if all(map(mp.isfinite, found)) else None
+
+    if (exact := values(mp.mpf(0))) is not None:
+        return exact
+    near, nearer = values(mp.mpf(10) ** -200), values(mp.mpf(10) ** -400)
+    return (
+        nearer
+        if near and nearer and all(abs(a - b) <= 1e-15 * (abs(b) + 1e-15) for a, b in zip(near, nearer))
+        else None
+    )
 
 
 class _Reduced:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import sympy as sp
 
-from derive.model.model import Values
+from derive.model.model import Model, Values
 
 Number = Any  # mpmath's mpf or mpc
 Kind = Literal["fold", "transcritical", "pitchfork", "hopf"]
@@ -59,10 +59,10 @@ class SteadyStates:
     certified: bool  # True: there is no other. False: none other was found
     method: str  # plain text that can follow "by"
 
-    @property
-    def signature(self) -> Counter[tuple[Any, ...]]:
-        """How many equilibria there are of each support, admissibility and number of unstable roots."""
-        kinds = [(point.support, point.admissible, point.unstable) for point in self.points]
+    def signature(self, model: Model) -> Counter[tuple[Any, ...]]:
+        """How many equilibria there are on each face, by admissibility and by their number of unstable roots."""
+        bounded = frozenset(x for x in model.states if model.domain[x].start >= 0)
+        kinds = [(bounded.intersection(point.support), point.admissible, point.unstable) for point in self.points]
         return Counter([*kinds, *((continuum.dimension,) for continuum in self.continua)])
 
 

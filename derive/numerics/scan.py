@@ -10,7 +10,7 @@ import sympy as sp
 from flint import ctx
 
 from derive.errors import TooLarge
-from derive.model.model import Values
+from derive.model.model import Model, Values
 from derive.numerics.classification import hopf_bifurcations, steady_bifurcations
 from derive.numerics.critical import Critical, critical_points
 from derive.numerics.equilibria import EXACT, find_equilibria
@@ -58,7 +58,7 @@ def _swept(family: Family) -> Scan:
     sweep.explore(sweep.seeds())
     for _ in range(_ROUNDS):
         result = _tabulate(family, sweep.found, _classify(family, sweep.found), SWEEP)
-        crossings = sorted({float(point.value) for point in result.points if point.kind != "hopf"})
+        crossings = sorted({float(point.value) for point in result.points if not (point.hopf or point.degenerate)})
         if not sweep.explore(table_seeds(result) + [seed for v in crossings for seed in sweep.seeds_beside(v)]):
             break
     return result
@@ -93,22 +93,23 @@ def _tabulate(family: Family, found: Critical, points: list[Bifurcation], method
     ]
     centres = {point.support for cell in cells for point in cell.sample.points if point.type == "centre"}
     points = [p for p in points if not (p.hopf and not p.hopf.speed and p.support in centres)]
-    regimes = _merge(cells, [point.value for point in points])
+    regimes = _merge(family.system.model, cells, [point.value for point in points])
     notes = tuple(dict.fromkeys([*found.notes, *(note for cell in cells for note in _notes(family, cell.sample))]))
     return Scan(family.parameter, family.range, family.values, tuple(points), regimes, found.certified, method, notes)
 
 
 def rational_between(low: Number, high: Number) -> sp.Rational:
-    """A short decimal in the middle third of an interval."""
+    """A short decimal near the middle of an interval. It is never 0, where terms drop out of a model."""
     places = 1 - int(mp.floor(mp.log10(high - low)))
-    return int(mp.nint((low + high) / 2 * mp.mpf(10) ** places)) / sp.Integer(10) ** places
+    return (int(mp.nint((low + high) / 2 * mp.mpf(10) ** places)) or 1) / sp.Integer(10) ** places
 
 
-def _merge(cells: Sequence[Regime], values: Sequence[Number]) -> tuple[Regime, ...]:
+def _merge(model: Model, cells: Sequence[Regime], values: Sequence[Number]) -> tuple[Regime, ...]:
     """Join the neighbours that no bifurcation divides and that hold the same kinds of equilibria."""
     groups = [[cells[0]]]
     for before, cell in pairwise(cells):
-        if before.sample.signature != cell.sample.signature or any(same([cell.start], [value]) for value in values):
+        changed = before.sample.signature(model) != cell.sample.signature(model)
+        if changed or any(same([cell.start], [value]) for value in values):
             groups.append([])
         groups[-1].append(cell)
     return tuple(replace(max(g, key=lambda c: c.end - c.start), start=g[0].start, end=g[-1].end) for g in groups)

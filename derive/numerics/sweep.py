@@ -11,7 +11,7 @@ import mpmath as mp
 import numpy as np
 from flint import acb, arb_mat
 
-from derive.numerics.charts import charts
+from derive.numerics.charts import Chart, charts
 from derive.numerics.continuation import Branch, add_branches
 from derive.numerics.critical import Critical
 from derive.numerics.family import Family
@@ -31,6 +31,7 @@ class Sweep:
     def __init__(self, family: Family) -> None:
         self.family, self.found = family, Critical()
         self._branches: list[Branch] = []
+        self._tried: set[bytes] = set()
         model = family.system.model
         self._charts = [c for face in family.faces for c in charts(model, face, family.values) if not c.dimension]
 
@@ -45,19 +46,24 @@ class Sweep:
             values = low + (high - low) * shares
             if low > 0 and high > 5 * low:
                 values = np.append(values, low * (high / low) ** shares[:count])
-            found += [_seed(state, value) for value in values for state in chart.search(value)]
+            found += [seed for value in values for seed in _seeds(chart, value)]
         return found
 
     def seeds_beside(self, value: float) -> list[Floats]:
         """Equilibria just below and above `value`, where a short branch may start."""
         low, high = map(float, self.family.range)
         values = [v for side in (-1, 1) if low < (v := value + side * 1e-4 * min(abs(value) or 1, high - low)) < high]
-        return [_seed(state, v) for v in values for chart in self._charts for state in chart.search(v)]
+        return [seed for v in values for chart in self._charts for seed in _seeds(chart, v)]
 
     def explore(self, seeds: list[Floats]) -> bool:
         """Follow the branches through `seeds`, and return whether any was new."""
-        added = add_branches(self.family, self._branches, seeds)
-        self._branches += added
+        known = len(self._branches)
+        for seed in seeds:
+            if not self._is_known(seed):  # polishing removes the seeds that are only rounding errors
+                for point in self._solve(None, seed, [], 12):
+                    exact = np.array([*point.state, seed[-1]], dtype=float)
+                    self._branches += add_branches(self.family, self._branches, [exact])
+        added = self._branches[known:]
         for branch in added:
             if not branch.complete:
                 self.found.notes.append("A branch was too long to follow to its end.")
@@ -67,6 +73,11 @@ class Sweep:
             except OverflowError:
                 self.found.notes.append("A branch was left out: it has too many characteristic roots to resolve.")
         return bool(added)
+
+    def _is_known(self, seed: Floats) -> bool:
+        tried = seed.tobytes() in self._tried
+        self._tried.add(seed.tobytes())
+        return tried or any(branch.passes(seed) for branch in self._branches)
 
     def _find_cuts(self, branch: Branch) -> None:
         edges = np.array([self.family.floats(point)[3] for point in branch.points])
@@ -115,8 +126,11 @@ class Sweep:
         ]
         self.found.singular += points or self._solve(_zero_root, start, [], 250)
 
-    def _solve(self, condition: Condition, start: Floats, extra: list[float], steps: int) -> list[Point]:
-        """The equilibrium near `start` that meets `condition`, which may have `extra` unknowns; or nothing."""
+    def _solve(self, condition: Condition | None, start: Floats, extra: list[float], steps: int) -> list[Point]:
+        """The equilibrium near `start` that meets `condition`, which may have `extra` unknowns; or nothing.
+
+        Without a condition the parameter keeps its value.
+        """
         moving = np.flatnonzero(start[:-1]).tolist()
 
         def point(x: Sequence[Number]) -> Point:
@@ -125,14 +139,18 @@ class Sweep:
 
         def residual(x: list[Number]) -> list[Number]:
             here = point(x)
-            return here.rhs + condition(here, x[len(moving) + 1 :])
+            return here.rhs + (condition(here, x[len(moving) + 1 :]) if condition else [x[-1] - float(start[-1])])
 
         zero = polish(residual, [*start[moving], start[-1], *extra], steps)
         return [] if zero is None else [point(zero)]
 
 
-def _seed(state: Floats, value: float) -> Floats:
-    return np.append(np.where(np.abs(state) < 1e-13, 0, state), value)
+def _seeds(chart: Chart, value: float) -> list[Floats]:
+    """The equilibria of `chart`, with rounding errors removed from the states that symmetry makes zero."""
+    states, model = chart.search(value), chart.model
+    signed = np.array([bool(model.domain[x].start < 0) for x in model.states])
+    floors = 1e-13 + 1e-8 * signed * np.abs(states).max(axis=1, keepdims=True)
+    return [np.append(state, value) for state in np.where(np.abs(states) < floors, 0, states)]
 
 
 def _imaginary_root(point: Point, omega: Sequence[Number]) -> list[Number]:

@@ -98,25 +98,40 @@ def _sequences(equation: Characteristic, entries: Mapping[sp.Symbol, Any], delay
         return
     if crossings is None:
         raise _Degenerate("the characteristic equation holds too many multiples of the delay")
-    polynomial = list(map(run(equation.steps, entries), crossings.polynomial))
-    try:
-        roots = mp.polyroots(polynomial, maxsteps=400, extraprec=8 * mp.mp.prec)
-    except mp.libmp.NoConvergence:
-        raise _Degenerate("the frequency equation has a multiple root") from None
-    largest = max(map(abs, roots))
-    for root in roots:
-        if mp.re(root) <= _NEGLIGIBLE * largest or abs(mp.im(root)) > 1e-10 * abs(root):
-            continue
-        if sum(abs(other - root) < 1e-10 * abs(root) for other in roots) > 1:
-            raise _Degenerate("the frequency equation has a multiple root")
-        omega = mp.sqrt(mp.re(root))
-        at = run(equation.steps + crossings.angle, {**entries, crossings.omega: omega, equation.root: 1j * omega})
+    multiples = {int(sp.factor_terms(lag) / sp.factor_terms(crossings.lag)): part for lag, part in equation.terms}
+    for omega in _frequencies(list(map(run(equation.steps, entries), crossings.polynomial))):
+        # Solving for z = exp(-i*omega*lag) drops spurious frequencies, and finds every phase where one has several.
+        at = run(equation.steps, {**entries, equation.root: 1j * omega})
+        parts = [multiples.get(k, sp.S.Zero) for k in range(max(multiples), -1, -1)]
+        values, slopes = [at(part) for part in parts], [at(part.diff(equation.root)) for part in parts]
         turn = omega * at(crossings.lag / delay)
-        first = at(crossings.phase.symbol) / turn
-        at.assign(delay, first)
-        terms = [at(term) for term in sp.Add.make_args(equation.equation)]
-        if abs(mp.fsum(terms)) <= 1e-15 * mp.fsum(terms, absolute=True):
-            yield Sequence(omega, first, 2 * mp.pi / turn, int(mp.sign(at(crossings.direction))))
+        for z in _roots(values):
+            if abs(abs(z) - 1) > 1e-14:
+                continue
+            # 1/(d(lambda)/d(lag)) is this ratio less lag/lambda, which is imaginary.
+            pull, slope = 1j * omega * z * mp.polyval(values, z, derivative=True)[1], mp.polyval(slopes, z)
+            rate = mp.re(slope * mp.conj(pull))
+            if abs(rate) <= 1e-12 * abs(slope) * omega * mp.fsum(values, absolute=True):
+                raise _Degenerate("a root on the imaginary axis is multiple or does not cross it")
+            yield Sequence(omega, -mp.arg(z) % (2 * mp.pi) / turn, 2 * mp.pi / turn, int(mp.sign(rate)))
+
+
+def _frequencies(polynomial: list[Number]) -> list[Number]:
+    """The square roots of the distinct positive roots. The mean of a cluster gives a multiple root in full."""
+    roots = _roots(polynomial)
+    clusters = {tuple(other for other in roots if abs(other - root) <= 1e-9 * abs(root)) for root in roots}
+    means = [mp.fsum(cluster) / len(cluster) for cluster in clusters]
+    floor = _NEGLIGIBLE * max(map(abs, roots), default=0)
+    return sorted(mp.sqrt(mp.re(x)) for x in means if mp.re(x) > floor and abs(mp.im(x)) < _NEGLIGIBLE * abs(x))
+
+
+def _roots(polynomial: list[Number]) -> list[Number]:
+    """The roots but for 0 and infinity."""
+    places = [k for k, coefficient in enumerate(polynomial) if coefficient]
+    try:
+        return mp.polyroots(polynomial[places[0] : places[-1] + 1], maxsteps=600, extraprec=4 * mp.mp.prec)
+    except mp.libmp.NoConvergence:
+        raise _Degenerate("the roots of the frequency equation could not be separated") from None
 
 
 def _stable_ranges(unstable: int, sequences: list[Sequence]) -> tuple[tuple[tuple[Number, Number], ...], str]:

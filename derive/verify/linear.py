@@ -9,9 +9,9 @@ import sympy as sp
 
 from derive.algebra.evaluation import Evaluator
 from derive.model.model import Model
-from derive.verify.typed import typed_rhs
+from derive.verify.typed import typed_matrices, typed_rhs
 
-LINEAR_DIGITS = 220  # a one-sided difference over 1e-150 gives 70 digits, also on the edge of the domain
+LINEAR_DIGITS = 120  # enough for second differences of numbers that have 60
 
 
 class TypedLinearisation:
@@ -21,16 +21,9 @@ class TypedLinearisation:
     """
 
     def __init__(self, model: Model, point: Mapping[sp.Symbol, Any]) -> None:
-        size, h = len(model.states), mp.mpf(10) ** -150
-        full = {**point, **{item.symbol: point[item.state] for item in model.delayed}}
-        self.values = mp.matrix(typed_rhs(model, full))
+        self.values = mp.matrix(typed_rhs(model, point))
         self.lags = [mp.mpf(0), *map(Evaluator(point, LINEAR_DIGITS), model.delays)]
-        self.matrices = [mp.zeros(size) for _ in self.lags]
-        places = [(x, x, 0) for x in model.states]
-        places += [(item.symbol, item.state, 1 + model.delays.index(item.delay)) for item in model.delayed]
-        for argument, state, k in places:
-            slope = (mp.matrix(typed_rhs(model, {**full, argument: full[argument] + h})) - self.values) / h
-            self.matrices[k][:, model.states.index(state)] += slope.apply(mp.re)
+        self.matrices = [matrix.apply(mp.re) for matrix in typed_matrices(model, point)]
         self._stack = np.array([matrix.tolist() for matrix in self.matrices], dtype=float)
         self._lags = np.array(self.lags, dtype=float)
         self.radius = max(float(np.abs(np.linalg.eigvals(np.abs(self._stack).sum(axis=0))).max()), 1e-12)

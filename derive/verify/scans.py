@@ -103,6 +103,7 @@ def _table_faults(system: System, result: Scan) -> Iterator[str]:
             value = rational_between(regime.start + (share - 0.01) * width, regime.start + (share + 0.01) * width)
             probe = find_equilibria(system, {**sample.values, result.parameter: value})
             # A search may miss an equilibrium, so only a certified list can show that one is gone.
-            if probe.signature - sample.signature or probe.certified and sample.signature - probe.signature:
+            listed, found = sample.signature(system.model), probe.signature(system.model)
+            if found - listed or probe.certified and listed - found:
                 here, there = (mp.nstr(mp.mpf(v.p) / v.q, 9) for v in (sample.values[result.parameter], value))
                 yield f"the equilibria at {result.parameter} = {here} and {there} differ in number or stability"

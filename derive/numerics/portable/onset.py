@@ -26,6 +26,7 @@ def kernel(matrix: ArrayLike) -> NDArray[np.complex128]:
 
 def critical_frequency(equations: Equations, y: Floats, p: Any) -> float:
     """The frequency of the pair of roots that is nearest to the imaginary axis, which must be on it or nearly so."""
+    _require_equilibrium(equations, y, p)
     root = min(_oscillating(equations, y, p), key=lambda z: abs(z.real) / z.imag, default=None)
     if root is None or abs(root.real) > 0.02 * root.imag:
         raise ValueError("this is no Hopf point: no pair of characteristic roots is on the imaginary axis")
@@ -39,6 +40,7 @@ def least_crossing(
 
     The squared frequencies are among the roots of `polynomial(y, p)`, and each has its `least_delay(omega, y, p)`.
     """
+    _require_equilibrium(equations, y, p)
     (present, lagged), _ = equations.linearisation(y, p)
     found = []
     for square in np.roots(polynomial(y, p)):
@@ -77,6 +79,7 @@ def first_crossing(equations: Equations, y: Floats, p: Any, name: str) -> tuple[
     def unstable(point: tuple[float, Floats, list[complex]]) -> int:
         return sum(root.real > 0 for root in point[2])
 
+    _require_equilibrium(equations, y, p)
     start = getattr(p, name) or 1e-3 / (np.abs(equations.linearisation(y, p)[0]).max() or 1)
     shorter = list(follow(start, y, 1 / 1.04, 200))[::-1]
     for low, high in pairwise(point for part in (shorter, follow(start, y, 1.04, 300)) for point in part):
@@ -88,6 +91,11 @@ def first_crossing(equations: Equations, y: Floats, p: Any, name: str) -> tuple[
                 if abs(root.real) < 1e-9 * root.imag:
                     return low[0], root.imag, low[1]
     raise ValueError("no delay was found that puts a pair of roots of this equilibrium on the imaginary axis")
+
+
+def _require_equilibrium(equations: Equations, y: Floats, p: Any) -> None:
+    if not equations.refine(y[:, None], p)[1][0] < 0.01:
+        raise ValueError("this state is not an equilibrium at these parameters")
 
 
 def _oscillating(equations: Equations, y: Floats, p: Any) -> list[complex]:

@@ -21,11 +21,12 @@ def find_zeros(function: Callable[[Floats], ArrayLike], bounds: Sequence[tuple[f
 
     with np.errstate(all="ignore"):
         if len(bounds) > 1:
-            return _distinct_rows(_newton_from_many(values, bounds))
+            return _zeros_in_box(values, bounds)
         grid = np.unique(_spread(np.linspace(-12, 14, 5201), np.array([[-1], [1]]), *bounds[0]))
         grid = grid[(bounds[0][0] < grid) & (grid < bounds[0][1])]
         if np.isinf(bounds[0]).all():
             grid = np.union1d(grid[np.abs(grid) > 1e-6], [0.0])
+        grid = grid[_above_noise(grid, values(grid[None])[0])]
         found = zeros_along(lambda x: float(values(np.array([[x]]))[0, 0]), grid, values(grid[None])[0])
         points = np.array([sorted(found)])
         table = values(points)
@@ -106,14 +107,35 @@ def _spread(exponents: Floats, signs: Floats, low: float, high: float) -> Floats
     return low + sizes if math.isfinite(low) else high - sizes if math.isfinite(high) else signs * sizes
 
 
-def _newton_from_many(function: Callable[[Floats], Floats], bounds: Sequence[tuple[float, float]]) -> Floats:
+def _above_noise(grid: Floats, values: Floats) -> NDArray[np.bool_]:
+    """The grid without the stretch round zero in which rounding makes the sign flicker, as in 1 - exp(-x) - x."""
+    flips = np.abs(grid[1:][(np.sign(values[:-1]) * np.sign(values[1:]) <= 0) & (np.abs(grid[1:]) < 1e-2)])
+    crowded = [flip for flip in np.unique(flips)[-40:] if np.count_nonzero(np.abs(flips - flip) < flip / 2) > 4]
+    return (np.abs(grid) > 2 * max(crowded, default=0)) | (grid == 0)
+
+
+def _zeros_in_box(function: Callable[[Floats], Floats], bounds: Sequence[tuple[float, float]]) -> Floats:
+    """Start on every scale, and then again among the zeros found, for as long as that finds more."""
     size, rng = len(bounds), np.random.default_rng(0)
     count = 150 * min(size, 6)
     reach = rng.choice([1.0, 2.0, 6.0], count)
     exponents = reach * (rng.uniform(-1, 1, count) + rng.uniform(-0.7, 0.7, (size, count)))
-    x = np.array([_spread(row, rng.choice([-1.0, 1.0], count), *ends) for row, ends in zip(exponents, bounds)])
+    starts = np.array([_spread(row, rng.choice([-1.0, 1.0], count), *ends) for row, ends in zip(exponents, bounds)])
     low, high = np.array(bounds).T[:, :, None]
-    x[:, :1] = np.where((low < 0) & (high > 0), 0, x[:, :1])
+    starts[:, :1] = np.where((low < 0) & (high > 0), 0, starts[:, :1])
+    zeros, known = _distinct_rows(_newton(function, starts, low, high)), 1
+    while known < len(zeros) <= 200:
+        known = len(zeros)
+        a, b = (np.array([rng.choice(column, count) for column in zeros.T]) for _ in range(2))
+        starts = (a + (b - a) * rng.uniform(-0.3, 1, a.shape)) * rng.uniform(0.8, 1.25, a.shape)
+        starts = starts[:, ((low < starts) & (starts < high)).all(axis=0)]
+        zeros = _distinct_rows(np.vstack([zeros, _newton(function, starts, low, high)]))
+    return zeros
+
+
+def _newton(function: Callable[[Floats], Floats], x: Floats, low: Floats, high: Floats) -> Floats:
+    """The limits of damped Gauss-Newton iterations from the columns of `x`, one in each row."""
+    size = len(x)
     found = []
     for _ in range(60):
         scale = np.minimum(np.minimum(x - low, high - x), np.abs(x) + 1e-3)
