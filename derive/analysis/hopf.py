@@ -111,7 +111,8 @@ def shift_steps(model: Model, omega: sp.Symbol) -> tuple[Let, ...]:
     """E = exp(-i*omega*delay), numbered if there are several delays."""
     names = ["E"] if len(model.delays) == 1 else [f"E{k + 1}" for k in range(len(model.delays))]
     return tuple(
-        Let(model.fresh(name), sp.exp(-sp.I * omega * delay, evaluate=False)) for name, delay in zip(names, model.delays)
+        Let(model.fresh(name), sp.exp(-sp.I * omega * delay, evaluate=False))
+        for name, delay in zip(names, model.delays)
     )
 
 

@@ -34,6 +34,11 @@ class Taylor:
         """The named Jacobian in the present state, then at each of Model.delays."""
         return jacobians(self.model, self.names)
 
+    @property
+    def depends_on_delay(self) -> bool:
+        """Whether a parameter of a delay also occurs in a coefficient, as in exp(-d*tau)."""
+        return any(f.free_symbols & delay.free_symbols for f in self.model.rhs for delay in self.model.delays)
+
     def form(self, *histories: Sequence[sp.Expr]) -> Vector:
         """DF(u), D2F(u, v) or D3F(u, v, w), for vectors with an entry for each of Model.arguments."""
         return tuple(map(sp.S, multilinear(self.names, len(self.model.states), *histories)))

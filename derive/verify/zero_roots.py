@@ -1,0 +1,153 @@
+"""Checks of the centre manifold and of Sotomayor's scalars, on the typed equations at points of the critical set."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from derive.algebra.evaluation import Evaluator
+from derive.algebra.steps import Let, Step, inline, run
+from derive.analysis.centre_manifold import CentreManifold
+from derive.analysis.critical import Critical, Excluded
+from derive.analysis.sotomayor import Unfolding, ZeroRoot, ZeroRoots
+from derive.analysis.stability import Linearisation
+from derive.analysis.taylor import Taylor
+from derive.analysis.workings import Scalar
+from derive.model.model import Model
+from derive.verify.check import Check, close, compare
+from derive.verify.landing import DIGITS, Point, is_admissible, land
+from derive.verify.typed import typed_rhs
+
+_U = mp.ldexp(1, -66)  # so small that the fourth-order terms of the manifold do not show
+_AGREEMENT = 12  # digits
+
+
+def check_zero_roots(table: Taylor, found: ZeroRoots) -> list[Check]:
+    """Land on each critical set, and compare there."""
+    linear = found.linearisation
+    checks = check_excluded(table, linear, found.excluded, f"absence of a zero root at {linear.equilibrium.name}")
+    with mp.workdps(DIGITS):
+        return checks + [check for root in found.roots for check in _check_root(table, linear, root)]
+
+
+def check_excluded(table: Taylor, linear: Linearisation, excluded: Sequence[Excluded], name: str) -> list[Check]:
+    """Each quantity must have its sign at admissible points."""
+    model, family = table.model, linear.equilibrium
+    outcomes = []
+    for given in dict.fromkeys(item.given for item in excluded):
+        for point in land(model, family, [inline(given, linear.entries)]):
+            if is_admissible(model, family, point):
+                at = run(linear.entries, point)
+                outcomes.append(all(at(item.quantity) * item.sign > 0 for item in excluded if item.given == given))
+    return compare(name, "the signs at equilibria found by Newton's method", outcomes)
+
+
+def meets(at: Evaluator, critical: Critical) -> bool:
+    """Whether the parameter has the value that the formula gives."""
+    return critical.value is None or close(at(critical.value) / at(critical.parameter), 1, _AGREEMENT)
+
+
+def has_signs(at: Evaluator, scalars: Iterable[Scalar | None]) -> bool:
+    """Whether each scalar has the sign that is recorded for it."""
+    signed = [(at(s.step.value), s.sign) for s in scalars if s is not None and s.sign is not None]
+    return all(value * sign > 0 if sign else abs(value) < 1e-40 for value, sign in signed)
+
+
+def _check_root(table: Taylor, linear: Linearisation, root: ZeroRoot) -> list[Check]:
+    model, family, manifold = table.model, linear.equilibrium, root.manifold
+    parameter = root.unfoldings[0].critical.parameter if root.unfoldings else None
+    shapes: list[bool] = []
+    tests: list[bool] = []
+    for point in land(model, family, [inline(manifold.condition, linear.entries)], parameter):
+        signed = is_admissible(model, family, point)
+        try:
+            at = _evaluate(table, linear, manifold.steps, point)
+            others = [_evaluate(table, linear, manifold.steps + u.steps, point) for u in root.unfoldings]
+        except ZeroDivisionError:
+            continue
+        scalars = (manifold.scale, manifold.quadratic, manifold.bare, manifold.cubic, manifold.a2, manifold.a3)
+        shapes.append(_is_invariant(model, manifold, point, at) and (not signed or has_signs(at, scalars)))
+        agreeing = [_unfolds(model, manifold, u, point, there, signed) for u, there in zip(root.unfoldings, others)]
+        tests.append(_scalars_agree(model, manifold, point, at) and all(agreeing))
+    where = f"{family.name}, zero root of {', '.join(map(str, manifold.states))}"
+    return [
+        *compare(
+            f"centre manifold at {where}", "its invariance under the equations as typed", shapes, "critical point"
+        ),
+        *compare(
+            f"Sotomayor's test at {where}", "finite differences of the equations as typed", tests, "critical point"
+        ),
+    ]
+
+
+def _evaluate(table: Taylor, linear: Linearisation, steps: Sequence[Step], point: Point) -> Evaluator:
+    """Run `steps` after the Taylor coefficients that they use; the others need not exist on this face."""
+    parts = [sp.Tuple(s.value) if isinstance(s, Let) else sp.Tuple(s.matrix, *getattr(s, "rhs", ())) for s in steps]
+    used = sp.Tuple(*parts).free_symbols
+    return run([*(s for s in table.steps if s.symbol in used), *linear.entries, *steps], point, DIGITS)
+
+
+def _is_invariant(model: Model, manifold: CentreManifold, point: Point, at: Evaluator) -> bool:
+    """Whether X(u(t)) solves the equations to third order in u, where u follows the reduced equation."""
+    series = [[point[x], *map(at, terms)] for x, *terms in zip(model.states, manifold.v, manifold.h2, manifold.h3)]
+    a2, a3 = at(manifold.a2.symbol), at(manifold.a3.symbol)
+    rate, rate_slope = a2 * _U**2 + a3 * _U**3, 2 * a2 * _U
+    now = [mp.polyval(terms[::-1], _U, derivative=True) for terms in series]
+    moved = point | {x: value for x, (value, _) in zip(model.states, now)}
+    for item in model.delayed:
+        lag = at(item.delay)
+        earlier = _U - lag * rate + lag**2 * rate * rate_slope / 2
+        moved[item.symbol] = mp.polyval(series[model.states.index(item.state)][::-1], earlier)
+    size = max(1, abs(a2), abs(a3), *(abs(term) for terms in series for term in terms[1:]))
+    gaps = [abs(f - slope * rate) for f, (_, slope) in zip(typed_rhs(model, moved), now)]
+    return max(gaps) < 1e-10 * size * _U**3 and series[model.states.index(manifold.pivot)][1:] == [1, 0, 0]
+
+
+def _scalars_agree(model: Model, manifold: CentreManifold, point: Point, at: Evaluator) -> bool:
+    w, v, h2 = ([at(x) for x in vector] for vector in (manifold.w, manifold.v, manifold.h2))
+    pairs = [(0, _derivative(model, point, w, [{x: 1}], [1])) for x in model.states]
+    along, bend = dict(zip(model.states, v)), dict(zip(model.states, h2))
+    bare = _derivative(model, point, w, [along], [3])
+    pairs += [
+        (at(manifold.quadratic.symbol), _derivative(model, point, w, [along], [2])),
+        (at(manifold.bare.symbol), bare),
+        (at(manifold.cubic.symbol), bare + 6 * _derivative(model, point, w, [along, bend], [1, 1])),
+        (at(manifold.quadratic.symbol), 2 * at(manifold.a2.symbol) * at(manifold.scale.symbol)),
+    ]
+    return any(w) and all(close(ours, typed, _AGREEMENT) for ours, typed in pairs)
+
+
+def _unfolds(
+    model: Model, manifold: CentreManifold, unfolding: Unfolding, point: Point, at: Evaluator, signed: bool
+) -> bool:
+    w, along = [at(x) for x in manifold.w], dict(zip(model.states, map(at, manifold.v)))
+    varied: Point = {unfolding.critical.parameter: 1}
+    pairs = [
+        (at(unfolding.first.symbol), _derivative(model, point, w, [varied], [1])),
+        (at(unfolding.mixed.symbol), _derivative(model, point, w, [varied, along], [1, 1])),
+    ]
+    if unfolding.drift is not None and unfolding.speed is not None:
+        branch = varied | dict(zip(model.states, map(at, unfolding.drift)))
+        pairs += [(0, rate) for rate in _derivative(model, point, None, [branch], [1])]
+        pairs.append((at(unfolding.speed.symbol), _derivative(model, point, w, [branch, along], [1, 1])))
+    agree = all(close(ours, typed, _AGREEMENT) for ours, typed in pairs) and meets(at, unfolding.critical)
+    if not signed or not agree:
+        return agree
+    if unfolding.speed is None:
+        slope = -at(unfolding.first.symbol) * at(manifold.quadratic.symbol)
+    else:
+        slope = at(unfolding.speed.symbol) * at(manifold.scale.symbol)
+    is_on_side = unfolding.side in (None, "above" if slope > 0 else "below")
+    return is_on_side and has_signs(at, (unfolding.first, unfolding.mixed, unfolding.speed))
+
+
+def _derivative(model: Model, point: Point, w: list[Any] | None, directions: list[Point], orders: list[int]) -> Any:
+    """A directional derivative of the typed equations along constant solutions, projected on `w` if that is given."""
+
+    def value(*steps: Any) -> Any:
+        moved = {s: x + sum(h * d[s] for h, d in zip(steps, directions) if s in d) for s, x in point.items()}
+        rates = typed_rhs(model, moved)
+        return mp.matrix(rates) if w is None else mp.fdot(w, rates)
+
+    return mp.diff(value, [0] * len(orders), orders)
