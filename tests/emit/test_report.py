@@ -35,6 +35,8 @@ MODELS = {
         equations = { x = "x*(1 - x) - sqrt(x)*y", y = "c*sqrt(x)*y - d*y" }
         parameters = { c = 1, d = 0.5 }
         """,
+    "many states": "parameters = { a = 2, d = 1 }\n[equations]\nx0 = '1 - d*x0'\n"
+    + "".join(f"x{k} = 'a*x{k - 1} - d*x{k}'\n" for k in range(1, 20)),
     "real states": """
         equations = { x = "s*(y - x)", y = "x*(r - z) - y", z = "x*y - b*z" }
         parameters = { s = 10, r = 28, b = "8/3" }

@@ -101,6 +101,8 @@ def _aligned(rows: list[tuple[str, dict[str, str]]]) -> str:
     if len(blocks) == 1 and "\\\\\n&" not in blocks[0]:
         return f"\\[\n{blocks[0].replace('&', '', 1)}\n\\]"
     count = _columns([(width(left), width(right)) for left, right in sides])
+    if count == len(blocks) > 1:
+        return "\\[\n" + " \\qquad\n".join(block.replace("&", "", 1) for block in blocks) + "\n\\]"
     lines = [" & ".join(blocks[k : k + count]) for k in range(0, len(blocks), count)]
     return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 _BY_WIDTH = {
-    0.0: r"\allowbreak \displaystyle \left \right",
+    0.0: r"\allowbreak \normalfont \itshape \displaystyle \left \right",
     0.06: r"\bigl \bigr \big",
     0.17: r"\, \Bigl \Bigr",
     0.3: r"[ ] | . ' \; \prime \biggl \biggr \lvert \rvert",

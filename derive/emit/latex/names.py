@@ -38,9 +38,8 @@ def name_to_latex(name: str, given: Mapping[str, str]) -> str:
     tex = stem + subscript + (f"^{{{above}}}" if above else "") + argument
     if width(tex) <= WIDEST_NAME:
         return tex
-    return ANYWHERE.join(
-        _word(name[k : k + 2 + 6 * name.isascii()]) for k in range(0, len(name), 2 + 6 * name.isascii())
-    )
+    pieces = re.findall(r"[ -~]{1,6}|.", name)
+    return ANYWHERE.join(rf"\text{{\normalfont\itshape {escape(piece)}}}" for piece in pieces)
 
 
 def _split_given(tex: str) -> tuple[str, str]:

@@ -102,7 +102,7 @@ class Printer:
         parts = [self._factor(factor, flat) for factor in self.order.factors(factors)] or ["1"]
         tex = parts[0]
         for before, part in zip(parts, parts[1:]):
-            is_word = any(re.match(r"\\(mathit|text)", piece) for piece in (before, part))
+            is_word = any(re.match(r"\{?\\(mathit|text)", piece) for piece in (before, part))
             tex += rf" {ANYWHERE}\cdot {part}" if part[0].isdigit() else r"\," * is_word + f" {FACTOR}{part}"
         return tex
 

@@ -21,7 +21,11 @@ def statement_filters(model: Model) -> dict[str, Callable[..., Any]]:
     scope = Scope({symbol.name: symbol for symbol in (*model.arguments, *model.parameters)})
 
     def rate(state: sp.Symbol) -> str:
-        return rf"\frac{{\mathrm{{d}}{unbroken(printer.expression(state))}}}{{\mathrm{{d}}t}}"
+        name = printer.expression(state)
+        if name != unbroken(name):
+            return rf"\frac{{\mathrm{{d}}}}{{\mathrm{{d}}t}} {name}"
+        space = r"\," * name.startswith(r"\mathit")
+        return rf"\frac{{\mathrm{{d}}{space}{name}}}{{\mathrm{{d}}t}}"
 
     def typed(state: sp.Symbol) -> str:
         """The right-hand side, with its terms in the order of the file."""
@@ -32,7 +36,9 @@ def statement_filters(model: Model) -> dict[str, Callable[..., Any]]:
     def pattern(equilibrium: Equilibrium) -> tuple[sp.Expr, ...]:
         return tuple(state if state in equilibrium.support else sp.S.Zero for state in model.states)
 
-    def roots(quadratic: Polynomial) -> list[Any]:
+    def roots(quadratic: Polynomial, radicals: tuple[sp.Expr, ...]) -> list[Any]:
+        if quadratic.coefficients[1].value == 0:
+            return [quadratic.variable, "=", r"\pm", radicals[0]]
         a, b, c = (printer.expression(step.symbol) for step in quadratic.coefficients)
         square = printer.expression(quadratic.coefficients[1].symbol ** 2)
         return [quadratic.variable, "=", unbroken(rf"\frac{{-{b} \pm \sqrt{{{square} - 4 {a} {c}}}}}{{2 {a}}}")]
