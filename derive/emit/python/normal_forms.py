@@ -18,7 +18,6 @@ class ChainCode:
     steps: str
     delay: str = ""  # the field of Parameters
     frequencies: str = ""  # returns the polynomial in omega**2; empty if there is no such polynomial
-    delay_for: str = ""  # returns the least delay for omega
 
 
 def hopf_code(chain: HopfChain, scope: Scope) -> ChainCode:
@@ -37,7 +36,4 @@ def hassard_code(chain: HassardChain, scope: Scope) -> ChainCode:
     equation = characteristic(model, chain.taylor.matrices)
     if (crossings := equation.crossings) is None:
         return ChainCode(*names)
-    linear = (*chain.taylor.steps, *equation.steps)
-    delay = crossings.phase.symbol / chain.omega * chain.delay / crossings.lag
-    frequencies = scope.body(linear, list(crossings.polynomial))
-    return ChainCode(*names, frequencies, scope.body((*linear, *crossings.angle), delay))
+    return ChainCode(*names, scope.body((*chain.taylor.steps, *equation.steps), list(crossings.polynomial)))

@@ -84,14 +84,14 @@ def _bracketed(entries: Sequence[str], opening: str, closing: str, width: int = 
 
 
 def _lines(text: str, width: int) -> Iterator[str]:
-    """Break before the loosest operator in the second half of each line."""
+    """Break before the loosest operator that is not at the start of a line."""
     depth, start, breaks = 0, 0, []
     for place, character in enumerate(text):
         depth += (character == "(") - (character == ")")
         if character == " " and (text[place + 1] in "+-*/&|<>" or text[place - 1] == ","):
             breaks.append((depth, text[place + 1] in "*/", -place))
         if place - start >= width and breaks:
-            *_, end = min([b for b in breaks if -b[2] > start + width // 2] or breaks[-1:])
+            *_, end = min([b for b in breaks if -b[2] > start + width // 4] or breaks[-1:])
             yield text[start:-end]
             start, breaks = 1 - end, [b for b in breaks if b[2] < end]
     yield text[start:]

@@ -1,6 +1,6 @@
 """Where a pair of characteristic roots is on the imaginary axis, and the linear algebra of the normal forms there."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -33,23 +33,18 @@ def critical_frequency(equations: Equations, y: Floats, p: Any) -> float:
     return root.imag
 
 
-def least_crossing(
-    equations: Equations, y: Floats, p: Any, polynomial: Callable[..., Sequence[Any]], least_delay: Callable[..., Any]
-) -> tuple[float, float]:
-    """The first critical delay and its frequency, for a model whose coefficients are free of the delay.
-
-    The squared frequencies are among the roots of `polynomial(y, p)`, and each has its `least_delay(omega, y, p)`.
-    """
+def least_crossing(equations: Equations, y: Floats, p: Any, polynomial: Sequence[float]) -> tuple[float, float]:
+    """The first critical delay and its frequency, whose square is a root of `polynomial`."""
     _require_equilibrium(equations, y, p)
     (present, lagged), _ = equations.linearisation(y, p)
     found = []
-    for square in np.roots(polynomial(y, p)):
-        if square.real > 0 and abs(square.imag) <= 1e-7 * square.real:
-            omega = np.sqrt(square.real)
-            if np.isfinite(tau := least_delay(omega, y, p)):
-                roots = np.linalg.eigvals(present + lagged * np.exp(-1j * omega * tau))
-                if np.abs(roots - 1j * omega).min() < 1e-6 * omega:
-                    found.append((float(tau), float(omega)))
+    for square in np.roots(polynomial):
+        if square.real > 0 and abs(square.imag) <= 1e-6 * square.real:
+            omega = float(np.sqrt(square.real))
+            # Each eigenvalue on the unit circle is exp(i omega tau). One frequency can have several.
+            turns = np.linalg.eigvals(np.linalg.solve(1j * omega * np.eye(len(y)) - present, lagged))
+            phases = np.angle(turns[np.abs(np.abs(turns) - 1) < 1e-6]) % (2 * np.pi)
+            found += [(phase / omega, omega) for phase in np.where(phases < 1e-12, 2 * np.pi, phases)]
     if not found:
         raise ValueError("no delay puts a pair of roots of this equilibrium on the imaginary axis")
     return min(found)

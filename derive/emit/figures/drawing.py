@@ -1,0 +1,37 @@
+"""A planned figure becomes a PDF. Importing this loads Matplotlib."""
+
+import io
+from types import ModuleType
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure as Canvas
+
+from derive.emit.figures.delays import draw_onset, draw_roots
+from derive.emit.figures.diagrams import draw_diagram
+from derive.emit.figures.plan import Figure
+from derive.emit.figures.portraits import draw_dynamics
+from derive.emit.figures.setting import Setting
+from derive.emit.figures.style import SETTINGS
+from derive.emit.files import MARK
+from derive.numerics.system import System
+from derive.results import Results
+
+
+def draw(figure: Figure, results: Results, module: ModuleType, system: System | None) -> bytes:
+    """The figure, computed through the generated `module`. A diagram takes its branches from `system`."""
+    model, output = results.model, io.BytesIO()
+    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    with matplotlib.rc_context(defaults | SETTINGS), np.errstate(all="ignore"):
+        canvas = Canvas()
+        if figure.kind == "diagram":
+            assert system is not None
+            draw_diagram(canvas, figure, system, module)
+        elif figure.kind == "onset":
+            draw_onset(canvas, figure, model, module)
+        elif figure.kind == "roots":
+            draw_roots(canvas, figure, Setting(model, module, {}))
+        else:
+            draw_dynamics(canvas, figure, results, Setting(model, module, figure.values))
+        canvas.savefig(output, format="pdf", metadata={"Creator": MARK, "CreationDate": None})
+    return output.getvalue()

@@ -1,0 +1,238 @@
+"""A phase portrait beside the time series of one of its orbits."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+
+from derive.emit.figures.plan import Figure
+from derive.emit.figures.setting import Setting
+from derive.emit.figures.style import BLUE, GREY, LINES, PALE, VERMILION, legend, padded, panels, symbol
+from derive.numerics.portable.integration import Trajectory
+from derive.numerics.portable.search import Floats
+from derive.results import Results
+
+_OTHER_ORBITS = 4
+_NULLCLINES = ({"color": BLUE, "linestyle": (0, (4, 1.5))}, {"color": VERMILION, "linestyle": (0, (5, 1.2, 1, 1.2))})
+
+
+def draw_dynamics(canvas: Canvas, figure: Figure, results: Results, setting: Setting) -> None:
+    """Any of the kinds line, lag, plane and space."""
+    model = results.model
+    shown = [model.states.index(x) for x in figure.states]
+    first, *others = _starts(figure, setting)
+    duration = setting.duration(first)
+    runs = [setting.run(start, duration) for start in (first, *others)]
+    limits = _limits(setting, runs)
+    portrait, series = panels(canvas, 1, 2, 2.15, solid=figure.kind == "space")
+    names = [symbol(model, x) for x in figure.states]
+    if figure.kind == "line":
+        _rate_curve(portrait, setting, limits[0], names[0])
+        place = lambda state: [state[0], 0.0]  # noqa: E731
+    elif figure.kind == "lag":
+        lag = max(setting.delays)
+        lagged = [np.array([np.interp(run.t - lag, run.t, run.y[0]), run.y[0]]) for run in runs[:1]]
+        _orbits(portrait, lagged, [limits[0]] * 2)
+        delay = model.delays[setting.delays.index(lag)]
+        written = symbol(model, delay) if delay.is_Symbol else f"{lag:.4g}"
+        portrait.set(xlabel=f"${names[0]}(t - {written})$", ylabel=f"${names[0]}(t)$")
+        place = lambda state: [state[0], state[0]]  # noqa: E731
+    else:
+        if figure.kind == "plane":
+            _field(portrait, setting, limits, names)
+        _orbits(portrait, [run.y[shown] for run in runs], [limits[k] for k in shown])
+        portrait.set(**{f"{axis}label": f"${name}$" for axis, name in zip("xyz", names)})
+        place = lambda state: state[shown]  # noqa: E731
+    for record in setting.equilibria:
+        if all(low <= x <= high for x, (low, high) in zip(record.state, limits)):
+            _mark(portrait, place(record.state), record, _name(results, record.state))
+    _series(series, setting, runs, shown, limits)
+    legend(canvas, portrait)
+
+
+def _starts(figure: Figure, setting: Setting) -> list[Floats]:
+    """The file's start, or else one near the main equilibrium; then starts that are spread over the portrait."""
+    model, size = setting.model, len(setting.model.states)
+    records = [record for record in setting.equilibria if record.admissible] or setting.equilibria
+    given = {**model.initial, **figure.values}
+    typed = np.array([float(given.get(x, np.nan)) for x in model.states])
+    scale = np.fmax.reduce(np.abs([np.zeros(size), typed, *(record.state for record in records)]))
+    scale = np.where(scale > 0, scale, scale.max() / 2 or 1.0)
+    low = np.where(np.isfinite(setting.floors), setting.floors, np.minimum(setting.ceilings, 0) - 1.3 * scale)
+    high = np.minimum(np.maximum(low, 0) + 1.3 * scale, setting.ceilings)
+    # A Kronecker sequence, which covers the box evenly however few of its points are taken.
+    steps = (1 + 1 / (size + 1.1)) ** -np.arange(1.0, size + 1) if size > 1 else np.array([0.618])
+    spread = low + (high - low) * (0.05 + 0.9 * ((0.5 + np.arange(1, 60)[:, None] * steps) % 1))
+    near = [record.state + np.where(record.state != 0, (-0.4 + 0.1 * np.arange(size) % 0.25) * record.state, 0.3 * scale)
+            for record in sorted(records, key=lambda r: (np.count_nonzero(r.state), r.stable), reverse=True)]  # fmt: skip
+    sinks = [record.state + 0.1 * (spread[0] - record.state) for record in setting.equilibria if record.stable]
+    candidates = np.array([*near[:1], *(sinks if len(sinks) > 1 else ()), *spread])
+    usable = ((candidates > setting.floors) & (candidates < setting.ceilings)).all(axis=1)
+    usable &= np.isfinite(setting.rates(candidates.T)).all(axis=0)
+    order = np.argsort(-(2 * usable + setting.admits(candidates.T)), kind="stable")
+    first, *others = candidates[order[: 1 + (2 if size > 2 or model.delays else _OTHER_ORBITS) + len(sinks[1:])]]
+    return [np.where(np.isnan(typed), first, typed), *others]
+
+
+def _limits(setting: Setting, runs: Sequence[Trajectory]) -> list[tuple[float, float]]:
+    """A box round the first orbit, the equilibria and the other orbits, without what lies very far from the first."""
+    core = np.hstack([runs[0].y, *(run.y[:, :1] for run in runs)])
+    rests = np.array([record.state for record in setting.equilibria]).reshape(-1, len(core)).T
+    if not runs[0].complete and rests.size:  # it may be on its way to infinity
+        core = np.hstack([rests, *(run.y[:, :1] for run in runs)])
+    reach = np.abs(core).max(axis=1, keepdims=True)
+    extras = [rests[:, (np.abs(rests) <= 5 * reach).all(axis=0)], *(run.y for run in runs[1:] if run.complete)]
+    rows = np.hstack([core, *(np.clip(extra, -5 * reach, 5 * reach) for extra in extras)])
+    return [padded([row.min(), row.max()], floor) for row, floor in zip(rows, setting.floors)]
+
+
+def _orbits(axes: Any, orbits: Sequence[Floats], limits: Sequence[tuple[float, float]]) -> None:
+    """The first orbit in black over the others, each with an arrowhead in the plane, and a cross where it starts."""
+    low, high = np.array(limits).T[:, :, None]
+    for number, orbit in reversed(list(enumerate(orbits))):
+        colour = GREY if number else "black"
+        orbit = orbit if len(orbit) == 2 else np.where(((orbit >= low) & (orbit <= high)).all(axis=0), orbit, np.nan)
+        axes.plot(*orbit, color=colour, linewidth=0.5 if number else 0.9)
+        axes.plot(*orbit[:, :1], "+", color=colour, label="_" if number else "start")
+        travelled = np.cumsum(np.hypot(*(np.diff(orbit) / (high - low))[:2]))
+        if len(orbit) == 2 and len(travelled) and travelled[-1] > 0.1:
+            k = np.searchsorted(travelled, min(0.2, travelled[-1] / 2))
+            head = {
+                "arrowstyle": "-|>",
+                "color": colour,
+                "linewidth": 0,
+                "shrinkA": 0,
+                "shrinkB": 0,
+                "mutation_scale": 9,
+            }
+            axes.annotate("", orbit[:, k + 1], 0.02 * orbit[:, k] + 0.98 * orbit[:, k + 1], arrowprops=head)
+    axes.set(**{f"{axis}lim": ends for axis, ends in zip("xyz", limits)})
+    if len(limits) == 3:
+        axes.computed_zorder = False
+        axes.view_init(22, -58)
+        axes.tick_params(pad=-2, labelsize=8)
+        for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+            axis.labelpad = -4
+            axis.set_pane_color("white")
+
+
+def _field(axes: Axes, setting: Setting, limits: Sequence[tuple[float, float]], names: Sequence[str]) -> None:
+    """Nullclines, the inadmissible region and, for ordinary equations, the direction field."""
+    ends = np.clip(np.array(limits).T, setting.floors, setting.ceilings).T
+    spans = np.ptp(limits, axis=1)
+    grid = np.array(np.meshgrid(*[np.linspace(low + 1e-6 * (high - low), high, 160) for low, high in ends]))
+    if not (admitted := setting.admits(grid)).all():
+        axes.contourf(*grid, admitted, [-1, 0.5], colors=["0.92"])
+        axes.fill([], [], color="0.92", label="inadmissible")
+    rates = setting.rates(grid)
+    if not any(setting.delays):
+        coarse = np.s_[:, 5::10, 5::10]
+        heading = rates[coarse] / np.hypot(*(rates[coarse] / spans[:, None, None]))
+        size = {"scale": 30, "width": 0.0035, "headwidth": 4.5, "headlength": 5.5, "headaxislength": 5}
+        axes.quiver(*grid[coarse], *heading, color="0.75", angles="xy", scale_units="xy", pivot="mid", **size)
+    for k, style in enumerate(_NULLCLINES):
+        lines = _zero_lines(axes, setting, grid, rates[k], k)
+        edge = np.array([np.linspace(*pair, 9) for pair in ends])
+        edge[k] = setting.floors[k]
+        lines += [edge] * bool(ends[k, 0] == edge[k, 0] and (setting.rates(edge)[k, 1:] == 0).all())
+        for line in lines:
+            axes.plot(*line, linewidth=1.0, label=f"${names[k]}$-nullcline", **style)
+
+
+def _zero_lines(axes: Axes, setting: Setting, grid: Floats, rate: Floats, state: int) -> list[Floats]:
+    """The curves on which one rate changes sign, with gaps where it does so through a pole."""
+    if not ((rate < 0).any() and (rate > 0).any()):
+        return []
+    contours = axes.contour(*grid, np.ma.masked_invalid(rate), [0])
+    contours.remove()
+    steps = np.diag(2.5 * (grid[:, 1, 1] - grid[:, 0, 0]))[:, :, None]
+    lines = []
+    for line in (segment.T for segment in contours.allsegs[0]):
+        around = np.fmax.reduce([np.abs(setting.rates(line + step)[state]) for step in (*steps, *-steps)])
+        across = np.fmin.reduce([np.abs(setting.rates(line + 0.02 * step)[state]) for step in (*steps, *-steps)])
+        lines.append(np.where(across < 0.5 * around, line, np.nan))
+    return lines
+
+
+def _rate_curve(axes: Axes, setting: Setting, limits: tuple[float, float], name: str) -> None:
+    """The rate against the state, with arrows along the phase line."""
+    x = np.linspace(*np.clip(limits, setting.floors[0], setting.ceilings[0]), 600)
+    (rate,) = setting.rates(x[None])
+    rate[~np.isfinite(rate)] = np.nan
+    if not np.isnan(rate).all():
+        low, high = np.nanpercentile(rate, [3, 97])
+        rate[np.abs(rate) > 3 * max(abs(low), abs(high))] = np.nan
+        axes.set_ylim(padded([0, np.nanmin(rate), np.nanmax(rate)], -np.inf))
+    axes.axhline(0, color=PALE, linewidth=0.6)
+    axes.plot(x, rate, color="black")
+    for sign, marker in ((1, ">"), (-1, "<")):
+        places = x[25::50][sign * rate[25::50] > 0]
+        axes.plot(places, 0 * places, marker, color=GREY, markersize=3)
+    axes.set(xlim=limits, xlabel=f"${name}$", ylabel=rf"$\mathrm{{d}}{name}/\mathrm{{d}}t$")
+
+
+def _name(results: Results, state: Floats) -> str:
+    """The report's name for the equilibrium at `state`, if only one family has the same states present."""
+    support = tuple(x for x, value in zip(results.model.states, state) if value)
+    names = [family.name for family in results.equilibria if family.support == support]
+    return f"${symbol(results.model, names[0])}$" if len(names) == 1 else ""
+
+
+def _mark(axes: Any, place: Sequence[float], record: Any, name: str) -> None:
+    roots = record.eigenvalues
+    unstable = roots[0].real > 1e-8 * np.abs(roots).max()
+    label, marker = ("stable", "o") if record.stable else ("unstable", "o") if unstable else ("undecided", "D")
+    fill = "black" if record.stable else "white"
+    axes.plot(
+        *np.array(place)[:, None], marker, color="black", markerfacecolor=fill, label=label, zorder=5, clip_on=False
+    )
+    box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.4}
+    if name and len(place) == 3:
+        axes.text(*place, "  " + name, va="bottom", zorder=4)
+    elif name:
+        right = place[0] > np.dot(axes.get_xlim(), [0.1, 0.9])
+        axes.annotate(
+            name,
+            place,
+            (-4 if right else 4, 4),
+            textcoords="offset points",
+            ha="right" if right else "left",
+            bbox=box,
+            zorder=4,
+        )
+
+
+def _series(
+    axes: Axes,
+    setting: Setting,
+    runs: Sequence[Trajectory],
+    shown: Sequence[int],
+    limits: Sequence[tuple[float, float]],
+) -> None:
+    """Every state along the first run, on a logarithmic scale if their sizes are far apart; or one state along each."""
+    model, run = setting.model, runs[0]
+    axes.set(xlabel="$t$", xlim=(0, max(other.t[-1] for other in runs[:: 1 if len(shown) == 1 else len(runs)]) or 1))
+    if len(model.states) == 1:
+        for other in runs[1:] if not model.delays else ():
+            axes.plot(other.t, other.y[0], color=GREY, linewidth=0.6)
+        axes.plot(run.t, run.y[0], color="black")
+        axes.set(ylabel=f"${symbol(model, model.states[0])}$", ylim=limits[0])
+        return
+    drawn = list(range(len(model.states)) if len(model.states) <= len(LINES) else shown)
+    for k, style in zip(drawn, LINES):
+        axes.plot(run.t, run.y[k], label=f"${symbol(model, model.states[k])}$", **style)
+    peaks = run.y[drawn].max(axis=1)
+    if (setting.floors >= 0).all() and peaks.max() > 40 * peaks.min() > 0:
+        axes.set_yscale("log")
+        axes.minorticks_off()
+        axes.set_ylim(max(run.y[drawn].min() / 2, 1e-4 * peaks.min()), 2 * peaks.max())
+    axes.legend(
+        loc="lower right",
+        bbox_to_anchor=(1, 0.99),
+        ncols=len(drawn),
+        borderpad=0.1,
+        columnspacing=0.8,
+        handlelength=1.7,
+    )

@@ -1,0 +1,122 @@
+"""The generated module at one parameter set, and runs of it that are just long enough to show where they go."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from functools import cached_property
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from derive.algebra.evaluation import Evaluator, compile_floats
+from derive.model.model import Model
+from derive.numerics.portable.integration import History, Trajectory
+from derive.numerics.portable.search import Floats
+
+RTOL = 1e-6  # of the runs: far below the width of a line
+_MOST_TURNS = 25  # of an orbit that is drawn
+
+
+class Setting:
+    """A model and its module, with `values` laid over the baseline."""
+
+    def __init__(self, model: Model, module: ModuleType, values: Mapping[sp.Symbol, Any]) -> None:
+        self.model, self.module, self.values = model, module, {**model.values, **values}
+        named = zip(fields(module.Parameters), model.parameters)
+        self.p = module.Parameters(**{item.name: float(self.values[parameter]) for item, parameter in named})
+        self.floors = np.array([float(model.domain[x].start) for x in model.states])
+        self.ceilings = np.array([float(model.domain[x].end) for x in model.states])
+
+    @cached_property
+    def equilibria(self) -> list[Any]:
+        """The module's records, or none if it has no way to find them."""
+        try:
+            return self.module.equilibria(self.p)
+        except NotImplementedError:
+            return []
+
+    @cached_property
+    def delays(self) -> list[float]:
+        """The value of each of Model.delays."""
+        return [float(delay) for delay in map(Evaluator(self.values), self.model.delays)]
+
+    def matrices(self, state: Floats) -> Floats:
+        """The Jacobians in the present state and at each delay."""
+        return self.module.jacobian(0.0, state, self.p, *[state] * len(self.delays)).reshape(-1, len(state), len(state))
+
+    def rates(self, states: Floats) -> Floats:
+        """The right-hand side along constant solutions, for an array with a row for each state."""
+        return self.module.rhs(0.0, states, self.p)
+
+    def admits(self, states: Floats) -> NDArray[np.bool_]:
+        """Whether the model's assumptions hold at `states`."""
+        model, holds = self.model, np.ones(states.shape[1:], bool)
+        if model.assume:
+            margins = compile_floats(
+                model.states + model.parameters, [model.steady(c.gts - c.lts) for c in model.assume]
+            )
+            for margin in margins(*states, *[np.float64(self.values[parameter]) for parameter in model.parameters]):
+                holds &= margin >= 0
+        return holds
+
+    def run(self, start: History, duration: float, samples: int = 1500) -> Trajectory:
+        """The solution from time 0, cut where it leaves the domain."""
+        run = self.module.simulate(start, np.linspace(0, duration, samples), self.p, RTOL)
+        slack = 1e-6 * np.abs(run.y).max(axis=1)
+        inside = ((run.y.T >= self.floors - slack) & (run.y.T <= self.ceilings + slack)).all(axis=1)
+        end = max(1, int(np.logical_and.accumulate(inside).sum()))
+        return Trajectory(run.t[:end], run.y[:, :end], run.complete and end == len(run.t))
+
+    def duration(self, start: Floats) -> float:
+        """A time in which the run from `start` settles, or repeats itself, or makes as many turns as can be drawn."""
+        rates = [abs(record.eigenvalues[0]) for record in self.equilibria if abs(record.eigenvalues[0]) > 0]
+        speed = np.nanmax(
+            np.abs(self.rates(start[:, None])[:, 0]) / (np.abs(start) + 1e-3 * np.abs(start).max()), initial=0
+        )
+        duration = max(30 / (min(rates, default=speed if 0 < speed < np.inf else 1)), 10 * max(self.delays, default=0))
+        duration = min(duration, 3e3 / max(rates, default=1e-300))
+        for _ in range(6):
+            run = self.run(start, duration)
+            if len(run.t) < 100:
+                duration *= (len(run.t) + 1) / 1500
+            elif (enough := _enough(run)) is None:
+                duration *= 4
+            elif enough < duration / 20:
+                duration = 5 * enough
+            else:
+                return enough
+        return duration / 4 if len(run.t) == 1500 and _enough(run) is None else duration
+
+    def lasting_range(self, start: History, period: float, duration: float) -> Floats | None:
+        """The least and greatest value of each state in a lasting oscillation; None if the run shows none."""
+        samples = int(np.clip(60 * duration / period, 600, 20_000))
+        run = self.run(start, duration, samples)
+        if not run.complete:
+            return None
+        _, earlier, later = (
+            np.array([part.min(axis=1), part.max(axis=1)])
+            for part in np.array_split(run.y[:, samples // 4 :], 3, axis=1)
+        )
+        sizes = np.ptp(later, axis=0)
+        moving = sizes > 1e-3 * np.abs(run.y).max(axis=1)
+        steady = (np.abs(later - earlier) <= 0.05 * sizes)[:, moving].all()
+        return later if moving.any() and steady else None
+
+
+def _enough(run: Trajectory) -> float | None:
+    """The time up to which `run` is worth drawing, or None if it should go on."""
+    if not run.complete:
+        return float(run.t[-1])
+    spans = np.ptp(run.y, axis=1)
+    moved = (np.abs(run.y.T - run.y[:, -1]) > 0.01 * spans + 1e-5 * np.abs(run.y[:, -1])).any(axis=1)
+    settled = run.t[np.flatnonzero(moved).max(initial=1)]
+    leading = run.y[np.argmax(np.ptp(run.y[:, len(run.t) // 2 :], axis=1) / (spans + 1e-300))]
+    peaks = np.flatnonzero((leading[1:-1] > leading[:-2]) & (leading[1:-1] >= leading[2:]) & moved[1:-1]) + 1
+    limits = [1.4 * settled] if 1.4 * settled < run.t[-1] else []
+    limits += run.t[peaks[_MOST_TURNS:][:1]].tolist()
+    if len(peaks) > 6:
+        drifting = np.abs(leading[peaks] - leading[peaks[-1]]) > 0.01 * np.ptp(leading[peaks[-2] :])
+        limits += run.t[peaks[np.flatnonzero(drifting).max(initial=0) + 6 :][:1]].tolist()
+    return min(limits, default=None)

@@ -1,0 +1,108 @@
+"""The look that all figures share. Colour only repeats what a line style or a marker already says."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+from matplotlib.ticker import MaxNLocator
+
+from derive.emit.latex.names import name_to_latex
+from derive.model.model import Model
+
+WIDTH = 6.3  # inches: the text width of the report
+
+# From the palette of Okabe and Ito, which the colour-blind can tell apart.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
+GREY, PALE = "0.55", "0.8"
+
+LINES: tuple[dict[str, Any], ...] = (
+    {"color": "black", "linestyle": "-"},
+    {"color": VERMILION, "linestyle": (0, (4, 1.5))},
+    {"color": BLUE, "linestyle": (0, (1, 1))},
+    {"color": GREEN, "linestyle": (0, (5, 1.2, 1, 1.2))},
+    {"color": ORANGE, "linestyle": "-"},
+    {"color": PURPLE, "linestyle": (0, (2, 2))},
+)
+
+SETTINGS = {
+    "font.family": "STIXGeneral",
+    "font.size": 9.5,
+    "mathtext.fontset": "stix",
+    "axes.linewidth": 0.6,
+    "axes.labelpad": 2.5,
+    "axes.formatter.limits": (-4, 5),
+    "axes.formatter.use_mathtext": False,
+    "lines.linewidth": 1.1,
+    "lines.markeredgewidth": 0.8,
+    "lines.markersize": 5,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "legend.columnspacing": 1.3,
+    "legend.handletextpad": 0.5,
+    "legend.borderaxespad": 0.0,
+    "xtick.labelsize": 8.5,
+    "ytick.labelsize": 8.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+}
+
+
+def panels(figure: Figure, rows: int, columns: int, height: float, solid: bool = False) -> list[Any]:
+    """Lettered axes, each `height` inches high, above a strip for the legend. With `solid` the first is 3D.
+
+    The margins are fixed, since a layout engine would draw everything twice.
+    """
+    left, right, below, above, strip = 0.58, 0.1, 0.42, 0.2, 0.26
+    cell, total = WIDTH / columns, strip + rows * (below + height + above)
+    figure.set_size_inches(WIDTH, total)
+    found = []
+    for number in range(rows * columns):
+        x, y = number % columns * cell, total - (number // columns + 1) * (below + height + above)
+        if solid and not number:
+            axes = figure.add_axes(
+                (0, (y + 0.18) / total, (cell - 0.15) / WIDTH, (height + 0.55) / total), projection="3d"
+            )
+        else:
+            axes = figure.add_axes(
+                ((x + left) / WIDTH, (y + below) / total, (cell - left - right) / WIDTH, height / total)
+            )
+        for axis in (axes.xaxis, axes.yaxis, *filter(None, [getattr(axes, "zaxis", None)])):
+            axis.set_major_locator(MaxNLocator(4 if solid and not number else 5, steps=[1, 2, 5, 10]))
+        if rows * columns > 1:
+            figure.text((x + 0.04) / WIDTH, (y + below + height + 0.06) / total, f"({chr(ord('a') + number)})")
+        found.append(axes)
+    return found
+
+
+def legend(figure: Figure, *panels: Axes) -> None:
+    """One legend under the figure, with each label of `panels` once."""
+    entries = {label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels())}
+    if entries:
+        tight = len(entries) > 6
+        spacing = {"columnspacing": 0.8, "handlelength": 1.5, "handletextpad": 0.3, "fontsize": 8} if tight else {}
+        figure.legend(list(entries.values()), list(entries), loc="lower center", ncols=len(entries), **spacing)
+
+
+def symbol(model: Model, name: sp.Symbol | str) -> str:
+    """A name as in the report, without the dollar signs. What Matplotlib cannot typeset is spelt more plainly."""
+    given = {key.name: tex for key, tex in model.notation.latex.items() if "$" not in tex}
+    for tex in (name_to_latex(str(name), given), name_to_latex(str(name), {})):
+        try:
+            MathTextParser("path").parse(f"${tex}$")
+        except (ValueError, RecursionError):
+            continue
+        return tex
+    return rf"\mathit{{{''.join(filter(str.isalnum, str(name)))[:24]}}}"
+
+
+def padded(values: Sequence[float], floor: float) -> tuple[float, float]:
+    """Limits with a margin round `values`. They reach down to `floor`, the edge of the domain, if that is near."""
+    low, high = min(values), max(values)
+    low = floor if 0 <= low - floor < high - low else low
+    margin = 0.05 * (high - low if high - low > 1e-9 * abs(high) else 10 * abs(high) or 20)
+    return low - margin, high + margin
