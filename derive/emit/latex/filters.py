@@ -15,7 +15,7 @@ from derive.emit.latex.text import escape
 from derive.model.model import Model
 
 
-def filters(model: Model) -> dict[str, Callable[..., str]]:
+def filters(model: Model) -> dict[str, Callable[..., Any]]:
     """The filters for the report on `model`, by name."""
     printers = {starred: Printer(model, starred) for starred in (False, True)}
     plain = printers[False]
