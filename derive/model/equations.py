@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import sympy as sp
@@ -12,7 +11,7 @@ from derive.model.entries import Entry
 from derive.model.expressions import delayed_state, evaluate
 from derive.model.model import DelayedState
 from derive.model.resolution import rewrite
-from derive.model.scope import ALIASES, FUNCTIONS, Scope, Term
+from derive.model.scope import ALIASES, FUNCTIONS, Lazy, Scope, Term
 from derive.model.spelling import plain_name
 from derive.model.tree import Node
 
@@ -31,8 +30,9 @@ class Equations:
         self.parameters = {self._declare(e, e.key): e for e in parameters.entries(limits.PARAMETERS)}
         self.terms = {self._declare(e, e.key.partition("(")[0]): e for e in terms.entries()}
         names = {symbol.name: symbol for symbol in (*self.states, *self.parameters)}
-        scope = Scope(names, states=frozenset(state.name for state in self.states))
-        self.scope = replace(scope, terms=_Terms({s.name: e for s, e in self.terms.items()}, scope))
+        terms_by_name = Lazy([symbol.name for symbol in self.terms], self._term)
+        self.scope = Scope(names, states=frozenset(state.name for state in self.states), terms=terms_by_name)
+        self._open_terms: list[str] = []
         self.delayed: dict[DelayedState, tuple[Entry, Node]] = {}  # each with its first use
         self.denominators: dict[sp.Expr, tuple[Entry, Node]] = {}
         self._size = 0
@@ -43,6 +43,20 @@ class Equations:
         if other is not entry:
             raise entry.error(f"The name {name} is used twice: [{other.keys[0]}] has {other.key}. Rename one.")
         return sp.Symbol(name)
+
+    def _term(self, name: str) -> Term:
+        """Terms are resolved when first used, so that they may stand in any order."""
+        entry = self.terms[sp.Symbol(name)]
+        if name in self._open_terms:
+            raise entry.error(f"The term {name} is defined by itself: {' uses '.join([*self._open_terms, name])}.")
+        _, bracket, inside = entry.key.replace("(t)", "").partition("(")
+        words = [checked_name(entry, word) for word in inside.strip().removesuffix(")").split(",")] if bracket else []
+        if len(set(words)) < len(words) or any(word in self.scope.terms for word in words):
+            raise entry.error("Each argument needs a name of its own, which is not that of a term.")
+        self._open_terms.append(name)
+        tree = entry.tree(replace(self.scope, arguments=tuple(words)))
+        self._open_terms.pop()
+        return Term(tree, tuple(words))
 
     def named_terms(self) -> dict[sp.Symbol, sp.Expr]:
         """The value of each term that takes no arguments."""
@@ -94,44 +108,3 @@ def checked_name(entry: Entry, word: str) -> str:
 def _state_name(key: str) -> str:
     derivative = _DERIVATIVE.fullmatch(plain_name(unicodedata.normalize("NFD", key[:200])).replace("(t)", ""))
     return "".join(derivative.groups("")) if derivative else key
-
-
-class _Terms(Mapping[str, Term]):
-    """Terms resolved when first used, so that they may stand in any order."""
-
-    def __init__(self, entries: Mapping[str, Entry], scope: Scope) -> None:
-        self._entries, self._scope = entries, scope
-        self._done: dict[str, Term] = {}
-        self._open: list[str] = []
-
-    def __getitem__(self, name: str) -> Term:
-        if name not in self._done:
-            entry = self._entries[name]
-            if name in self._open:
-                raise entry.error(f"The term {name} is defined by itself: {' uses '.join([*self._open, name])}.")
-            self._open.append(name)
-            self._done[name] = self._read(entry)
-            self._open.pop()
-        return self._done[name]
-
-    def _read(self, entry: Entry) -> Term:
-        _, bracket, inside = entry.key.partition("(")
-        words = [checked_name(entry, word) for word in inside.strip().removesuffix(")").split(",")] if bracket else []
-        if len(set(words)) < len(words) or any(word in self for word in words):
-            raise entry.error("Each argument needs a name of its own, which is not that of a term.")
-        if words == ["t"]:
-            words = []
-        names = {**self._scope.names, **{word: sp.Symbol(word) for word in words}}
-        tree = entry.tree(replace(self._scope, names=names, terms=self))
-        if any(node.kind == "name" and node.children and node.text in words for node in tree.walk()):
-            raise entry.error("An argument cannot be delayed inside its term. Pass the delayed state to the term.")
-        return Term(tree, tuple(words))
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._entries
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)

@@ -85,9 +85,9 @@ class _Resolver:
         scope = self.scope
         if word in scope.names or word in scope.terms or word in scope.functions or word in FUNCTIONS:
             return word
-        if word == TIME and self.in_time:
+        if word in scope.arguments or (word == TIME and self.in_time):
             return word
-        return ALIASES.get(word) or declared(word, {*scope.names, *scope.terms, *scope.functions})
+        return ALIASES.get(word) or declared(word, {*scope.names, *scope.terms, *scope.functions, *scope.arguments})
 
     def unknown(self, word: str, called: bool) -> str:
         known = {*self.scope.names, *self.scope.terms}
@@ -104,6 +104,8 @@ class _Resolver:
 
     def value(self, node: Node) -> Node:
         name = node.text
+        if name in self.scope.arguments:
+            return replace(node, text=f"#{name}")
         if name in self.scope.terms and not self.scope.terms[name].arguments:
             return self.inline(self.scope.terms[name], node, {})
         if name in self.scope.names or name == TIME:
@@ -120,10 +122,12 @@ class _Resolver:
             takes = f"{count} arguments" if count > 1 else "one expression in its brackets"
             raise ExpressionError(f"{name} takes {takes}. Write decimals with a point, not a comma.", node.position)
         if term and term.arguments:
-            return [self.inline(term, node, dict(zip(term.arguments, map(self.whole, node.children))))]
+            return [self.inline(term, node, {f"#{u}": self.whole(x) for u, x in zip(term.arguments, node.children)})]
         inside = node.children[0]
         if name in FUNCTIONS:
             return [_with(node, [self.whole(inside)])]
+        if name in scope.arguments and _mentions_time(inside):
+            raise ExpressionError("Pass the delayed state to the term, and use its argument as it is.", node.position)
         if (term or name in scope.states) and _mentions_time(inside):
             return [self.earlier(node, term)]
         if inside.kind == "number" or (term and inside.kind in ("name", "call")):

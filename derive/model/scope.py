@@ -1,7 +1,8 @@
 """What the names in an expression mean."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -16,7 +17,7 @@ ALIASES = {"ln": "log"}
 
 @dataclass(frozen=True)
 class Term:
-    """A named piece of the equations: its resolved tree, and the names of its arguments if it takes any."""
+    """A named piece of the equations: its resolved tree, in which an argument u is the name "#u"."""
 
     tree: Node
     arguments: tuple[str, ...] = ()
@@ -34,6 +35,28 @@ class Scope:
     functions: Mapping[str, Callable[[Sequence[Node]], Any]] = field(default_factory=dict)
     states: frozenset[str] = frozenset()
     terms: Mapping[str, Term] = field(default_factory=dict)
+    arguments: tuple[str, ...] = ()  # of the term that is being read; they hide other names
+
+
+class Lazy(Mapping[str, Any]):
+    """Names whose values `compute` works out when they are first used."""
+
+    def __init__(self, names: Collection[str], compute: Callable[[str], Any]) -> None:
+        self._names, self._compute = names, cache(compute)
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._names:
+            raise KeyError(name)
+        return self._compute(name)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 def scope_of(model: Model) -> Scope:

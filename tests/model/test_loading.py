@@ -212,6 +212,11 @@ def test_a_whole_power_of_a_negative_value_is_real():
     assert make_model({"x": "x*(1 - K)^r"}, {"K": 3, "r": 2}).rhs == (x * (1 - K) ** r,)
 
 
+def test_an_argument_does_not_capture_a_name_inside_another_term():
+    model = make_model({"x": "f(y)", "y": "g(x, y)"}, terms={"F": "1 + x", "f(x)": "x/F", "g(y, x)": "y - f(x)"})
+    assert model.rhs == (y / (1 + x), x - y / (1 + x))
+
+
 def test_a_divisor_that_cancels_is_remembered():
     model = make_model({"x": "x^2/x - x*(1 + x)^-2"})
     assert model.denominators == (x, 1 + x)
