@@ -1,0 +1,79 @@
+"""The whole pipeline on models that nobody tuned it for."""
+
+import json
+import runpy
+
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+from derive.budget import Steps
+from derive.job import Options
+from derive.pipeline import derive_file
+
+
+def derived(folder, text):
+    """The results file of a model whose every check passes."""
+    (folder / "m.toml").write_text(text, encoding="utf-8")
+    outcome = derive_file(folder / "m.toml", Options(out=folder, figures=False), Steps())
+    assert outcome.failed == ()
+    return json.loads((folder / "m.json").read_text(encoding="utf-8"))
+
+
+def test_prose_stays_prose(tmp_path):
+    prose = json.dumps('""" + str(1/0) + """ \'\'\'\n1/0\n\\input{secret} ^^5cinput{secret} }$%\\')
+    derived(
+        tmp_path,
+        f"""
+        title = {prose}
+        description = {prose}
+        citation = {prose}
+        equations = {{ x = "r*x*(1 - x)" }}
+        parameters = {{ r = 2 }}
+        meanings = {{ x = {prose}, r = {prose} }}
+        references = {{ jacobian = {prose}, positivity = {prose} }}
+        scenarios = {{ {prose} = {{ r = 3 }} }}
+        """,
+    )
+    module = runpy.run_path(str(tmp_path / "m.py"))
+    assert list(module["rhs"](0, [0.5], module["Parameters"]())) == [0.5]
+    report = (tmp_path / "m.tex").read_text(encoding="utf-8")
+    assert "secret" in report
+    assert "\\input" not in report
+    assert "^^" not in report
+
+
+def test_the_users_names_shadow_none_of_the_modules(tmp_path):
+    text = """
+    [equations]
+    y = "np*y*(1 - y/rhs) - v*y*p"
+    p = "lambda*y*p - self*p"
+    [parameters]
+    np = 2
+    rhs = 5
+    v = 3
+    lambda = 7
+    self = 11
+    """
+    derived(tmp_path, text)
+    module = runpy.run_path(str(tmp_path / "m.py"))
+    parameters = module["Parameters"]()
+    assert list(module["rhs"](0, [1, 2], parameters)) == pytest.approx([-4.4, -8])
+    assert list(module["d2"]([1, 2], [1, 1], parameters)) == pytest.approx([-6.8, 14])
+    assert len(module["equilibria"](parameters)) == 3
+
+
+GROWTH = st.sampled_from(["a*x*(1 - x/b)", "a - b*x", "a*x*(x - b)*(4 - x)", "a*x/(1 + y) - b*x^2"])
+RESPONSE = st.sampled_from(["x*y", "x*y/(c + x)", "x^2*y/(c + x^2)", "x*y/(c + x + y)", "x*y/(x + c*y)"])
+LOSS = st.sampled_from(["d*y", "d*y^2", "d*y/(1 + y)"])
+VALUES = st.lists(st.sampled_from(["0.25", "0.5", "1", "2", "3"]), min_size=4, max_size=4)
+
+
+@settings(derandomize=True, deadline=None, max_examples=5, database=None, phases=[Phase.generate])
+@given(GROWTH, RESPONSE, LOSS, VALUES)
+def test_every_check_passes_on_random_rational_models(tmp_path_factory, growth, response, loss, values):
+    parameters = "\n".join(f"{name} = {value}" for name, value in zip("abcd", values))
+    text = f'[equations]\nx = "{growth} - {response}"\ny = "{response} - {loss}"\n[parameters]\n{parameters}\n'
+    checks = derived(tmp_path_factory.mktemp("random"), f"{text}[scan]\nd = [0.1, 3]")["checks"]
+    assert checks
+    assert all(check["passed"] for check in checks)
