@@ -1,16 +1,17 @@
 """The search's proofs, in a ring's polynomials, written out as certificates without their needless steps."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import sympy as sp
 
-from derive.algebra.polynomials import Poly, Ratio, Ring, coefficients, multiply, multiply_ratios
+from derive.algebra.polynomials import Poly, Ratio, Ring
 from derive.algebra.signs.decision import Certificate, Deduction, Substitution
-from derive.algebra.signs.factors import split, substitute
+from derive.algebra.signs.factors import ratio_at, split
 from derive.algebra.signs.facts import GOAL, STEP, Change, Contradiction, Source, Step, Uses
 from derive.algebra.signs.formulas import ANY, POSITIVE, RELATIONS, Atom, Formula, Signs, tidy, write
+from derive.algebra.steps import Let
 from derive.errors import TooLarge
 
 READABLE_TERMS = 30
@@ -40,7 +41,10 @@ def uses_of(proof: Proof) -> Uses:
 
 def certificate(proof: Proof, ring: Ring, goal: Formula) -> Certificate:
     """`proof`, which refutes `goal` and the hypotheses, as a certificate."""
-    return _Writer(ring, list(ring.generators), (), goal).write(proof, 0)
+    letters = fresh_symbols("w", ring.generators)
+    names = [g if g.is_Symbol else next(letters) for g in ring.generators]
+    found = _Writer(ring, names, (), goal).write(proof, 0)
+    return replace(found, names=tuple(Let(name, g) for name, g in zip(names, ring.generators) if name != g))
 
 
 def fresh_symbols(letter: str, taken: Sequence[sp.Expr]) -> Iterator[sp.Symbol]:
@@ -71,7 +75,8 @@ class _Writer:
             return Certificate("cases", tuple(steps), cases=tuple(cases))
         source = proof.fact.source
         names = next((names for number, _, names in self.kept if number >= source.stage), self.names)
-        subject = tidy(source.atom.expr) if source.atom else self._quotient(source.ratio, names)
+        as_stated = source.atom and (source.atom == self.goal or all(g.is_Symbol for g in self.ring.generators))
+        subject = tidy(source.atom.expr) if as_stated else self._quotient(source.ratio, names)
         direct = source.atom == self.goal and not any(step.uses & GOAL for _, step, _ in self.kept)
         return Certificate("signs", tuple(steps), subject, RELATIONS[ANY ^ source.signs], self._form(source), direct)
 
@@ -85,7 +90,9 @@ class _Writer:
         definition = self._quotient(step.definition)
         slack = next(fresh_symbols("s", [name for *_, names in self.kept for name in names]))
         self.names = [slack if v == step.variable else name for v, name in enumerate(self.names)]
-        return Substitution(symbol, self._quotient(step.value), slack, definition, step.slack == POSITIVE)
+        return Substitution(
+            symbol, self._quotient(step.value), slack, definition, None if step.slack == ANY else step.slack == POSITIVE
+        )
 
     def _form(self, source: Source) -> sp.Expr | None:
         top, bottom = source.ratio
@@ -94,10 +101,10 @@ class _Writer:
                 if number >= source.stage and isinstance(step, Change):
                     if len(top) + len(bottom) > 100 * READABLE_TERMS:
                         return None
-                    top, bottom = multiply_ratios(_at(top, step), _at(bottom, step)[::-1])
+                    top, bottom = ratio_at((top, bottom), step.variable, step.value)
         except (TooLarge, ZeroDivisionError):
             return None
-        if len(top) + len(bottom) > 100 * READABLE_TERMS or bottom.is_zero():
+        if len(top) + len(bottom) > 100 * READABLE_TERMS:
             return None
         pieces = [poly.factor() if len(poly) < 10 * READABLE_TERMS else split(poly) for poly in (top, bottom)]
         if sum(len(factor) for _, factors in pieces for factor, _ in factors if len(factor) > 1) > READABLE_TERMS:
@@ -105,21 +112,24 @@ class _Writer:
         return self._quotient((top, bottom))
 
     def _quotient(self, ratio: Ratio, names: Sequence[sp.Expr] = ()) -> sp.Expr:
-        return self._factored(ratio[0], names) / self._factored(ratio[1], names)
+        (upper, top), (lower, bottom) = (self._pieces(poly, names or self.names) for poly in ratio)
+        return sp.Mul(*top, *[1 / piece for piece in bottom]) * sp.Rational(upper, lower)
 
-    def _factored(self, poly: Poly, names: Sequence[sp.Expr] = ()) -> sp.Expr:
+    def _factored(self, poly: Poly) -> sp.Expr:
+        return self._quotient((poly, self.ring.one))
+
+    def _pieces(self, poly: Poly, names: Sequence[sp.Expr]) -> tuple[int, list[sp.Expr]]:
+        """A constant and factors, each turned so that its constant term, if any, is positive."""
         constant, factors = poly.factor() if len(poly) < 10 * READABLE_TERMS else split(poly)
-        return sp.Mul(int(constant), *[expression(factor, names or self.names) ** int(k) for factor, k in factors])
+        pieces = []
+        for factor, k in factors:
+            if factor(*[0] * len(factor.degrees())) < 0:
+                constant, factor = constant * (-1) ** k, -factor
+            pieces.append(_expression(factor, names) ** int(k))
+        return int(constant), pieces
 
 
-def expression(poly: Poly, names: Sequence[sp.Expr]) -> sp.Expr:
-    """`poly` with `names` for its variables. A power of a root stays as it is, where SymPy would reduce it."""
+def _expression(poly: Poly, names: Sequence[sp.Expr]) -> sp.Expr:
     return sp.Add(
         *[sp.Mul(int(c), *[name ** int(k) for name, k in zip(names, powers) if k]) for powers, c in poly.terms()]
     )
-
-
-def _at(poly: Poly, change: Change) -> Ratio:
-    parts = coefficients(poly, change.variable) or [poly]
-    top, bottom = substitute(parts, *change.value), change.value[1] ** (len(parts) - 1)
-    return multiply_ratios((top, bottom**0), (bottom**0, multiply(bottom, bottom**0)))

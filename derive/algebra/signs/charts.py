@@ -1,18 +1,20 @@
 """Coordinates in which a random point meets the equations, and many of the inequalities, by construction."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 import sympy as sp
 
 from derive.algebra.polynomials import Poly
-from derive.algebra.signs.certificates import expression
 from derive.algebra.signs.decision import Point
-from derive.algebra.signs.factors import Factor
+from derive.algebra.signs.factors import DEGREE_LIMIT, Factor
 from derive.algebra.signs.facts import Change, Contradiction, Facts
 from derive.algebra.signs.floats import Array, Cloud, FloatPolynomial, to_float
-from derive.algebra.signs.formulas import NONZERO, ZERO
+from derive.algebra.signs.formulas import NONZERO, ZERO, Formula
 from derive.algebra.signs.functions import is_root
 from derive.algebra.signs.moves import PIVOT_LIMIT, harm, moves, tidied
 from derive.errors import TooLarge
@@ -32,6 +34,7 @@ class Chart:
         self.changes = [step for step in reversed(facts.steps) if isinstance(step, Change)]
         self.functions = [v for v, g in enumerate(self.generators) if not (g.is_Symbol or is_root(g))]
         self.roots = _root_order(facts)
+        self.unsolved = sum(fact.signs == ZERO for fact in facts.open) - len(self.roots)
         bound = {change.variable for change in self.changes if change.definition is None}
         self.free = [v for v in range(len(self.generators)) if v not in bound and v not in self.functions]
 
@@ -42,16 +45,23 @@ class Chart:
 
     def lift(self, coordinates: Array) -> tuple[Array, Cloud]:
         """The values of the generators, and a cloud at those points."""
-        values, sizes = coordinates.copy(), np.abs(coordinates)
+        values, sizes = coordinates.copy(), {}
         for v in self.functions:
-            values[v] = self._cloud(values, sizes).sized(self.generators[v])[0]
+            values[v] = self.cloud(values).sized(self.generators[v])[0]
         for (v, _), parts in zip(self.roots, self._compiled):
             values[v] = _nearest_root(np.array([part(values)[0] for part in parts]), values[v])
-            sizes[v] = np.abs(values[v])
         for change, (top, bottom) in zip(self.changes, self._compiled[len(self.roots) :]):
             (value, size), divisor = top(values), bottom(values)[0]
-            values[change.variable], sizes[change.variable] = value / divisor, size / np.abs(divisor)
-        return values, self._cloud(values, sizes)
+            values[change.variable], sizes[self.generators[change.variable]] = value / divisor, size / np.abs(divisor)
+        return values, self.cloud(values, sizes)
+
+    def score(self, formula: Formula, coordinates: Array) -> Array:
+        """How nearly `formula` holds at each point."""
+        return self.lift(coordinates)[1].score(formula)
+
+    def cloud(self, values: Array, sizes: Mapping[sp.Expr, Array] | None = None) -> Cloud:
+        """The cloud at values of the generators themselves."""
+        return Cloud(self._point(values), values.shape[1], sizes)
 
     def exact(self, coordinates: Sequence[sp.Expr]) -> Point | None:
         """The exact point with these coordinates, if there is one."""
@@ -59,7 +69,7 @@ class Chart:
         for v in self.functions:
             values[v] = self.generators[v].xreplace(self._point(coordinates))
         for v, factor in self.roots:
-            parts = [expression(part, values) for part in reversed(factor.coefficients(v))]
+            parts = [_value(part, values) for part in reversed(factor.coefficients(v))]
             if not all(part.is_Rational for part in parts) or not any(parts[:-1]):
                 return None
             roots = sp.Poly(parts, sp.Symbol("x")).real_roots()
@@ -67,7 +77,7 @@ class Chart:
                 return None
             values[v] = min(roots, key=lambda root: abs(to_float(root) - float(coordinates[v])))
         for change in self.changes:
-            top, bottom = (expression(poly, values) for poly in change.value)
+            top, bottom = (_value(poly, values) for poly in change.value)
             if bottom == 0:
                 return None
             values[change.variable] = top / bottom
@@ -75,10 +85,6 @@ class Chart:
 
     def _point(self, values: Sequence[sp.Expr]) -> Point:
         return {g: value for g, value in zip(self.generators, values) if g.is_Symbol}
-
-    def _cloud(self, values: Array, sizes: Array) -> Cloud:
-        columns = {g: (values[v], sizes[v]) for v, g in enumerate(self.generators) if g.is_Symbol}
-        return Cloud(columns, values.shape[1])
 
 
 def frozen_variables(facts: Facts) -> frozenset[int]:
@@ -104,7 +110,7 @@ def landings(facts: Facts, frozen: frozenset[int], reluctant: frozenset[int]) ->
         pivots = [
             (_awkwardness(facts, factor, v) + harm(facts, fact, v) + 3 * (v in reluctant), v, factor)
             for fact in equations
-            if (factor := fact.factor) and len(factor.poly) <= 5 * PIVOT_LIMIT
+            if (factor := fact.factor) and len(factor.poly) <= PIVOT_LIMIT
             for v, degree in factor.degrees.items()
             if degree == 1 and v not in frozen
         ]
@@ -141,6 +147,18 @@ def absorbing(facts: Facts, frozen: frozenset[int]) -> Facts:
     return facts
 
 
+def _value(poly: Poly, values: Sequence[sp.Expr]) -> sp.Expr:
+    """`poly` at exact numbers. The rational ones are multiplied out without SymPy, which is slow at it."""
+    rationals = {v: Fraction(x.p, x.q) for v, x in enumerate(values) if x.is_Rational}
+    groups: defaultdict[tuple[tuple[int, int], ...], Fraction] = defaultdict(Fraction)
+    for powers, coefficient in poly.terms():
+        used = [(v, int(k)) for v, k in enumerate(powers) if k]
+        top = int(coefficient) * math.prod(rationals[v].numerator ** k for v, k in used if v in rationals)
+        bottom = math.prod(rationals[v].denominator ** k for v, k in used if v in rationals)
+        groups[tuple((v, k) for v, k in used if v not in rationals)] += Fraction(top, bottom)
+    return sp.Add(*[sp.Mul(sp.Rational(c), *[values[v] ** k for v, k in rest]) for rest, c in groups.items()])
+
+
 def _awkwardness(facts: Facts, factor: Factor, v: int) -> float:
     """Low for a variable with a short coefficient, whose value then has a definite sign."""
     (constant, _), (slope, _) = map(facts.sign, factor.parts(v))
@@ -157,7 +175,7 @@ def _root_order(facts: Facts) -> list[tuple[int, Factor]]:
             (degree, not is_root(facts.ring.generators[v]), v, i)
             for i, factor in enumerate(pending)
             for v, degree in factor.degrees.items()
-            if v not in frozen and sum(v in other.degrees for other in pending) == 1
+            if v not in frozen and degree <= DEGREE_LIMIT and sum(v in other.degrees for other in pending) == 1
         ]
         if not options:
             break

@@ -19,14 +19,14 @@ class Substitution:
     """Put `symbol` = `value`, as in m = 1/(1 + s1) with s1 > 0.
 
     `slack` is the new variable in `value`. It equals `definition`, which is positive if `strict` and otherwise
-    nonnegative. An equation that is solved for `symbol` needs no slack.
+    nonnegative, or of any sign if `strict` is None. An equation that is solved for `symbol` needs no slack.
     """
 
     symbol: sp.Expr
     value: sp.Expr
     slack: sp.Symbol | None = None
     definition: sp.Expr | None = None
-    strict: bool = True
+    strict: bool | None = True
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class Certificate:
     names   With `names` for long subexpressions, `cases` proves their signs, and last the renamed statement.
     solver  z3's nlsat found no counterexample to exist. There is nothing to read or to re-check.
 
+    Any certificate may have `names` for parts that are not rational, which its steps treat as variables.
     With `direct`, the sign of `subject` is the conclusion itself. Otherwise it contradicts what was supposed.
     """
 

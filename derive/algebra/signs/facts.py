@@ -4,9 +4,10 @@ A change of variable puts the new variable in the old one's place, so that one r
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from derive.algebra.polynomials import Poly, Ratio, Ring
-from derive.algebra.signs.factors import Factor, Powers, Product, factorise, substitute
+from derive.algebra.signs.factors import Factor, Powers, Product, factorise, merged, substitute
 from derive.algebra.signs.formulas import (
     ANY,
     NEGATIVE,
@@ -45,6 +46,16 @@ class Fact:
     signs: Signs
     source: Source
     uses: Uses
+
+    @cached_property
+    def variables(self) -> frozenset[int]:
+        """The numbers of its variables."""
+        return frozenset(v for factor, _ in self.powers for v in factor.degrees)
+
+    @property
+    def size(self) -> int:
+        """Its terms."""
+        return sum(len(factor.poly) for factor, _ in self.powers)
 
     @property
     def factor(self) -> Factor | None:
@@ -120,12 +131,18 @@ class Facts:
         if isinstance(step, Inference):
             return after.suppose(step.poly, step.signs, uses)
         v = step.variable
-        touched = [fact for fact in self.open if any(v in factor.degrees for factor, _ in fact.powers)]
+        touched = [fact for fact in self.open if v in fact.variables]
         after.open = [fact for fact in self.open if all(fact is not other for other in touched)]
         after.variables[v], after.reasons[v] = step.slack, uses
         source = Source((self.ring.context.gen(v), self.ring.one), self.variables[v], number)
         new = _changed(touched + _facts_of(source, self.reasons[v]), step, number)
         return after._settle(_facts_of(Source((step.value[1], self.ring.one), NONZERO, number + 1), uses) + new)
+
+    def keeping(self, kept: list[Fact]) -> "Facts":
+        """With only some of the open facts."""
+        other = self._copy()
+        other.open = kept
+        return other
 
     def sign(self, product: Product) -> tuple[Signs, Uses]:
         """The signs that a product can have, going by each factor alone."""
@@ -193,7 +210,7 @@ class Facts:
         factor = fact.powers[0][0]
         if (v := factor.variable) is not None:
             self.variables[v], self.reasons[v] = fact.signs, fact.uses
-            again = [old for old in self.open if any(v in other.degrees for other, _ in old.powers)]
+            again = [old for old in self.open if v in old.variables]
         else:
             again = [old for old in self.open if any(other.poly == factor.poly for other, _ in old.powers)]
         self.open = [old for old in self.open if all(old is not other for other in again)]
@@ -232,7 +249,7 @@ def _changed(facts: list[Fact], change: Change, number: int) -> list[Fact]:
             constant = times(constant, lower)
             powers += bottom
         uses = fact.uses | change.uses | STEP << number if degree else fact.uses
-        found.append(_scaled(Fact(_merged(powers), fact.signs, fact.source, uses), constant))
+        found.append(_scaled(Fact(merged(powers), fact.signs, fact.source, uses), constant))
     return found
 
 
@@ -241,14 +258,3 @@ def _scaled(fact: Fact, constant: Signs) -> Fact:
     if constant == ZERO:
         return replace(fact, powers=(), signs=POSITIVE if fact.signs & ZERO else NEGATIVE)
     return fact if constant == POSITIVE else replace(fact, signs=opposite(fact.signs))
-
-
-def _merged(powers: list[tuple[Factor, int]]) -> Powers:
-    found: list[tuple[Factor, int]] = []
-    for factor, power in powers:
-        at = next((i for i, (other, _) in enumerate(found) if other.poly == factor.poly), None)
-        if at is None:
-            found.append((factor, power))
-        else:
-            found[at] = (factor, found[at][1] + power)
-    return tuple(found)

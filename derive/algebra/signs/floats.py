@@ -1,6 +1,6 @@
 """How nearly a formula holds at many points at once, in floating point. This only proposes witnesses."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Any
 
@@ -9,14 +9,14 @@ import sympy as sp
 
 from derive.algebra.polynomials import Poly
 from derive.algebra.signs.exact import ExactPoint
-from derive.algebra.signs.formulas import NEGATIVE, NONZERO, ZERO, Atom, Formula
+from derive.algebra.signs.formulas import NEGATIVE, POSITIVE, ZERO, Atom, Formula, members
 
 Array = Any  # numpy.ndarray
 Sized = tuple[Array, Array]  # values, and what they would be if no term cancelled another
 
 NOISE = 1e-11  # a value this small beside its terms may be zero
 EQUAL = 1e-8  # the same for an equation that was solved
-BEST, WORST = 20.0, -1000.0
+BEST, BARELY, WORST = 20.0, 1e-20, -1000.0  # BARELY is for a weak inequality that is an equality
 
 _FUNCTIONS: dict[type, Any] = {
     sp.exp: np.exp,
@@ -33,60 +33,76 @@ _FUNCTIONS: dict[type, Any] = {
 
 
 class Cloud:
-    """Expressions at `count` points, each shared subexpression computed once. Call it with NumPy's errors off."""
+    """Expressions at `count` points, each shared subexpression computed once. Call it with NumPy's errors off.
 
-    def __init__(self, columns: Mapping[sp.Expr, Sized], count: int) -> None:
-        self.count = count
-        self._known = dict(columns)
+    `sizes` are those of symbols that were themselves computed, and steer a descent towards their bounds.
+    """
+
+    def __init__(
+        self, values: Mapping[sp.Expr, Array], count: int, sizes: Mapping[sp.Expr, Array] | None = None
+    ) -> None:
+        self.count, self._sizes = count, sizes or {}
+        self._known: dict[sp.Expr, Sized] = {symbol: (value, None) for symbol, value in values.items()}
 
     def score(self, formula: Formula) -> Array:
         """Positive where `formula` seems to hold, and the lower the further it is from holding."""
-        if isinstance(formula, Atom):
-            margin = self.margin(formula.expr)
-            if formula.signs == ZERO:
-                score = np.where(np.abs(margin) < EQUAL, BEST, -np.abs(margin))
-            else:
-                side = np.abs(margin) if formula.signs == NONZERO else -margin if formula.signs & NEGATIVE else margin
-                score = side + (NOISE / 1000 if formula.signs & ZERO else -NOISE)
-            return np.fmax(score, WORST)
-        if not formula.parts:
-            return np.full(self.count, BEST if formula.every else WORST)
-        scores = np.array([self.score(part) for part in formula.parts])
-        return conjoined(scores) if formula.every else scores.max(axis=0)
+        every = isinstance(formula, Atom) or formula.every
+        parts = members(formula, every)
+        if not parts:
+            return np.full(self.count, BEST if every else WORST)
+        scores = self._scores([part for part in parts if isinstance(part, Atom)])
+        if inner := [self.score(part) for part in parts if not isinstance(part, Atom)]:
+            scores = np.vstack([scores, *inner])
+        return conjoined(scores) if every else scores.max(axis=0)
 
-    def margin(self, expr: sp.Expr) -> Array:
-        """Half the logarithm of the positive terms over the negative ones, which is smooth on a log scale."""
-        value, size = self.sized(expr)
-        margin = np.arctanh(value / (size * (1 + 1e-15) + 1e-300))
-        return margin if np.ndim(margin) else np.full(self.count, margin)
+    def margins(self, exprs: Sequence[sp.Expr]) -> Array:
+        """For each, half the logarithm of the positive terms over the negative ones: smooth on a log scale."""
+        values, sizes = np.empty((2, len(exprs), self.count))
+        for row, expr in enumerate(exprs):
+            values[row], size = self.sized(expr)
+            sizes[row] = self._sizes.get(expr, 0) if size is None else size
+        return np.arctanh(values / (np.maximum(sizes, np.abs(values)) * (1 + 1e-15) + 1e-300))
 
     def sized(self, expr: sp.Expr) -> Sized:
-        """The values of `expr` and their sizes."""
+        """The values of `expr`, and their sizes unless nothing cancels in it."""
         found = self._known.get(expr)
         if found is None:
             found = self._known[expr] = self._compute(expr)
         return found
 
+    def _scores(self, atoms: Sequence[Atom]) -> Array:
+        margins = self.margins([atom.expr for atom in atoms])
+        signs, distances = np.array([atom.signs for atom in atoms], dtype=int)[:, None], np.abs(margins)
+        inside = signs & np.where(margins > 0, POSITIVE, NEGATIVE) > 0
+        scores = np.where(inside, distances, -distances) - NOISE
+        level = (signs & ZERO > 0) & (distances < np.where(signs == ZERO, EQUAL, 1e-15))
+        return np.fmax(np.where(level, np.where(signs == ZERO, BEST, BARELY), scores), WORST)
+
     def _compute(self, expr: sp.Expr) -> Sized:
-        if expr.is_Add or expr.is_Mul:
-            value, size = self.sized(expr.args[0])
-            for part in expr.args[1:]:
-                other, its = self.sized(part)
-                value, size = (value + other, size + its) if expr.is_Add else (value * other, size * its)
-            return value, size
-        if expr.is_Pow and expr.exp.is_Integer and expr.exp.p > 0:
-            value, size = self.sized(expr.base)
-            return value**expr.exp.p, size**expr.exp.p
+        if expr.is_Add:
+            terms = [self.sized(part) for part in expr.args]
+            return sum(value for value, _ in terms), sum(abs(value) if size is None else size for value, size in terms)
+        if expr.is_Mul:
+            return reduce(_product, map(self.sized, expr.args))
+        if expr.is_Pow and expr.exp.is_Integer:
+            (base, size), power = self.sized(expr.base), expr.exp.p
+            value = 1 / base**-power if power < 0 else base**power
+            return value, None if size is None or power < 1 else size * abs(base) ** (power - 1)
         if expr.func in _FUNCTIONS:
-            value = _FUNCTIONS[expr.func](*[self.sized(part)[0] for part in expr.args])
-        else:
-            value = np.float64(to_float(expr))
-        return value, np.abs(value)
+            return _FUNCTIONS[expr.func](*[self.sized(part)[0] for part in expr.args]), None
+        return np.float64(to_float(expr)), None
 
 
-def to_float(number: sp.Expr) -> float:
-    """An exact real constant as a float."""
-    return float(number if number.is_Number else ExactPoint({}).value(number, 64))
+def _product(a: Sized, b: Sized) -> Sized:
+    """A product is as near to cancelling as its nearest factor."""
+    if a[1] is None:
+        return a[0] * b[0], None if b[1] is None else abs(a[0]) * b[1]
+    return a[0] * b[0], a[1] * abs(b[0]) if b[1] is None else np.maximum(a[1] * abs(b[0]), abs(a[0]) * b[1])
+
+
+def to_float(number: sp.Expr | float) -> float:
+    """A real constant as a float."""
+    return float(ExactPoint({}).value(number, 128) if isinstance(number, sp.Expr) and not number.is_Number else number)
 
 
 def conjoined(scores: Array) -> Array:

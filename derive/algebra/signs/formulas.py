@@ -1,6 +1,6 @@
 """Conditions in negation normal form, over atoms that say which signs an expression may have."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 
@@ -111,6 +111,13 @@ def branches(formula: Formula) -> Iterator[tuple[Atom, ...]]:
     else:
         for part in formula.parts:
             yield from branches(part)
+
+
+def substituted(formula: Formula, values: Mapping[sp.Symbol, sp.Expr]) -> Formula:
+    """`formula` with values for some symbols."""
+    if isinstance(formula, Atom):
+        return Atom(formula.expr.xreplace(values), formula.signs)
+    return join(formula.every, (substituted(part, values) for part in formula.parts))
 
 
 def read(condition: Boolean | bool) -> Formula:

@@ -59,8 +59,8 @@ def domain(formula: Formula) -> Formula:
 
 
 def is_root(expr: sp.Expr) -> bool:
-    """Whether `expr` is u**(1/n), which its laws determine."""
-    return expr.is_Pow and expr.exp.is_Rational
+    """Whether `expr` is a fractional power, which its laws determine."""
+    return expr.is_Pow and expr.exp.is_Rational and not expr.exp.is_Integer
 
 
 def laws(generators: Iterable[sp.Expr]) -> Formula:

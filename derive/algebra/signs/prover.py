@@ -5,16 +5,15 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from derive.algebra.polynomials import Ratio, Ring
+from derive.algebra.polynomials import Ring
 from derive.algebra.signs.certificates import Proof, certificate, uses_of
 from derive.algebra.signs.decision import Certificate
-from derive.algebra.signs.factors import TERM_LIMIT
+from derive.algebra.signs.factors import BoundedRing
 from derive.algebra.signs.facts import DEFINED, GOAL, Contradiction, Facts
 from derive.algebra.signs.formulas import (
     RELATIONS,
     Atom,
     Formula,
-    Unsupported,
     atoms,
     join,
     members,
@@ -25,9 +24,8 @@ from derive.algebra.signs.formulas import (
 from derive.algebra.signs.functions import laws
 from derive.algebra.signs.search import Clause, Search, absorbed
 from derive.algebra.signs.terms import TermSigns
-from derive.errors import TooLarge
 
-WORK = {"quick": (12, 12), "medium": (150, 50), "deep": (900, 250)}  # in all, and between two splits
+WORK = {"quick": (20, 10), "medium": (150, 50), "deep": (900, 250)}  # in all, and between two splits
 
 
 @dataclass(frozen=True)
@@ -37,28 +35,6 @@ class Attempt:
     certificate: Certificate | None = None
     empty: bool = False
     leads: Sequence[Facts] = field(default_factory=list)
-
-
-class BoundedRing(Ring):
-    """A ring that refuses, and remembers refusing, to expand an expression into very many terms."""
-
-    def __init__(self, exprs: Sequence[sp.Expr]) -> None:
-        super().__init__(exprs)
-        self._refused: set[sp.Expr] = set()
-
-    def ratio(self, expr: sp.Expr) -> Ratio:
-        """`expr` as a fraction in lowest terms, or TooLarge."""
-        if expr not in self._refused:
-            self._refused.add(expr)
-            try:
-                top, bottom = super().ratio(expr)
-            except ZeroDivisionError:
-                self._refused.remove(expr)
-                raise Unsupported("a denominator is zero everywhere") from None
-            if len(top) + len(bottom) <= TERM_LIMIT // 4:
-                self._refused.remove(expr)
-                return top, bottom
-        raise TooLarge("an expression with too many terms to expand")
 
 
 class Premises:
@@ -97,13 +73,19 @@ class Prover:
             self._premises[new] = Premises(self.hypotheses, new)
         return self._premises[new]
 
+    def by_terms(self, goal: Formula, defined: Formula) -> Certificate | None:
+        """A proof from the signs of the terms of `goal` as it is written."""
+        if isinstance(goal, Atom) and not self.premises(goal, defined).terms(goal.expr) & ~goal.signs:
+            return Certificate("terms", (), tidy(goal.expr), RELATIONS[goal.signs], direct=True)
+        return None
+
     def attempt(self, goal: Formula, defined: Formula, level: str) -> Attempt:
         """Try to prove `goal` wherever `defined` holds."""
-        if len(members(goal)) > 1:
+        if len(members(goal)) != 1:
             return self._by_parts(members(goal), defined, level)
         premises = self.premises(goal, defined)
-        if isinstance(goal, Atom) and not premises.clash and not premises.terms(goal.expr) & ~goal.signs:
-            return Attempt(Certificate("terms", (), tidy(goal.expr), RELATIONS[goal.signs], direct=True))
+        if not premises.clash and (found := self.by_terms(goal, defined)):
+            return Attempt(found)
         search = Search(*WORK[level])
         given = [(defined, DEFINED), (negation(goal), GOAL), *premises.clauses]
         proof = premises.clash or search.refute(premises.facts, given)

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import islice, zip_longest
+from itertools import combinations, islice, zip_longest
 
 import numpy as np
 import sympy as sp
@@ -13,75 +14,103 @@ from derive.algebra.signs import sampling
 from derive.algebra.signs.charts import Chart, absorbing, frozen_variables, landings
 from derive.algebra.signs.decision import Point
 from derive.algebra.signs.exact import ExactPoint
+from derive.algebra.signs.factors import BoundedRing
 from derive.algebra.signs.facts import Contradiction, Facts
-from derive.algebra.signs.floats import Array, Cloud, conjoined, to_float
-from derive.algebra.signs.formulas import ZERO, Atom, Formula, atoms, branches, join, members
+from derive.algebra.signs.floats import BARELY, Array, Cloud, conjoined, to_float
+from derive.algebra.signs.formulas import (
+    POSITIVE,
+    ZERO,
+    Atom,
+    Formula,
+    Unsupported,
+    atoms,
+    branches,
+    join,
+    members,
+    substituted,
+)
 from derive.algebra.signs.functions import is_root, laws
-from derive.algebra.signs.rounding import COMFORT, rounded, simplified
+from derive.algebra.signs.rounding import COMFORT, exact_point, short_number
 from derive.errors import TooLarge
 
 Hint = Mapping[sp.Symbol, sp.Expr | float]
 
-DRAWS, HINT_DRAWS = 512, 128
+DRAWS, HINT_DRAWS = 512, 96
 ROUNDS = 40
 ATTEMPTS = 3  # float successes of one batch that may fail their exact test before the batch is given up
 BRANCH_LIMIT = 6
+EQUATION_LIMIT, INEQUALITY_LIMIT = 500, 40  # terms of a condition that is built into a chart
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Points in a chart, their cloud, and their scores for the region."""
+
+    chart: Chart
+    coordinates: Array
+    cloud: Cloud
+    scores: Array
 
 
 class Region:
-    """One branch of a formula's equations. `landing` solves them and keeps the other symbols as coordinates."""
+    """One branch of a formula's equations. `landing` solves them and keeps the other symbols as coordinates.
 
-    def __init__(self, formula: Formula, landing: Facts, hints: Sequence[Hint], seed: int) -> None:
+    It leaves out `skipped` equations as too long, and perhaps others. These are met by Newton's method, and then
+    exactly, with numbers for all but a few symbols.
+    """
+
+    def __init__(self, formula: Formula, landing: Facts, skipped: int, hints: Sequence[Hint], seed: int) -> None:
         self.formula, self.landing, self.seed = formula, Chart(landing), seed
+        self.loose = skipped + self.landing.unsolved
+        self.equations = [part.expr for part in members(formula) if isinstance(part, Atom) and part.signs == ZERO]
         index = landing.ring.index
-        self.hints = [{index[s]: x for s, x in h.items() if s in index} for h in hints]
-        self.hints = [hint for hint in self.hints if hint]
-        self._batches: dict[int, tuple[Chart, Array, Cloud, Array]] = {}
+        numbered = ({index[s]: x for s, x in hint.items() if s in index} for hint in hints)
+        self.hints = [hint for hint in numbered if hint]
+        self._batches: dict[int, Batch] = {}
 
     @cached_property
     def inner(self) -> Chart:
         """A chart that also meets the shorter inequalities."""
         facts = self.landing.facts
+        ring = BoundedRing(facts.ring.generators, INEQUALITY_LIMIT)
+        short = [part for part in members(self.formula) if isinstance(part, Atom) and _fits(part, ring)]
         with suppress(Contradiction, TooLarge):
-            short = [part for part in members(self.formula) if isinstance(part, Atom) and _is_short(part, facts.ring)]
-            facts = facts.assume(short)
+            facts = facts.assume([atom for atom in short if atom.signs != ZERO])
             return Chart(absorbing(facts, frozen_variables(facts) | frozen_variables(self.landing.facts)))
         return self.landing
 
-    def batches(self) -> Iterator[tuple[Chart, Array, Cloud, Array]]:
-        """Charts with coordinates, their cloud and its scores, hints first. Each is made once."""
+    def batches(self) -> Iterator[Batch]:
+        """Draws round each hint, and then draws all over. Each batch is made once."""
         for number in range(len(self.hints) + 1):
             if number not in self._batches:
                 rng = sampling.Random([self.seed, number])
                 if number < len(self.hints):
                     chart, coordinates = self.landing, self._near(self.hints[number], rng)
                 else:
-                    chart, coordinates = self.inner, sampling.draw(self.inner.facts.variables, DRAWS, rng)
+                    count = HINT_DRAWS if self.loose else DRAWS
+                    chart, coordinates = self.inner, sampling.draw(self.inner.facts.variables, count, rng)
+                coordinates = self._tightened(chart, coordinates)
                 cloud = chart.lift(coordinates)[1]
-                self._batches[number] = chart, coordinates, cloud, cloud.score(self.formula)
+                self._batches[number] = Batch(chart, coordinates, cloud, cloud.score(self.formula))
             yield self._batches[number]
 
-    def drawn(self, extra: Formula, polish: bool) -> Point | None:
-        """A point of the region that meets `extra`, among the stored draws."""
-        for chart, coordinates, cloud, scores in self.batches():
-            scores = conjoined(np.array([scores, cloud.score(extra)]))
-            if (point := next(self.confirmed(chart, coordinates, scores, extra, polish), None)) is not None:
-                return point
-        return None
+    def drawn(self, extra: Formula, polish: bool) -> Iterator[Point]:
+        """Points of the region that meet `extra`, among the stored draws."""
+        for batch in self.batches():
+            scores = conjoined(np.array([batch.scores, batch.cloud.score(extra)]))
+            yield from self._confirmed(batch.chart, batch.coordinates, scores, extra, polish)
 
-    def descended(self, extra: Formula, leads: Sequence[Facts] = ()) -> Point | None:
-        """The same, by descent from the draws, or in the charts that a failed proof left."""
+    def descended(self, extra: Formula, polish: bool) -> Iterator[Point]:
+        """The same, by descent from the draws."""
+        for batch in self.batches():
+            yield from self._descent(batch.chart, batch.coordinates, extra, polish, sampling.Random([self.seed, 1000]))
+
+    def led(self, facts: Facts, extra: Formula, polish: bool) -> Iterator[Point]:
+        """The same, in the chart of a case that a proof left open."""
         rng = sampling.Random([self.seed, 1000])
-        starts = [(chart, coordinates) for chart, coordinates, *_ in self.batches() if not leads]
-        starts += [(Chart(facts), sampling.draw(facts.variables, DRAWS, rng)) for facts in leads]
-        for chart, coordinates in starts:
-            score = partial(_score, chart, join(True, [self.formula, extra]))
-            ends, scores = sampling.descend(score, coordinates, chart.facts.variables, ROUNDS, rng)
-            if (point := next(self.confirmed(chart, ends, scores, extra, True), None)) is not None:
-                return point
-        return None
+        yield from self._descent(Chart(facts), sampling.draw(facts.variables, DRAWS // 2, rng), extra, polish, rng)
 
-    def shortened(self, point: Point) -> Point | None:
+    def near(self, point: Point) -> Point | None:
         """A point in short numbers near one of the region."""
         start = np.array([to_float(point.get(g, sp.S.One)) for g in self.landing.generators])
         return self._exact(self.landing, start, self.formula, True)
@@ -89,69 +118,82 @@ class Region:
     def spread(self, count: int) -> Iterator[Point]:
         """Points from each batch by turns, at an even stride through it, and then the ends of descents."""
         streams = []
-        for chart, coordinates, _, scores in self.batches():
-            hits = np.flatnonzero(scores > 0)
+        for batch in self.batches():
+            hits = np.flatnonzero(batch.scores > 0)
             hits = hits[: max(count, len(hits) * 5 // 8)]  # the rest are extreme
             order = hits[np.argsort(np.arange(len(hits)) % max(1, len(hits) // count), kind="stable")]
-            streams.append(self.confirmed(chart, coordinates[:, order], scores[order], self.formula, False))
+            coordinates, scores = batch.coordinates[:, order], batch.scores[order]
+            streams.append(self._confirmed(batch.chart, coordinates, scores, self.formula, False))
         yield from (point for group in zip_longest(*streams) for point in group if point is not None)
         for number in range(min(count, 6)):
             rng = sampling.Random([self.seed, 2000 + number])
-            variables, score = self.inner.facts.variables, partial(_score, self.inner, self.formula)
-            ends, scores = sampling.descend(score, sampling.draw(variables, DRAWS, rng), variables, ROUNDS, rng)
-            if not (scores > 0).any():
+            starts = sampling.draw(self.inner.facts.variables, DRAWS, rng)
+            found = list(islice(self._descent(self.inner, starts, self.formula, False, rng), count))
+            if not found:
                 return
-            yield from self.confirmed(self.inner, ends, scores, self.formula, False)
+            yield from found
 
-    def confirmed(
-        self, chart: Chart, coordinates: Array, scores: Array, extra: Formula, polish: bool
+    def _descent(
+        self, chart: Chart, starts: Array, extra: Formula, polish: bool, rng: sampling.Random
     ) -> Iterator[Point]:
+        score = partial(chart.score, join(True, [self.formula, extra]))
+        ends = self._tightened(chart, sampling.descend(score, starts, chart.facts.variables, ROUNDS, rng)[0])
+        return self._confirmed(chart, ends, score(ends), extra, polish)
+
+    def _confirmed(self, chart: Chart, points: Array, scores: Array, extra: Formula, polish: bool) -> Iterator[Point]:
         """Exact points from the successful columns, the comfortable ones first."""
         formula, failures = join(True, [self.formula, extra]), 0
-        for column in sorted(np.flatnonzero(scores > 0), key=lambda k: (scores[k] < COMFORT, scores[k] < 1e-9)):
-            start = coordinates[:, column : column + 1]
-            values = dict(zip(chart.generators, chart.lift(start)[0][:, 0]))
-            plain = np.array([values.get(g, 1.0) for g in self.landing.generators])
+        for column in sorted(np.flatnonzero(scores > 0), key=lambda k: (scores[k] < COMFORT, scores[k] <= BARELY)):
+            start = plain = points[:, column]
+            if chart is not self.landing:
+                values = dict(zip(chart.generators, chart.lift(start[:, None])[0][:, 0]))
+                plain = np.array([values.get(g, 1.0) for g in self.landing.generators])
             point = self._exact(self.landing, plain, formula, polish)
-            if point is None and chart is not self.landing:
-                point = self._exact(chart, start[:, 0], formula, polish)
+            if point is None and chart is not self.landing and not chart.unsolved:
+                point = exact_point(chart, formula, start, {}, polish)
             if point is not None:
                 yield point
             elif (failures := failures + 1) == ATTEMPTS:
                 return
 
     def _exact(self, chart: Chart, start: Array, formula: Formula, polish: bool) -> Point | None:
-        hints = self.hints if chart is self.landing else []
-        hint = max(hints, key=lambda h: sum(_float(x) == start[v] for v, x in h.items()), default={})
-        score, kept = partial(_score, chart, formula), {v: _float(x) for v, x in hint.items()}
-        short = rounded(score, np.nan_to_num(start), kept, 1 if polish else 2)
-        if short is None:
+        if self.loose:
+            return self._pinned(chart.lift(start[:, None])[0][:, 0], formula)
+        hint = max(self.hints, key=lambda h: sum(to_float(x) == start[v] for v, x in h.items()), default={})
+        return exact_point(chart, formula, start, hint, polish)
+
+    def _pinned(self, values: Array, formula: Formula) -> Point | None:
+        """An exact point near a float one, from the small problem that is left when most symbols are numbers."""
+        named = {g: x for g, x in zip(self.landing.generators, values) if g.is_Symbol}
+        free = [g for v in self.landing.free if (g := self.landing.generators[v]).is_Symbol]
+        if len(free) <= self.loose or not np.isfinite(values).all():
             return None
-        for option in [simplified(score, short, chart.free, kept), short] if polish else [short]:
-            exact = [
-                hint[v] if kept.get(v) == x and isinstance(hint[v], sp.Rational) else sp.Rational(repr(float(x)))
-                for v, x in enumerate(option)
-            ]
-            point = chart.exact(exact)
-            if point is not None and ExactPoint(point).truth(formula):
-                return point
+        choices = list(islice(combinations(free, self.loose), 4))
+        for digits, left in zip((2, 3, 4, 6), choices * 4):
+            pinned = {g: short_number(named[g], digits) for g in free if g not in left}
+            rest = substituted(formula, pinned)
+            with suppress(Unsupported):
+                for region in regions(rest, [g for g in named if g not in pinned], ()):
+                    found = None if region.loose else region.near({g: short_number(x, 15) for g, x in named.items()})
+                    if found is not None and ExactPoint(pinned | found).truth(formula):
+                        return {g: (pinned | found)[g] for g in named}
         return None
+
+    def _tightened(self, chart: Chart, points: Array) -> Array:
+        """The points, moved on to the equations that the chart does not solve."""
+        if not (self.loose and chart.free):
+            return points
+        return sampling.solve(lambda x: chart.lift(x)[1].margins(self.equations), points, chart.free)
 
     def _near(self, hint: Mapping[int, sp.Expr | float], rng: sampling.Random) -> Array:
         """Draws round a hint, with the symbols that it leaves out moved so as to meet the equations there."""
-        facts, generators = self.landing.facts, self.landing.generators
-        signs = [signs if v in self.landing.free else sampling.POSITIVE for v, signs in enumerate(facts.variables)]
-        starts = sampling.around({v: _float(x) for v, x in hint.items()}, signs, HINT_DRAWS, rng)
-        equations = [part.expr for part in members(self.formula) if isinstance(part, Atom) and part.signs == ZERO]
-        unknowns = [v for v, g in enumerate(generators) if g.is_Symbol and v not in hint]
-        if not (equations and unknowns and any(v not in self.landing.free for v in hint)):
+        landing = self.landing
+        signs = [signs if v in landing.free else POSITIVE for v, signs in enumerate(landing.facts.variables)]
+        starts = sampling.around({v: to_float(x) for v, x in hint.items()}, signs, HINT_DRAWS, rng)
+        unknowns = [v for v, g in enumerate(landing.generators) if g.is_Symbol and v not in hint]
+        if not (self.equations and unknowns and any(v not in landing.free for v in hint)):
             return starts
-
-        def residuals(values: Array) -> Array:
-            cloud = Cloud({g: (x, np.abs(x)) for g, x in zip(generators, values) if g.is_Symbol}, values.shape[1])
-            return np.array([cloud.margin(equation) for equation in equations])
-
-        return sampling.solve(residuals, starts, unknowns)
+        return sampling.solve(lambda values: landing.cloud(values).margins(self.equations), starts, unknowns)
 
 
 def regions(formula: Formula, symbols: Sequence[sp.Symbol], hints: Sequence[Hint], seed: int = 0) -> list[Region]:
@@ -163,29 +205,20 @@ def regions(formula: Formula, symbols: Sequence[sp.Symbol], hints: Sequence[Hint
         equations = [atom for atom in branch if atom.signs == ZERO]
         roots = [g for g in Ring([atom.expr for atom in equations]).generators if is_root(g)]
         stated = [*bounds, *equations, *atoms(laws(roots))]
-        ring = Ring([*symbols, *(atom.expr for atom in stated)])
-        with suppress(Contradiction, TooLarge, ZeroDivisionError):
-            facts = Facts(ring).assume(stated)
-            hinted = frozenset(ring.index[s] for hint in hints for s in hint if s in ring.index)
+        ring = BoundedRing([*symbols, *(atom.expr for atom in stated)], 4 * EQUATION_LIMIT)
+        short = [atom for atom in stated if _fits(atom, ring) and len(ring.numerator(atom.expr)) <= EQUATION_LIMIT]
+        hinted = frozenset(ring.index[s] for hint in hints for s in hint if s in ring.index)
+        with suppress(Contradiction, TooLarge):
+            facts = Facts(ring).assume(short)
             for landing in islice(landings(facts, frozen_variables(facts), hinted), BRANCH_LIMIT):
-                found.append(Region(join(True, [formula, *branch]), landing, hints, seed))
+                found.append(Region(join(True, [formula, *branch]), landing, len(stated) - len(short), hints, seed))
     return found[:BRANCH_LIMIT]
 
 
-def _score(chart: Chart, formula: Formula, coordinates: Array) -> Array:
-    return chart.lift(coordinates)[1].score(formula)
-
-
-def _float(number: sp.Expr | float) -> float:
-    return to_float(number) if isinstance(number, sp.Expr) else float(number)
-
-
-def _is_short(atom: Atom, ring: Ring) -> bool:
-    """Whether an inequality is rational in the ring's generators, and cheap to expand."""
-    if atom.signs == ZERO or sum(1 for _ in islice(sp.preorder_traversal(atom.expr), 150)) == 150:
-        return False
+def _fits(atom: Atom, ring: Ring) -> bool:
+    """Whether an atom is rational in a bounded ring's generators, and within its limit."""
     try:
         ring.ratio(atom.expr)
-    except (KeyError, ZeroDivisionError):
+    except (KeyError, TooLarge):
         return False
     return True

@@ -1,11 +1,18 @@
-"""From a float success to coordinates in small, short numbers."""
+"""From a float success to an exact point in small, short numbers."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import partial
 
 import numpy as np
+import sympy as sp
 
-from derive.algebra.signs.floats import Array
-from derive.algebra.signs.sampling import Score
+from derive.algebra.signs.charts import Chart
+from derive.algebra.signs.decision import Point
+from derive.algebra.signs.exact import ExactPoint
+from derive.algebra.signs.floats import WORST, Array, to_float
+from derive.algebra.signs.formulas import Formula
+from derive.algebra.signs.sampling import Random, Score, best, descend
 
 COMFORT = 0.01  # a margin that is not given up for a shorter number
 DIGITS = (1, 2, 3, 4, 6, 8, 11, 14)
@@ -13,7 +20,31 @@ SIMPLE = (1, 2, 0.5, 3, 4, 5, 0.1, 0.2, 10, 1.5, 0.25, 0.3, 0.4, 0.6, 0.8, 0.9, 
 LADDER = (*SIMPLE, *(float(f"1e{sign * k}") for k in range(3, 9) for sign in (-1, 1)))
 
 
-def rounded(score: Score, point: Array, kept: Mapping[int, float], least: int = 1) -> Array | None:
+def exact_point(
+    chart: Chart, formula: Formula, start: Array, hint: Mapping[int, sp.Expr | float], polish: bool
+) -> Point | None:
+    """A point near `start` at which `formula` is exactly true. With `polish` it may stray far, for simpler numbers."""
+    score, kept = partial(chart.score, formula), {v: to_float(x) for v, x in hint.items()}
+
+    def certified(coordinates: Array) -> Point | None:
+        given = (hint[v] if kept.get(v) == x else x for v, x in enumerate(coordinates))
+        point = chart.exact([x if isinstance(x, sp.Rational) else short_number(to_float(x), 15) for x in given])
+        return point if point is not None and ExactPoint(point).truth(formula) else None
+
+    short = _rounded(score, np.nan_to_num(start), kept, 1 if polish else 2)
+    point = None if short is None else certified(short)
+    if point is None or not polish:
+        return point
+    calmer = _rounded(score, _moderated(chart, formula, short, kept), kept, 1)
+    return certified(_simplified(score, short if calmer is None else calmer, chart.free, kept)) or point
+
+
+def short_number(value: float, digits: int) -> sp.Rational:
+    """`value` to so many significant digits."""
+    return sp.Rational(Fraction(f"{value:.{digits}g}"))
+
+
+def _rounded(score: Score, point: Array, kept: Mapping[int, float], least: int) -> Array | None:
     """`point` with the fewest digits, from `least`, that keep it a success. Values in `kept` are not rounded."""
     options = [
         [kept[v] if kept.get(v) == value else _round(value, digits) for digits in DIGITS if digits >= least]
@@ -22,13 +53,27 @@ def rounded(score: Score, point: Array, kept: Mapping[int, float], least: int = 
     return _first(score, np.array(options).reshape(len(point), len(DIGITS) - DIGITS.index(least)))
 
 
-def simplified(score: Score, point: Array, free: Sequence[int], kept: Mapping[int, float]) -> Array:
+def _moderated(chart: Chart, formula: Formula, point: Array, kept: Mapping[int, float]) -> Array:
+    """A success whose values, computed ones included, are less far from those in `kept`, or else from 1."""
+    centre = np.array([abs(kept.get(v) or 1) for v in range(len(point))])[:, None]
+    floor = min(chart.score(formula, point[:, None])[0] / 2, COMFORT)
+
+    def score(coordinates: Array) -> Array:
+        values, cloud = chart.lift(coordinates)
+        excess = np.maximum(np.abs(np.log10(np.where(values == 0, 1, np.abs(values) / centre))) - 1.5, 0)
+        return np.where(cloud.score(formula) >= floor, np.fmax(0.5 - (excess**2).sum(axis=0), WORST / 2), WORST)
+
+    ends, scores = descend(score, np.repeat(point[:, None], 4, axis=1), chart.facts.variables, 60, Random(0))
+    return ends[:, best(scores)]
+
+
+def _simplified(score: Score, point: Array, free: Sequence[int], kept: Mapping[int, float]) -> Array:
     """A success whose coordinates, one at a time, take the value in `kept` or the simplest number that works."""
     for _ in range(2):
         before = point
         for v in free:
             value = point[v]
-            if value == kept.get(v):
+            if value == kept.get(v, 1):
                 continue
             near = [_round(value * scale, digits) for digits in DIGITS for scale in (1, 1 + 10.0**-digits * 3)]
             ladder = [x * sign for x in LADDER for sign in ((1, -1) if value < 0 else (1,))]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from derive.algebra.signs.floats import Array
+from derive.algebra.signs.floats import BARELY, Array
 from derive.algebra.signs.formulas import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO, Signs
 
 Score = Callable[[Array], Array]  # from columns of coordinates to one number each, positive for a success
@@ -49,7 +49,7 @@ def descend(score: Score, starts: Array, variables: Sequence[Signs], rounds: int
     real = np.array([signs & NONZERO == NONZERO for signs in variables])[:, None, None]
     closed = np.array([signs == NONNEGATIVE for signs in variables])[:, None, None]
     for _ in range(rounds):
-        if (scores > 0).any():
+        if (scores > BARELY).any():
             break
         shape = (*points.shape, BROOD)
         reach = 10 ** rng.uniform(-2, 0.5, shape[1:]) * np.clip(np.abs(scores) ** 0.5, 1e-3, 1)[:, None] ** (

@@ -1,14 +1,14 @@
 """The search for a contradiction: sequences of moves, tried in order of promise, and then splits into cases."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
 from derive.algebra.polynomials import Poly
 from derive.algebra.signs.certificates import Proof, Split
 from derive.algebra.signs.factors import factorise
-from derive.algebra.signs.facts import GOAL, Change, Contradiction, Facts, Uses
+from derive.algebra.signs.facts import GOAL, Change, Contradiction, Fact, Facts, Step, Uses
 from derive.algebra.signs.formulas import (
     ANY,
     NEGATIVE,
@@ -29,6 +29,7 @@ from derive.errors import TooLarge
 Clause = tuple[Formula, Uses]  # a disjunction
 TERMS_A_UNIT = 150  # a unit of work is one move on short polynomials, or this many terms
 DEPTH_LIMIT = 24
+SHORT = 6  # terms
 
 
 @dataclass
@@ -49,7 +50,10 @@ class Search:
             for clause, uses in clauses:
                 if not members(clause, False):
                     return Split(facts.steps, (), uses)
-            simplest = self._explore(tidied(facts), self.burst / 4 if clauses else self.burst)
+            burst = self.burst / 4 if clauses else self.burst
+            for view in _views(facts):
+                self._explore(tidied(view), burst / 2)
+            simplest = self._explore(tidied(facts), burst)
         except Contradiction as found:
             return found
         except TooLarge:
@@ -163,6 +167,29 @@ def _evident(facts: Facts, formula: Formula) -> tuple[bool | None, Uses]:
     return (False if not signs & formula.signs else True if not signs & ~formula.signs else None), first | second
 
 
+def _views(facts: Facts) -> Iterator[Facts]:
+    """Growing selections of the facts that bear on the goal. With fewer, a proof is found sooner and reads better."""
+    goals = [fact for fact in facts.open if fact.uses & GOAL and fact.signs != NONZERO]
+    others = [fact for fact in facts.open if not fact.uses & GOAL and fact.signs != NONZERO]
+    short = [fact for fact in others if fact.size <= SHORT and fact.signs != ZERO]
+    equations = [fact for fact in others if fact.signs == ZERO]
+    inequalities = [fact for fact in others if fact.signs != ZERO]
+    seen = [set(map(id, others)), set()]
+    for choice in (short, short + equations, inequalities) if goals else ():
+        linked = _linked(goals, choice)
+        if set(map(id, linked)) not in seen:
+            seen.append(set(map(id, linked)))
+            dropped = set(map(id, others)) - seen[-1]
+            yield facts.keeping([fact for fact in facts.open if id(fact) not in dropped])
+
+
+def _linked(goals: list[Fact], others: list[Fact]) -> list[Fact]:
+    reached = frozenset().union(*(fact.variables for fact in goals))
+    for _ in others:
+        reached = reached.union(*(fact.variables for fact in others if fact.variables & reached))
+    return [fact for fact in others if fact.variables & reached]
+
+
 def _pivotal(facts: Facts) -> tuple[Poly, Sequence[Signs]] | None:
     """A short polynomial whose unknown sign blocks a move, and the cases for it."""
     options: list[tuple[tuple[int, int], Poly, Sequence[Signs]]] = []
@@ -186,14 +213,14 @@ def _pivotal(facts: Facts) -> tuple[Poly, Sequence[Signs]] | None:
 
 
 def _size(facts: Facts) -> int:
-    return sum(len(factor.poly) for fact in facts.open for factor, _ in fact.powers)
+    return sum(fact.size for fact in facts.open)
 
 
 def _difficulty(facts: Facts) -> tuple[int, int]:
     return sum(2 if fact.signs == ZERO else fact.signs != NONZERO for fact in facts.open), _size(facts)
 
 
-def _fingerprint(step: object) -> tuple[int, int]:
+def _fingerprint(step: Step) -> tuple[int, int]:
     """Tells steps apart well enough to notice the same ones in another order."""
     variable, polys = (step.variable, step.value) if isinstance(step, Change) else (-1, (step.poly,))
     primes = range(101, 101 + 7 * polys[0].context().nvars(), 7)

@@ -8,12 +8,24 @@ import sympy as sp
 from derive.algebra.signs.decision import Point
 from derive.algebra.signs.exact import ExactPoint
 from derive.algebra.signs.facts import Facts
-from derive.algebra.signs.formulas import ZERO, Formula, Junction, atoms, join
+from derive.algebra.signs.formulas import (
+    NEGATIVE,
+    POSITIVE,
+    ZERO,
+    Atom,
+    Formula,
+    Junction,
+    Signs,
+    atoms,
+    join,
+    negation,
+)
 from derive.algebra.signs.functions import symbols_of
 from derive.algebra.signs.regions import Hint, Region, regions
 
 ALWAYS = Junction(True, ())
 LEAD_LIMIT = 2
+CLEAR = 1e-4
 
 
 class Finder:
@@ -26,19 +38,19 @@ class Finder:
 
     def drawn(self, extra: Formula, polish: bool) -> Point | None:
         """A point that meets `extra`, from the hints and random draws. `polish` buys shorter numbers."""
-        return _first(region.drawn(extra, polish) for region in self._regions(extra))
+        return _first(point for region in self._regions(extra) for point in region.drawn(extra, polish))
 
-    def descended(self, extra: Formula, leads: Sequence[Facts]) -> Point | None:
+    def descended(self, extra: Formula, leads: Sequence[Facts], polish: bool) -> Point | None:
         """The same, by descent, first in the charts of the cases that a proof left open."""
         found = self._regions(extra)
-        led = (region.descended(extra, leads[-LEAD_LIMIT:]) for region in found[:1] if leads)
-        return _first(chain(led, (region.descended(extra) for region in found[:3])))
+        led = [region.led(facts, extra, polish) for region in found[:1] for facts in leads[-LEAD_LIMIT:]]
+        return _first(chain(*led, *(region.descended(extra, polish) for region in found[:3])))
 
     def near(self, extra: Formula, model: Point) -> Point | None:
         """A point in short numbers near a solver's `model`, or else the model itself if it is a true point."""
         formula = join(True, [self.formula, extra])
         model = {symbol: model.get(symbol, sp.S.One) for symbol in symbols_of(formula)}
-        point = _first(region.shortened(model) for region in regions(formula, list(model), ()))
+        point = _first(region.near(model) for region in regions(formula, list(model), ()))
         return model if point is None and ExactPoint(model).truth(formula) else point
 
     def spread(self, count: int) -> list[Point]:
@@ -46,9 +58,23 @@ class Finder:
         streams = [region.spread(count) for region in self._regions(ALWAYS)]
         return list(islice(_distinct(point for group in zip_longest(*streams) for point in group), count))
 
-    def _regions(self, extra: Formula) -> list[Region]:
+    def seems_to_fail(self, goal: Formula) -> bool:
+        """Whether `goal` is false at one of the draws by far more than rounding explains."""
+        batches = (batch for region in self._regions(goal, stored=True) for batch in region.batches())
+        return any(((batch.scores > CLEAR) & (batch.cloud.score(negation(goal)) > CLEAR)).any() for batch in batches)
+
+    def signs_seen(self, expr: sp.Expr) -> Signs:
+        """The signs that `expr` clearly takes among the draws."""
+        seen = 0
+        for region in self._regions(Atom(expr, POSITIVE)):
+            for batch in region.batches():
+                margins = batch.cloud.margins([expr])[0][batch.scores > CLEAR]
+                seen |= POSITIVE * bool((margins > CLEAR).any()) | NEGATIVE * bool((margins < -CLEAR).any())
+        return seen
+
+    def _regions(self, extra: Formula, stored: bool = False) -> list[Region]:
         new = tuple(symbol for symbol in symbols_of(extra) if symbol not in self._symbols)
-        if any(atom.signs == ZERO for atom in atoms(extra)):
+        if not stored and any(atom.signs == ZERO for atom in atoms(extra)):
             return regions(join(True, [self.formula, extra]), [*self._symbols, *new], self.hints, self.seed)
         if new not in self._stored:
             self._stored[new] = regions(self.formula, [*self._symbols, *new], self.hints, self.seed)

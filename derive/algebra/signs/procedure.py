@@ -1,0 +1,166 @@
+"""The order of work: proofs and counterexamples are tried by turns, the cheap ones first."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+
+import sympy as sp
+
+from derive.algebra.signs.decision import Certificate, Decision, Effort, Point
+from derive.algebra.signs.formulas import NEGATIVE, POSITIVE, ZERO, Atom, Formula, atoms, join, members, negation, write
+from derive.algebra.signs.functions import domain, parts
+from derive.algebra.signs.naming import Renaming
+from derive.algebra.signs.prover import Attempt, Prover
+from derive.algebra.signs.regions import Hint
+from derive.algebra.signs.solver import solve
+from derive.algebra.signs.witnesses import Finder
+from derive.algebra.steps import Let
+
+LONG = 120  # subexpressions of a statement that costs more to expand than to sample
+QUICK = ("signs of factors and coefficients after changes of variable", "random points on a log scale")
+THOROUGH = (*QUICK, "names for shared sums", "splits into cases", "descent towards a counterexample")
+
+Turns = Iterator[Decision | None]  # None after each turn that settles nothing
+
+
+class Procedure:
+    """Decides goals under `hypotheses`, which include the conditions for their own terms to be defined."""
+
+    def __init__(self, hypotheses: Formula, hints: Sequence[Hint] = ()) -> None:
+        self.hypotheses, self.hints = hypotheses, hints
+        self._lemmas: dict[sp.Expr, tuple[Atom, Certificate] | None] = {}
+
+    @cached_property
+    def prover(self) -> Prover:
+        """The proofs."""
+        return Prover(self.hypotheses)
+
+    @cached_property
+    def finder(self) -> Finder:
+        """The counterexamples."""
+        return Finder(self.hypotheses, self.hints)
+
+    def decide(self, goal: Formula, defined: Formula, effort: Effort, polish: bool) -> Decision:
+        """Whether `goal` holds wherever `defined` does. `polish` buys a witness in shorter numbers."""
+        if len(members(goal)) != 1:
+            return self._by_parts(members(goal), defined, effort, polish)
+        turns = self._quick(goal, defined, polish)
+        if found := next(filter(None, turns), None):
+            return found
+        if effort == "quick":
+            return Decision("undecided", tried=QUICK)
+        return next(filter(None, self._thorough(goal, defined, polish)))
+
+    def quick_proof(self, goal: Formula) -> Certificate | None:
+        """A quick proof. Where a search would be dear, it is not begun for a goal that the draws clearly break."""
+        defined = domain(goal)
+        if found := self.prover.by_terms(goal, defined):
+            return found
+        if (self._is_long or len(parts(goal)) > LONG // 3) and self.finder.seems_to_fail(goal):
+            return None
+        return self.prover.attempt(goal, defined, "quick").certificate
+
+    @cached_property
+    def _is_long(self) -> bool:
+        return any(atom.signs == ZERO or len(parts(atom)) > LONG // 6 for atom in atoms(self.hypotheses))
+
+    def _quick(self, goal: Formula, defined: Formula, polish: bool) -> Turns:
+        failure, long = join(True, [negation(goal), defined]), len(parts(goal)) > LONG
+        if long:
+            yield _refuted(self.finder.drawn(failure, polish))
+        yield _proved(self.prover.attempt(goal, defined, "quick"))
+        if not long:
+            yield _refuted(self.finder.drawn(failure, polish))
+
+    def _thorough(self, goal: Formula, defined: Formula, polish: bool) -> Turns:
+        failure, coarse = join(True, [negation(goal), defined]), []
+        for statement in self._coarser(goal):
+            coarse.append(statement)
+            yield statement.by_search("medium")
+        attempt = self.prover.attempt(goal, defined, "medium")
+        yield _proved(attempt)
+        yield _refuted(self.finder.descended(failure, attempt.leads, polish))
+        for statement in coarse:
+            yield statement.by_solver()
+        answer = solve(join(True, [self.hypotheses, failure]))
+        yield Decision("proved", Certificate("solver")) if answer.impossible else None
+        yield None if answer.model is None else _refuted(self.finder.near(failure, answer.model))
+        yield _proved(self.prover.attempt(goal, defined, "deep"))
+        yield Decision("undecided", tried=(*THOROUGH, answer.remark))
+
+    def _by_parts(self, goals: Sequence[Formula], defined: Formula, effort: Effort, polish: bool) -> Decision:
+        failure = join(True, [join(False, map(negation, goals)), defined])
+        if effort == "thorough" and (found := _refuted(self.finder.drawn(failure, polish))):
+            return found
+        decisions = []
+        for goal in goals:
+            decisions.append(self.decide(goal, defined, effort, polish))
+            if decisions[-1].refuted or decisions[-1].empty:
+                return decisions[-1]
+        cases = tuple((write(goal), found.certificate) for goal, found in zip(goals, decisions) if found.certificate)
+        if len(cases) < len(goals):
+            return next(found for found in decisions if not found.proved)
+        return Decision("proved", Certificate("parts", cases=cases))
+
+    def _coarser(self, goal: Formula) -> Iterator["Coarse"]:
+        """The statement with names for its shared sums, wherever that is new and survives the random draws."""
+        seen: list[tuple[Let, ...]] = [()]
+        for only_signed in (True, False):
+            renaming = Renaming(goal, self.hypotheses, partial(self._is_worth_naming, only_signed))
+            if renaming.names not in seen:
+                seen.append(renaming.names)
+                statement = Coarse(renaming, {name.symbol: self._lemma(name.value) for name in renaming.names})
+                if statement.is_plausible():
+                    yield statement
+
+    def _is_worth_naming(self, only_signed: bool, expr: sp.Expr, shared: bool) -> bool:
+        return shared and not only_signed or self._lemma(expr) is not None
+
+    def _lemma(self, expr: sp.Expr) -> tuple[Atom, Certificate] | None:
+        """The strict sign of a part of the statement, if a quick proof finds it."""
+        if expr not in self._lemmas:
+            self._lemmas[expr], seen = None, self.finder.signs_seen(expr)
+            for atom in (Atom(expr, signs) for signs in (POSITIVE, NEGATIVE) if not seen & ~signs):
+                if certificate := self.prover.attempt(atom, domain(atom), "quick").certificate:
+                    self._lemmas[expr] = atom, certificate
+                    break
+        return self._lemmas[expr]
+
+
+class Coarse:
+    """A renamed statement, with the signs that were proved for its names among its hypotheses."""
+
+    def __init__(self, renaming: Renaming, lemmas: dict[sp.Symbol, tuple[Atom, Certificate] | None]) -> None:
+        self.renaming, self.lemmas = renaming, {name: lemma for name, lemma in lemmas.items() if lemma}
+        signs = [Atom(name, atom.signs) for name, (atom, _) in self.lemmas.items()]
+        self.stated = join(True, [*signs, renaming.hypotheses])
+        self.procedure = Procedure(join(True, [self.stated, domain(self.stated)]))
+        self.defined = domain(renaming.goal)
+        self.failure = join(True, [negation(renaming.goal), self.defined])
+
+    def is_plausible(self) -> bool:
+        """Whether the random draws find no counterexample."""
+        return self.procedure.finder.drawn(self.failure, False) is None
+
+    def by_search(self, level: str) -> Decision | None:
+        """The decision on the full statement, if a search proves the renamed one."""
+        return self._decision(self.procedure.prover.attempt(self.renaming.goal, self.defined, level).certificate)
+
+    def by_solver(self) -> Decision | None:
+        """The same, if z3 does."""
+        impossible = solve(join(True, [self.procedure.hypotheses, self.failure])).impossible
+        return self._decision(Certificate("solver") if impossible else None)
+
+    def _decision(self, inner: Certificate | None) -> Decision | None:
+        if inner is None:
+            return None
+        cases = [(write(Atom(name, atom.signs)), proof) for name, (atom, proof) in self.lemmas.items()]
+        renamed = sp.Implies(write(self.renaming.hypotheses), write(self.renaming.goal), evaluate=False)
+        return Decision("proved", Certificate("names", cases=(*cases, (renamed, inner)), names=self.renaming.names))
+
+
+def _proved(attempt: Attempt) -> Decision | None:
+    return attempt.certificate and Decision("proved", attempt.certificate, empty=attempt.empty)
+
+
+def _refuted(point: Point | None) -> Decision | None:
+    return None if point is None else Decision("refuted", witness=point)
