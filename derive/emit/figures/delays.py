@@ -66,6 +66,14 @@ def draw_onset(canvas: Canvas, figure: Figure, model: Model, module: ModuleType)
     labels = [f"${parameter} = {critical + offset:.4g}$" for offset in (-reach, 0, reach)]
     for (setting, centre), label, look in zip(sides, labels, _SIDES):
         _roots(spectrum, setting, centre, 5, label=label, **look)
+    if spectrum.dataLim.width > 25 * abs(speed * reach):
+        near = 10 ** np.ceil(np.log10(abs(speed * reach)))
+        spectrum.set_xscale("symlog", linthresh=near, linscale=1.2)
+        spectrum.xaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "\N{MINUS SIGN}"))
+        spectrum.set(
+            xlim=(1.4 * spectrum.dataLim.x0, 1.1 * near), xlabel=f"real part (logarithmic beyond $\\pm${near:g})"
+        )
+        spectrum.minorticks_off()
 
     offsets = reach * (1 if point.hopf.side == "above" else -1) * np.linspace(0, 1, 81) ** 2
     stable = point.hopf.cycles_stable

@@ -14,19 +14,17 @@ from derive.emit.figures.portraits import draw_dynamics
 from derive.emit.figures.setting import Setting
 from derive.emit.figures.style import SETTINGS
 from derive.emit.files import MARK
-from derive.numerics.system import System
 from derive.results import Results
 
 
-def draw(figure: Figure, results: Results, module: ModuleType, system: System | None) -> bytes:
-    """The figure, computed through the generated `module`. A diagram takes its branches from `system`."""
+def draw(figure: Figure, results: Results, module: ModuleType) -> bytes:
+    """The figure, computed through the generated `module`."""
     model, output = results.model, io.BytesIO()
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
     with matplotlib.rc_context(defaults | SETTINGS), np.errstate(all="ignore"):
         canvas = Canvas()
         if figure.kind == "diagram":
-            assert system is not None
-            draw_diagram(canvas, figure, system, module)
+            draw_diagram(canvas, figure, results, module)
         elif figure.kind == "onset":
             draw_onset(canvas, figure, model, module)
         elif figure.kind == "roots":

@@ -57,7 +57,7 @@ def _shown_states(model: Model) -> tuple[sp.Symbol, ...]:
 
 
 def _delay_figure(results: Results) -> Iterator[Figure]:
-    """The first change of stability through a Hopf point, in the delay if there is one; or else the baseline's roots."""
+    """The first Hopf point that changes stability, in the delay if possible; or else the baseline's roots."""
     model = results.model
     for scan in sorted(results.scans, key=lambda scan: scan.parameter not in model.delays):
         for point in scan.points:

@@ -9,12 +9,11 @@ from matplotlib.figure import Figure as Canvas
 
 from derive.emit.figures.plan import Figure
 from derive.emit.figures.setting import Setting
-from derive.emit.figures.style import BLUE, GREY, LINES, PALE, VERMILION, legend, padded, panels, symbol
+from derive.emit.figures.style import BLUE, GREY, LINES, PALE, VERMILION, label_points, legend, padded, panels, symbol
 from derive.numerics.portable.integration import Trajectory
 from derive.numerics.portable.search import Floats
 from derive.results import Results
 
-_OTHER_ORBITS = 4
 _NULLCLINES = ({"color": BLUE, "linestyle": (0, (4, 1.5))}, {"color": VERMILION, "linestyle": (0, (5, 1.2, 1, 1.2))})
 
 
@@ -30,7 +29,6 @@ def draw_dynamics(canvas: Canvas, figure: Figure, results: Results, setting: Set
     names = [symbol(model, x) for x in figure.states]
     if figure.kind == "line":
         _rate_curve(portrait, setting, limits[0], names[0])
-        place = lambda state: [state[0], 0.0]  # noqa: E731
     elif figure.kind == "lag":
         lag = max(setting.delays)
         lagged = [np.array([np.interp(run.t - lag, run.t, run.y[0]), run.y[0]]) for run in runs[:1]]
@@ -38,22 +36,25 @@ def draw_dynamics(canvas: Canvas, figure: Figure, results: Results, setting: Set
         delay = model.delays[setting.delays.index(lag)]
         written = symbol(model, delay) if delay.is_Symbol else f"{lag:.4g}"
         portrait.set(xlabel=f"${names[0]}(t - {written})$", ylabel=f"${names[0]}(t)$")
-        place = lambda state: [state[0], state[0]]  # noqa: E731
     else:
         if figure.kind == "plane":
             _field(portrait, setting, limits, names)
         _orbits(portrait, [run.y[shown] for run in runs], [limits[k] for k in shown])
         portrait.set(**{f"{axis}label": f"${name}$" for axis, name in zip("xyz", names)})
-        place = lambda state: state[shown]  # noqa: E731
+    labels = []
     for record in setting.equilibria:
-        if all(low <= x <= high for x, (low, high) in zip(record.state, limits)):
-            _mark(portrait, place(record.state), record, _name(results, record.state))
+        if all(limits[k][0] <= record.state[k] <= limits[k][1] for k in shown):
+            x = record.state[0]
+            place = {"line": [x, 0.0], "lag": [x, x]}.get(figure.kind, record.state[shown])
+            _mark(portrait, place, record)
+            labels += [(name, place) for name in _names(results, record.state)]
+    label_points(portrait, labels, 9)
     _series(series, setting, runs, shown, limits)
     legend(canvas, portrait)
 
 
 def _starts(figure: Figure, setting: Setting) -> list[Floats]:
-    """The file's start, or else one near the main equilibrium; then starts that are spread over the portrait."""
+    """The file's start or one near the main equilibrium; one near each other sink; and some far from all of those."""
     model, size = setting.model, len(setting.model.states)
     records = [record for record in setting.equilibria if record.admissible] or setting.equilibria
     given = {**model.initial, **figure.values}
@@ -61,19 +62,25 @@ def _starts(figure: Figure, setting: Setting) -> list[Floats]:
     scale = np.fmax.reduce(np.abs([np.zeros(size), typed, *(record.state for record in records)]))
     scale = np.where(scale > 0, scale, scale.max() / 2 or 1.0)
     low = np.where(np.isfinite(setting.floors), setting.floors, np.minimum(setting.ceilings, 0) - 1.3 * scale)
-    high = np.minimum(np.maximum(low, 0) + 1.3 * scale, setting.ceilings)
-    # A Kronecker sequence, which covers the box evenly however few of its points are taken.
-    steps = (1 + 1 / (size + 1.1)) ** -np.arange(1.0, size + 1) if size > 1 else np.array([0.618])
-    spread = low + (high - low) * (0.05 + 0.9 * ((0.5 + np.arange(1, 60)[:, None] * steps) % 1))
-    near = [record.state + np.where(record.state != 0, (-0.4 + 0.1 * np.arange(size) % 0.25) * record.state, 0.3 * scale)
-            for record in sorted(records, key=lambda r: (np.count_nonzero(r.state), r.stable), reverse=True)]  # fmt: skip
-    sinks = [record.state + 0.1 * (spread[0] - record.state) for record in setting.equilibria if record.stable]
-    candidates = np.array([*near[:1], *(sinks if len(sinks) > 1 else ()), *spread])
-    usable = ((candidates > setting.floors) & (candidates < setting.ceilings)).all(axis=1)
-    usable &= np.isfinite(setting.rates(candidates.T)).all(axis=0)
-    order = np.argsort(-(2 * usable + setting.admits(candidates.T)), kind="stable")
-    first, *others = candidates[order[: 1 + (2 if size > 2 or model.delays else _OTHER_ORBITS) + len(sinks[1:])]]
-    return [np.where(np.isnan(typed), first, typed), *others]
+    span = np.minimum(np.maximum(low, 0) + 1.3 * scale, setting.ceilings) - low
+
+    def usable(points: Floats) -> Floats:
+        inside = ((points > setting.floors) & (points < setting.ceilings)).all(axis=1)
+        return inside & np.isfinite(setting.rates(points.T)).all(axis=0)
+
+    main = max(records, key=lambda record: (np.count_nonzero(record.state), record.stable), default=None)
+    rests = np.array([main.state] if main else []).reshape(-1, size)
+    near = np.where(rests != 0, rests * (0.6 + 0.1 * np.arange(size) % 0.25), 0.3 * scale)
+    spread = np.vstack([near, low + span * np.random.default_rng(0).uniform(0.06, 0.94, (200, size))])
+    quality = 2 * usable(spread) + setting.admits(spread.T)
+    spread = spread[quality == quality.max()]
+    starts = [np.where(np.isnan(typed), spread[0], typed)]
+    sinks = [record.state for record in setting.equilibria if record.stable and record is not main]
+    starts += [sink + 0.08 * (spread[-1] - sink) for sink in sinks]
+    for _ in range(2 if size > 2 or model.delays else 4):
+        distances = np.linalg.norm((spread[:, None] - [*starts, *rests]) / span, axis=2)
+        starts.append(spread[np.argmax(distances.min(axis=1))])
+    return starts
 
 
 def _limits(setting: Setting, runs: Sequence[Trajectory]) -> list[tuple[float, float]]:
@@ -132,8 +139,10 @@ def _field(axes: Axes, setting: Setting, limits: Sequence[tuple[float, float]], 
         heading = rates[coarse] / np.hypot(*(rates[coarse] / spans[:, None, None]))
         size = {"scale": 30, "width": 0.0035, "headwidth": 4.5, "headlength": 5.5, "headaxislength": 5}
         axes.quiver(*grid[coarse], *heading, color="0.75", angles="xy", scale_units="xy", pivot="mid", **size)
+    sides = setting.sides(grid)
+    poles = ((sides != np.roll(sides, 1, axis=1)) | (sides != np.roll(sides, 1, axis=2))).any(axis=0)
     for k, style in enumerate(_NULLCLINES):
-        lines = _zero_lines(axes, setting, grid, rates[k], k)
+        lines = _zero_lines(axes, grid, np.where(poles, np.nan, rates[k]))
         edge = np.array([np.linspace(*pair, 9) for pair in ends])
         edge[k] = setting.floors[k]
         lines += [edge] * bool(ends[k, 0] == edge[k, 0] and (setting.rates(edge)[k, 1:] == 0).all())
@@ -141,26 +150,19 @@ def _field(axes: Axes, setting: Setting, limits: Sequence[tuple[float, float]], 
             axes.plot(*line, linewidth=1.0, label=f"${names[k]}$-nullcline", **style)
 
 
-def _zero_lines(axes: Axes, setting: Setting, grid: Floats, rate: Floats, state: int) -> list[Floats]:
-    """The curves on which one rate changes sign, with gaps where it does so through a pole."""
+def _zero_lines(axes: Axes, grid: Floats, rate: Floats) -> list[Floats]:
     if not ((rate < 0).any() and (rate > 0).any()):
         return []
-    contours = axes.contour(*grid, np.ma.masked_invalid(rate), [0])
+    contours = axes.contour(*grid, np.ma.masked_invalid(rate), [0], corner_mask=False)
     contours.remove()
-    steps = np.diag(2.5 * (grid[:, 1, 1] - grid[:, 0, 0]))[:, :, None]
-    lines = []
-    for line in (segment.T for segment in contours.allsegs[0]):
-        around = np.fmax.reduce([np.abs(setting.rates(line + step)[state]) for step in (*steps, *-steps)])
-        across = np.fmin.reduce([np.abs(setting.rates(line + 0.02 * step)[state]) for step in (*steps, *-steps)])
-        lines.append(np.where(across < 0.5 * around, line, np.nan))
-    return lines
+    return [segment.T for segment in contours.allsegs[0] if len(segment) > 3]
 
 
 def _rate_curve(axes: Axes, setting: Setting, limits: tuple[float, float], name: str) -> None:
     """The rate against the state, with arrows along the phase line."""
     x = np.linspace(*np.clip(limits, setting.floors[0], setting.ceilings[0]), 600)
     (rate,) = setting.rates(x[None])
-    rate[~np.isfinite(rate)] = np.nan
+    rate[~np.isfinite(rate) | np.diff(setting.sides(x[None]), append=False).any(axis=0)] = np.nan
     if not np.isnan(rate).all():
         low, high = np.nanpercentile(rate, [3, 97])
         rate[np.abs(rate) > 3 * max(abs(low), abs(high))] = np.nan
@@ -173,14 +175,14 @@ def _rate_curve(axes: Axes, setting: Setting, limits: tuple[float, float], name:
     axes.set(xlim=limits, xlabel=f"${name}$", ylabel=rf"$\mathrm{{d}}{name}/\mathrm{{d}}t$")
 
 
-def _name(results: Results, state: Floats) -> str:
+def _names(results: Results, state: Floats) -> list[str]:
     """The report's name for the equilibrium at `state`, if only one family has the same states present."""
     support = tuple(x for x, value in zip(results.model.states, state) if value)
     names = [family.name for family in results.equilibria if family.support == support]
-    return f"${symbol(results.model, names[0])}$" if len(names) == 1 else ""
+    return [f"${symbol(results.model, names[0])}$"] if len(names) == 1 else []
 
 
-def _mark(axes: Any, place: Sequence[float], record: Any, name: str) -> None:
+def _mark(axes: Any, place: Sequence[float], record: Any) -> None:
     roots = record.eigenvalues
     unstable = roots[0].real > 1e-8 * np.abs(roots).max()
     label, marker = ("stable", "o") if record.stable else ("unstable", "o") if unstable else ("undecided", "D")
@@ -188,20 +190,6 @@ def _mark(axes: Any, place: Sequence[float], record: Any, name: str) -> None:
     axes.plot(
         *np.array(place)[:, None], marker, color="black", markerfacecolor=fill, label=label, zorder=5, clip_on=False
     )
-    box = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.4}
-    if name and len(place) == 3:
-        axes.text(*place, "  " + name, va="bottom", zorder=4)
-    elif name:
-        right = place[0] > np.dot(axes.get_xlim(), [0.1, 0.9])
-        axes.annotate(
-            name,
-            place,
-            (-4 if right else 4, 4),
-            textcoords="offset points",
-            ha="right" if right else "left",
-            bbox=box,
-            zorder=4,
-        )
 
 
 def _series(

@@ -1,6 +1,6 @@
 """The generated module at one parameter set, and runs of it that are just long enough to show where they go."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from functools import cached_property
 from types import ModuleType
@@ -12,20 +12,24 @@ from numpy.typing import NDArray
 
 from derive.algebra.evaluation import Evaluator, compile_floats
 from derive.model.model import Model
+from derive.numerics.portable.arrays import stack
 from derive.numerics.portable.integration import History, Trajectory
 from derive.numerics.portable.search import Floats
 
-RTOL = 1e-6  # of the runs: far below the width of a line
+_RTOL = 1e-6  # of the runs: far below the width of a line
+_MOST_PERIODS = 80  # a run that is this long is not tried again
 _MOST_TURNS = 25  # of an orbit that is drawn
 
 
 class Setting:
-    """A model and its module, with `values` laid over the baseline."""
+    """A model and its module, with `values` laid over the baseline. For `equilibria` a value may be an array."""
 
     def __init__(self, model: Model, module: ModuleType, values: Mapping[sp.Symbol, Any]) -> None:
         self.model, self.module, self.values = model, module, {**model.values, **values}
         named = zip(fields(module.Parameters), model.parameters)
-        self.p = module.Parameters(**{item.name: float(self.values[parameter]) for item, parameter in named})
+        self.p = module.Parameters(
+            **{item.name: np.asarray(self.values[parameter], float) for item, parameter in named}
+        )
         self.floors = np.array([float(model.domain[x].start) for x in model.states])
         self.ceilings = np.array([float(model.domain[x].end) for x in model.states])
 
@@ -52,29 +56,30 @@ class Setting:
 
     def admits(self, states: Floats) -> NDArray[np.bool_]:
         """Whether the model's assumptions hold at `states`."""
-        model, holds = self.model, np.ones(states.shape[1:], bool)
-        if model.assume:
-            margins = compile_floats(
-                model.states + model.parameters, [model.steady(c.gts - c.lts) for c in model.assume]
-            )
-            for margin in margins(*states, *[np.float64(self.values[parameter]) for parameter in model.parameters]):
-                holds &= margin >= 0
-        return holds
+        return (self._evaluate([c.gts - c.lts for c in self.model.assume], states) >= 0).all(axis=0)
+
+    def sides(self, states: Floats) -> NDArray[np.bool_]:
+        """The sign of each divisor at `states`. Between points where one differs there is a pole."""
+        return self._evaluate(self.model.denominators, states) > 0
+
+    def _evaluate(self, exprs: Sequence[sp.Expr], states: Floats) -> Floats:
+        model = self.model
+        function = compile_floats(model.states + model.parameters, [model.steady(expr) for expr in exprs])
+        values = function(*states, *[np.float64(self.values[parameter]) for parameter in model.parameters])
+        return stack(values, states.shape[1:]).reshape(len(exprs), *states.shape[1:])
 
     def run(self, start: History, duration: float, samples: int = 1500) -> Trajectory:
         """The solution from time 0, cut where it leaves the domain."""
-        run = self.module.simulate(start, np.linspace(0, duration, samples), self.p, RTOL)
+        run = self.module.simulate(start, np.linspace(0, duration, samples), self.p, _RTOL)
         slack = 1e-6 * np.abs(run.y).max(axis=1)
-        inside = ((run.y.T >= self.floors - slack) & (run.y.T <= self.ceilings + slack)).all(axis=1)
+        inside = (np.abs(np.clip(run.y.T, self.floors, self.ceilings) - run.y.T) <= slack).all(axis=1)
         end = max(1, int(np.logical_and.accumulate(inside).sum()))
         return Trajectory(run.t[:end], run.y[:, :end], run.complete and end == len(run.t))
 
     def duration(self, start: Floats) -> float:
         """A time in which the run from `start` settles, or repeats itself, or makes as many turns as can be drawn."""
         rates = [abs(record.eigenvalues[0]) for record in self.equilibria if abs(record.eigenvalues[0]) > 0]
-        speed = np.nanmax(
-            np.abs(self.rates(start[:, None])[:, 0]) / (np.abs(start) + 1e-3 * np.abs(start).max()), initial=0
-        )
+        speed = np.abs(self.rates(start[:, None])).max() / np.abs(start).max()
         duration = max(30 / (min(rates, default=speed if 0 < speed < np.inf else 1)), 10 * max(self.delays, default=0))
         duration = min(duration, 3e3 / max(rates, default=1e-300))
         for _ in range(6):
@@ -89,20 +94,26 @@ class Setting:
                 return enough
         return duration / 4 if len(run.t) == 1500 and _enough(run) is None else duration
 
-    def lasting_range(self, start: History, period: float, duration: float) -> Floats | None:
-        """The least and greatest value of each state in a lasting oscillation; None if the run shows none."""
-        samples = int(np.clip(60 * duration / period, 600, 20_000))
-        run = self.run(start, duration, samples)
-        if not run.complete:
-            return None
-        _, earlier, later = (
-            np.array([part.min(axis=1), part.max(axis=1)])
-            for part in np.array_split(run.y[:, samples // 4 :], 3, axis=1)
-        )
-        sizes = np.ptp(later, axis=0)
-        moving = sizes > 1e-3 * np.abs(run.y).max(axis=1)
-        steady = (np.abs(later - earlier) <= 0.05 * sizes)[:, moving].all()
-        return later if moving.any() and steady else None
+    def lasting_range(self, start: History, period: float, duration: float, attempts: int = 1) -> Floats | None:
+        """The least and greatest value of each state in a lasting oscillation; None if the run shows none.
+
+        `period` is a guess. A run that is still changing is tried again, four times as long.
+        """
+        for attempt in range(attempts):
+            periods = 4**attempt * duration / period
+            run = self.run(start, periods * period, int(np.clip(50 * periods, 600, 20_000)))
+            if not run.complete:
+                break
+            *_, earlier, later = ([part.min(axis=1), part.max(axis=1)] for part in np.array_split(run.y, 4, axis=1))
+            sizes = np.ptp(later, axis=0)
+            moving = sizes > 1e-3 * np.abs(run.y).max(axis=1)
+            if not moving.any():
+                break
+            if (np.abs(np.subtract(later, earlier)) <= 0.04 * sizes)[:, moving].all():
+                return np.array(later)
+            if periods > _MOST_PERIODS:
+                break
+        return None
 
 
 def _enough(run: Trajectory) -> float | None:

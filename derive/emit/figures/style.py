@@ -1,13 +1,16 @@
 """The look that all figures share. Colour only repeats what a line style or a marker already says."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.mplot3d.proj3d import proj_transform
 
 from derive.emit.latex.names import name_to_latex
 from derive.model.model import Model
@@ -35,6 +38,8 @@ SETTINGS = {
     "axes.labelpad": 2.5,
     "axes.formatter.limits": (-4, 5),
     "axes.formatter.use_mathtext": False,
+    "grid.color": "0.88",
+    "grid.linewidth": 0.4,
     "lines.linewidth": 1.1,
     "lines.markeredgewidth": 0.8,
     "lines.markersize": 5,
@@ -72,7 +77,9 @@ def panels(figure: Figure, rows: int, columns: int, height: float, solid: bool =
                 ((x + left) / WIDTH, (y + below) / total, (cell - left - right) / WIDTH, height / total)
             )
         for axis in (axes.xaxis, axes.yaxis, *filter(None, [getattr(axes, "zaxis", None)])):
-            axis.set_major_locator(MaxNLocator(4 if solid and not number else 5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(
+                MaxNLocator(4 if solid and not number else 7 - columns, steps=[1, 2, 5, 10], min_n_ticks=3)
+            )
         if rows * columns > 1:
             figure.text((x + 0.04) / WIDTH, (y + below + height + 0.06) / total, f"({chr(ord('a') + number)})")
         found.append(axes)
@@ -88,15 +95,49 @@ def legend(figure: Figure, *panels: Axes) -> None:
         figure.legend(list(entries.values()), list(entries), loc="lower center", ncols=len(entries), **spacing)
 
 
+def label_points(axes: Any, labels: Sequence[tuple[str, Sequence[float]]], size: float) -> None:
+    """Write each text beside its point, where it is farthest from the lines, the frame and the other points."""
+
+    def spots(coordinates: Any) -> Any:
+        """Where a row of coordinates for each axis lies on the page, in points."""
+        flat = proj_transform(*coordinates, axes.get_proj())[:2] if len(coordinates) == 3 else coordinates
+        return axes.transData.transform(np.transpose(flat)) * 72 / axes.figure.dpi
+
+    if not labels:
+        return
+    axes.apply_aspect()
+    places = spots(np.array([place for _, place in labels]).T)
+    lines = [(spots(getattr(line, "get_data_3d", line.get_data)()), line.get_linestyle()) for line in axes.lines]
+    marks = np.vstack([places, *(line for line, _ in lines), *((a[1:] + a[:-1]) / 2 for a, s in lines if s != "None")])
+    low, high = axes.bbox.get_points() * 72 / axes.figure.dpi
+    angles = np.radians([45, 135, -45, -135, 90, -90, 0, 180])
+    offsets = size * np.array([np.cos(angles), np.sin(angles)]).T * 1.05
+    written = np.full((1, 2), np.inf)
+    for (text, _), place in zip(labels, places):
+        tried = place + offsets
+        lines_at, points_at, texts_at = (
+            np.nanmin(np.linalg.norm(tried[:, None] - others, axis=2), axis=1) for others in (marks, places, written)
+        )
+        room = np.minimum(np.minimum(lines_at, 0.7 * size), np.minimum(tried - low, high - tried).min(axis=1))
+        if (scores := np.where(texts_at > 0.9 * size, room + 2 * points_at.round(3), -np.inf)).max() > -np.inf:
+            written = np.vstack([written, tried[np.argmax(scores)]])
+            box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0}
+            where = (written[-1] - low) / (high - low)
+            Axes.text(
+                axes, *where, text, transform=axes.transAxes, size=size, ha="center", va="center", bbox=box, zorder=4
+            )
+
+
 def symbol(model: Model, name: sp.Symbol | str) -> str:
     """A name as in the report, without the dollar signs. What Matplotlib cannot typeset is spelt more plainly."""
     given = {key.name: tex for key, tex in model.notation.latex.items() if "$" not in tex}
-    for tex in (name_to_latex(str(name), given), name_to_latex(str(name), {})):
-        try:
-            MathTextParser("path").parse(f"${tex}$")
-        except (ValueError, RecursionError):
-            continue
-        return tex
+    plain = name_to_latex(str(name), {})
+    if (own := name_to_latex(str(name), given)) != plain:
+        with suppress(ValueError, RecursionError):
+            MathTextParser("path").parse(f"${own}$")
+            return own
+    if plain.isprintable() and r"\text" not in plain:
+        return plain
     return rf"\mathit{{{''.join(filter(str.isalnum, str(name)))[:24]}}}"
 
 

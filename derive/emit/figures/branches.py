@@ -1,0 +1,104 @@
+"""What a bifurcation diagram shows, computed through the generated module: equilibria and oscillations along a scan."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from derive.emit.figures.setting import Setting
+from derive.numerics.portable.search import Floats
+from derive.numerics.records import Regime, Scan
+from derive.results import Results
+
+_RUNS = 18  # in search of oscillations, if they fill the whole range
+_MOST_PERIODS = 100  # of a first run
+
+
+@dataclass(frozen=True)
+class Branch:
+    """One equilibrium across one range of the scan's table. The states are NaN where it is absent."""
+
+    values: Floats
+    states: Floats  # a row for each state
+    stable: NDArray[np.bool_]
+    admissible: NDArray[np.bool_]
+
+
+class Sweep:
+    """Samples a scan evenly along its axis, which is logarithmic if a point would otherwise be lost at its start."""
+
+    def __init__(self, results: Results, module: ModuleType, scan: Scan) -> None:
+        self._results, self._module, self._scan = results, module, scan
+        low, high = map(float, scan.range)
+        self.logarithmic = 0 < 30 * low < high and any(low < point.value < 0.05 * high for point in scan.points)
+
+    def branches(self) -> Iterator[Branch]:
+        """Points crowd towards the ends of each range, so that the two sides of a fold meet."""
+        slow = any(len(family.unknowns) > 1 for family in self._results.equilibria) or not self._results.equilibria
+        least, usual = (7, 40) if slow else (16, 90 if self._results.model.delays else 250)
+        for regime in self._scan.regimes:
+            angles = np.linspace(0, np.pi, max(least, round(usual * self._share(regime))))
+            values = self._across(regime, np.clip((1 - np.cos(angles)) / 2, 1e-5, 1 - 1e-5))
+            if records := self._at(values).equilibria:
+                yield from _linked(values, records)
+
+    def oscillations(self) -> Iterator[tuple[float, Floats]]:
+        """Values at which a run from beside an unstable equilibrium keeps oscillating, and its extremes there."""
+        least = 1 if self._results.model.delays else 3
+        for regime in self._scan.regimes:
+            if _source(regime.sample.points) is not None:
+                count = int(np.clip(round(_RUNS * self._share(regime)), least, 10))
+                for value in self._across(regime, (np.arange(count) + 0.5) / count):
+                    if (ends := _extremes(self._at(value))) is not None:
+                        yield float(value), ends
+
+    def _at(self, values: Any) -> Setting:
+        return Setting(self._results.model, self._module, {**self._scan.values, self._scan.parameter: values})
+
+    def _share(self, regime: Regime) -> float:
+        ends = np.array([[regime.start, regime.end], self._scan.range], dtype=float)
+        part, whole = np.ptp(np.log(ends) if self.logarithmic else ends, axis=1)
+        return float(part / whole)
+
+    def _across(self, regime: Regime, fractions: Floats) -> Floats:
+        start, end = float(regime.start), float(regime.end)
+        return start * (end / start) ** fractions if self.logarithmic else start + (end - start) * fractions
+
+
+def _linked(values: Floats, records: list[Any]) -> Iterator[Branch]:
+    """Join each equilibrium to the nearest at the next value."""
+    from scipy.optimize import linear_sum_assignment
+
+    states = np.array([record.state for record in records])
+    flags = np.array([(record.stable, record.admissible) for record in records])
+    floor = 1e-2 * np.nanmedian(np.abs(states).max(axis=1)) + 1e-300
+    for k in range(1, len(values)):
+        before, after = states[:, None, :, k - 1], states[None, :, :, k]
+        costs = (
+            np.abs(before - after) / (np.abs(before) + np.abs(after) + floor) + ((before == 0) != (after == 0))
+        ).sum(axis=2)
+        _, order = linear_sum_assignment(np.nan_to_num(costs, nan=1e6))
+        states[..., k], flags[..., k] = states[order, :, k], flags[order, :, k]
+    return (Branch(values, state, *flag) for state, flag in zip(states, flags))
+
+
+def _source(equilibria: Any) -> Any:
+    """The equilibrium that an oscillation would surround: an unstable focus, or a source if nothing is stable."""
+    admissible = [point for point in equilibria if point.admissible]
+    sources = [point for point in admissible if len(point.eigenvalues) > 1 and point.eigenvalues[1].real > 0]
+    if any(point.stable for point in admissible):
+        sources = [point for point in sources if any(root.real > 0 < root.imag for root in point.eigenvalues)]
+    return max(sources, key=lambda point: sum(x != 0 for x in point.state), default=None)
+
+
+def _extremes(setting: Setting) -> Floats | None:
+    if (source := _source(setting.equilibria)) is None:
+        return None
+    state, (first, second) = source.state, source.eigenvalues[:2]
+    period = 2 * np.pi / np.sqrt(abs(first * second))
+    inside = state * (1 - 0.2 / np.arange(1, len(state) + 1))
+    start = np.where(state != 0, inside, 0.05 * (np.abs(state).max() or 1))
+    return setting.lasting_range(start, period, np.clip(5 / second.real, 10 * period, _MOST_PERIODS * period), 3)
