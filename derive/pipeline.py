@@ -7,6 +7,7 @@ from types import ModuleType
 
 from derive.budget import NestedSteps, Steps
 from derive.derivation import Derivation
+from derive.emit.figures.plan import Figure, plan_figures
 from derive.emit.files import Destination
 from derive.emit.pdf import PdfError, compile_report
 from derive.emit.python.importing import import_source
@@ -54,8 +55,9 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
     results = replace(results, checks=run_checks(derivation, results, module))
     results = replace(results, verdicts=judge_claims(claims, results, steps))
 
-    files: dict[str, str | bytes] = {}
-    report = render_report(results)
+    figures = plan_figures(results)
+    files: dict[str, str | bytes] = {**draw_figures(figures, results, module, steps)} if options.figures else {}
+    report = render_report(results, figures)
     files |= {".py": source, ".tex": report, ".json": render_results(results)}
     failed = tuple(f"{check.name}: {check.detail}" for check in results.checks if not check.passed)
     folder = destination.write(files, failed=bool(failed))
@@ -82,3 +84,13 @@ def judge_claims(claims: tuple[Claim, ...], results: Results, steps: Steps) -> t
         verdict = steps.attempt(name, partial(judge, claim, context))
         verdicts.append(verdict or unfinished(claim, f"Judging was stopped: {steps.skipped[name]}."))
     return tuple(verdicts)
+
+
+def draw_figures(figures: tuple[Figure, ...], results: Results, module: ModuleType, steps: Steps) -> dict[str, bytes]:
+    """The files of the figures that could be drawn in time."""
+    if not figures:
+        return {}
+    from derive.emit.figures.drawing import draw  # Matplotlib takes half a second to load
+
+    drawn = {f.name: steps.attempt(f"figure {f.name}", partial(draw, f, results, module)) for f in figures}
+    return {f"figures/{name}": pdf for name, pdf in drawn.items() if pdf}

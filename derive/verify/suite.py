@@ -12,6 +12,7 @@ from derive.verify.delays import check_delay_stability, check_switches
 from derive.verify.derivatives import check_derivatives
 from derive.verify.equilibria import check_coverage, check_equilibrium
 from derive.verify.hopf_points import check_hopf_conditions, check_scan_cycles
+from derive.verify.module import check_module
 from derive.verify.scans import check_scan
 from derive.verify.stability import check_linearisation
 from derive.verify.steady_states import check_steady_states
@@ -24,6 +25,8 @@ def check_tasks(results: Results, system: System | None, module: ModuleType | No
     """The checks of every result that is there, each with the name of what it checks, not yet run."""
     yield from _numerical(results, system)
     yield from _symbolic(results)
+    if module:
+        yield "the generated module", partial(check_module, module, results)
 
 
 def _numerical(results: Results, system: System | None) -> Iterator[Task]:
