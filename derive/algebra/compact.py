@@ -8,7 +8,7 @@ from math import prod
 
 import sympy as sp
 
-from derive.algebra.polynomials import Poly, Ratio, Ring, coefficients, irreducible_factors
+from derive.algebra.polynomials import Poly, Ratio, Ring, coefficients, factorise, irreducible_factors
 from derive.algebra.steps import Let
 from derive.errors import TooLarge
 
@@ -39,7 +39,7 @@ def shortened(expr: sp.Expr, typical: Point | None = None, positive: bool = Fals
     except TooLarge:
         return expr
     if sum(map(len, ratio)) > _FACTOR_LIMIT or sum(
-        len(factor) for poly in ratio for factor, _ in poly.factor()[1]
+        len(factor) for poly in ratio for factor, _ in factorise(poly)[1]
     ) > size(expr):
         return expr
     return shortest(Compactor(ring, typical).fraction(ratio, positive), expr)
@@ -96,12 +96,12 @@ class Compactor:
         """
         number, parts = sp.S.One, []
         for poly, side in zip(ratio, (1, -1)):
-            content, factors = poly.factor()
-            number *= sp.Integer(int(content)) ** side
+            content, factors = factorise(poly)
+            number *= sp.Integer(content) ** side
             for factor, power in factors:
                 sign, written, settled = self._irreducible(factor)
-                number *= sign ** int(power)
-                parts.append((written, side * int(power), settled))
+                number *= sign**power
+                parts.append((written, side * power, settled))
         for k, (written, power, settled) in sorted(enumerate(parts), key=lambda item: item[1][2]):
             if number < 0 and power % 2 and (positive or not settled) and _is_difference(written):
                 number, parts[k] = -number, (-written, power, settled)

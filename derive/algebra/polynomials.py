@@ -134,9 +134,27 @@ def pseudo_remainder(poly: Poly, divisor: Poly, variable: int) -> Poly:
     return poly
 
 
+def factorise(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
+    """An integer, and the irreducible factors with their multiplicities, each with a positive leading coefficient."""
+    if poly.is_constant():
+        return int(poly.leading_coefficient()) if poly else 0, []
+    monomial = poly.term_content()
+    number, rest = int(monomial.leading_coefficient()), poly / monomial
+    factors = [(poly.context().gen(k), int(power)) for k, power in enumerate(monomial.degrees()) if power]
+    # Most parameters occur linearly, and a*x + b is irreducible once gcd(a, b) is out: far cheaper than factoring.
+    while 1 in (degrees := rest.degrees()):
+        common = rest.gcd(rest.derivative(degrees.index(1)))
+        factor = rest / common
+        sign = 1 if factor.leading_coefficient() > 0 else -1
+        factors.append((sign * factor, 1))
+        number, rest = sign * number, common
+    content, others = rest.factor()
+    return number * int(content), factors + [(factor, int(power)) for factor, power in others]
+
+
 def irreducible_factors(poly: Poly) -> list[Poly]:
     """The distinct irreducible factors of positive degree, each with a positive leading coefficient."""
-    return [factor for factor, _ in poly.factor()[1]]
+    return [factor for factor, _ in factorise(poly)[1]]
 
 
 def specialise(poly: Poly, values: Mapping[int, int]) -> Poly:

@@ -7,7 +7,7 @@ from derive.algebra.calculus import differentiate
 from derive.algebra.compact import abbreviate, compact, shortened, size
 from derive.algebra.evaluation import Evaluator, compile_floats
 from derive.algebra.matrices import characteristic_coefficients, hurwitz_conditions
-from derive.algebra.polynomials import Ring, is_zero
+from derive.algebra.polynomials import Ring, factorise, is_zero
 from derive.algebra.steps import Kernel, Let, Solve, inline, run
 from derive.errors import TooLarge
 
@@ -33,6 +33,15 @@ def test_short_forms_keep_the_value(expr):
     assert compact(expr, {a: sp.S(3), b: sp.S(1)}).xreplace(POINT) == expr.xreplace(POINT)
     assert shortened(expr).xreplace(POINT) == expr.xreplace(POINT)
     assert size(shortened(expr)) <= size(expr)
+
+
+@quick
+@given(rational, rational)
+def test_factors_are_those_of_flint(first, second):
+    poly = Ring([x, y, a, b]).numerator(first * second**2)
+    (number, factors), (content, expected) = factorise(poly), poly.factor()
+    assert number == content
+    assert sorted(map(str, factors)) == sorted(map(str, expected))
 
 
 @quick
