@@ -52,7 +52,7 @@ class CentreManifold:
 
     @property
     def is_one_sided(self) -> bool:
-        """Whether `pivot` is absent and cannot be negative. Then u > 0 lies in the domain if `entering` are positive."""
+        """Whether `pivot` is absent and never negative. Then u > 0 is in the domain if `entering` are positive."""
         return self.entering is not None
 
     @property
@@ -159,7 +159,7 @@ def solve_singular(
 
 
 def _pivot(sheet: Workings, block: Block, condition: sp.Expr) -> tuple[int, int, sp.Expr] | None:
-    """A row and a column of the block whose minor does not vanish with `condition`; the last diagonal place if it can."""
+    """A row and a column whose minor in the block does not vanish with `condition`: if possible, the last ones."""
     indices = [sheet.model.states.index(x) for x in block.states]
     forms = (sp.S, sheet.spelt) if len(indices) <= 2 else (sp.S,)
     for row, column in sorted(product(indices[::-1], repeat=2), key=lambda place: place[0] != place[1]):

@@ -51,7 +51,7 @@ def critical_values(sheet: Workings, condition: sp.Expr, wanted: Sequence[sp.Sym
 
 
 def critical_sheet(sheet: Workings, condition: sp.Expr, known: Sequence[Critical] = ()) -> Workings:
-    """A sheet for the set where `condition` is 0, which eliminates a parameter if the condition gives one explicitly."""
+    """A sheet for the set where `condition` is 0, which eliminates a parameter that it gives explicitly."""
     if all(critical.value is None or critical.implicit for critical in known):
         spelt = sheet.spelt(condition)
         fixed = [p for p in sheet.model.parameters if not sheet.equilibrium.unknowns or not _moves(sheet, spelt, p)]

@@ -27,6 +27,15 @@ class Mode:
 
 
 @dataclass(frozen=True)
+class CrossingSpeed:
+    """d(lambda)/d(parameter) along the branch of equilibria. The steps follow those that define the Mode."""
+
+    parameter: sp.Symbol
+    steps: tuple[Step, ...]
+    speed: sp.Symbol  # complex
+
+
+@dataclass(frozen=True)
 class HopfChain:
     """The steps to the first Lyapunov coefficient, and the symbol that plays each role. q has length 1."""
 
@@ -37,6 +46,7 @@ class HopfChain:
     coefficient: tuple[Let, ...]  # the resonant cubic terms, c1 and l1
     c1: sp.Symbol
     l1: sp.Symbol  # Re(c1)/omega
+    speeds: tuple[CrossingSpeed, ...]  # for the parameters that the file names or scans
 
     @property
     def omega(self) -> sp.Symbol:
@@ -47,15 +57,6 @@ class HopfChain:
     def steps(self) -> tuple[Step, ...]:
         """Every step, in order."""
         return (*self.taylor.steps, *self.eigenvectors, *self.manifold, *self.coefficient)
-
-
-@dataclass(frozen=True)
-class CrossingSpeed:
-    """d(lambda)/d(parameter) along the branch of equilibria. The steps follow those that define the Mode."""
-
-    parameter: sp.Symbol
-    steps: tuple[Step, ...]
-    speed: sp.Symbol  # complex
 
 
 def hopf_chain(model: Model, derivatives: Derivatives) -> HopfChain:
@@ -84,7 +85,10 @@ def hopf_chain(model: Model, derivatives: Derivatives) -> HopfChain:
     )
     terms = resonant_terms(table, wave, mirror, history(model, h20, doubled), history(model, h11))
     coefficient = (*lets(cubic, terms), Let(c1, dot(p, cubic) / 2), Let(l1, sp.re(c1, evaluate=False) / omega))
-    return HopfChain(table, Mode(omega, shifts, q, p), eigenvectors, manifold, coefficient, c1, l1)
+    mode = Mode(omega, shifts, q, p)
+    named = dict.fromkeys([*model.scans, *(x for listed in model.bifurcations.values() for x in listed)])
+    speeds = tuple(crossing_speed(table, mode, parameter) for parameter in named)
+    return HopfChain(table, mode, eigenvectors, manifold, coefficient, c1, l1, speeds)
 
 
 def crossing_speed(table: Taylor, mode: Mode, parameter: sp.Symbol) -> CrossingSpeed:
@@ -103,7 +107,7 @@ def crossing_speed(table: Taylor, mode: Mode, parameter: sp.Symbol) -> CrossingS
         drift = components(model, "zeta")
         steps.append(Solve(drift, at_rest(table), forcing))
         rates = [a + b for a, b in zip(rates, table.form(wave, history(model, drift)))]
-    names, speed = components(model, "chi"), model.fresh("lambda_prime")
+    names, speed = components(model, "rho"), model.fresh("lambda_prime")
     return CrossingSpeed(parameter, (*steps, *lets(names, rates), Let(speed, dot(mode.p, names))), speed)
 
 

@@ -169,11 +169,12 @@ class Workings:
         return self._signs[explicit]
 
     def _question(self, subject: sp.Basic) -> tuple[Context, sp.Basic] | None:
-        """What to ask the prover: with all that is known if the whole is short, and else with the inequalities alone."""
+        """What to ask the prover: with all that is known if the whole is short, else with the inequalities alone."""
         if size(subject) > PROOF_SIZE or not subject.free_symbols <= self.model.domain.keys():
             return None
         placed = subject.xreplace(self._placed)
-        if size(placed) <= min(PROOF_SIZE - sum(map(size, self._equations)), 2 * size(subject) + 20):
+        room = PROOF_SIZE * (2 if self.equilibrium.unknowns else 3) // 3 - sum(map(size, self._equations))
+        if size(placed) <= min(room, size(subject) + 25):
             return self._context, placed
         return (self._plain_context, subject) if 2 * size(subject) <= PROOF_SIZE else None
 

@@ -30,7 +30,7 @@ SECTIONS = (
     "numerics",
     "discrepancies",
 )
-APPENDICES = ("claims", "checks", "skipped")
+APPENDICES = ("taylor", "claims", "checks", "skipped")
 
 
 def render_report(results: Results, figures: Sequence[Any] = ()) -> str:

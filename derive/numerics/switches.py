@@ -1,4 +1,4 @@
-"""The critical delays of each equilibrium at given parameter values, and the ranges of the delay in which it is stable."""
+"""The critical delays of each equilibrium at given parameter values, and the delays at which it is stable."""
 
 import heapq
 from collections.abc import Iterator, Mapping

@@ -23,7 +23,7 @@ _SWEEPS = 6
 
 @dataclass(frozen=True)
 class Cycles:
-    """What the cycles x = x* + z*q + conj(z*q) + ... show, for a unit vector q whose first nonzero entry is `lead` > 0."""
+    """What the cycles x = x* + z*q + conj(z*q) + ... show. q has length 1 and first nonzero entry `lead` > 0."""
 
     lead: Any
     shift: Any  # of the parameter, over |z|**2
