@@ -27,7 +27,11 @@ def check_soundness(model: Model, equations: Equations) -> None:
         if all(_vanishes(divisor, {**point, **model.values}) for point in points):
             with entry.located():
                 raise ExpressionError("Division by zero: this divisor is 0 at the values given.", node.position)
-    settings = [{}, *model.scenarios.values(), *({p: end} for p, ends in model.scans.items() for end in ends)]
+    settings: list[Values] = [
+        {},
+        *model.scenarios.values(),
+        *({p: end} for p, ends in model.scans.items() for end in ends),
+    ]
     for item, (entry, node) in equations.delayed.items():
         relevant = [setting for setting in settings if not setting or setting.keys() & item.delay.free_symbols]
         trials = [[{**point, **model.values, **setting} for point in points] for setting in relevant]

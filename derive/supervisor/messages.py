@@ -27,11 +27,11 @@ class Started:
 
 @dataclass(frozen=True)
 class Ended:
-    """The innermost open step ended, with a result to keep or a reason why it was skipped."""
+    """The innermost open step ended, perhaps with a result to keep. `skipped` is all that has been skipped so far."""
 
     name: str
-    result: bytes | None = None
-    skipped: str | None = None
+    result: bytes | None
+    skipped: dict[str, str]
 
 
 @dataclass(frozen=True)

@@ -90,8 +90,7 @@ class Pool:
                     clock.leave()
                     if result is not None:
                         assignment.finished[name] = result
-                    if skipped is not None:
-                        assignment.skipped[name] = skipped
+                    assignment.skipped |= skipped
             if worker.messages.empty():
                 if worker.memory() > self._budget.megabytes * 2**20:
                     return f"it passed the memory budget of {self._budget.megabytes} MB"

@@ -93,11 +93,11 @@ class _ReportedSteps(Steps):
         try:
             result = super().attempt(name, function)
         except InputError:
-            self._send(Ended(name))
+            self._send(Ended(name, None, self.skipped))
             raise
         except Exception as error:
             self.skipped[name] = _fault(error)
-        self._send(Ended(name, None if name in self.skipped else _pickled(result), self.skipped.get(name)))
+        self._send(Ended(name, None if name in self.skipped else _pickled(result), self.skipped))
         return result
 
 
