@@ -34,8 +34,9 @@ def check_soundness(model: Model, equations: Equations) -> None:
     ]
     for item, (entry, node) in equations.delayed.items():
         relevant = [setting for setting in settings if not setting or setting.keys() & item.delay.free_symbols]
-        trials = [[{**point, **model.values, **setting} for point in points] for setting in relevant]
-        if any(all(_is_negative(item.delay, point) for point in trial) for trial in [points, *trials]):
+        trials: list[list[Values]] = [points]
+        trials += [[{**point, **model.values, **setting} for point in points] for setting in relevant]
+        if any(all(_is_negative(item.delay, point) for point in trial) for trial in trials):
             with entry.located():
                 message = f"The delay {item.delay} is negative, so this state lies in the future."
                 raise ExpressionError(f"{message} A delay is written {item.state}(t - tau).", node.position)
