@@ -151,6 +151,8 @@ class Printer:
         return f"{command}{{{inside}}}" if width(inside) <= (WIDEST_FLAT if flat else WIDEST_STACKED - 1) else ""
 
     def _function(self, expr: sp.Expr, flat: bool) -> str:
+        if not expr.args:
+            return rf"\operatorname{{{escape(expr.func.__name__)}}}"
         name, first = expr.func.__name__, expr.args[0]
         if name == "exp":
             above = unbroken(self.expression(first, True))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from derive.algebra.calculus import differentiate
+from derive.algebra.steps import Let, Step
 from derive.analysis.hassard import HassardChain, hassard_chain
 from derive.verify.claims import linear
 from derive.verify.claims.complex_parts import conjugate, imaginary_part, real_part
@@ -54,6 +55,9 @@ def hassard(scene: "Scene", name: str, lag: sp.Expr | None = None) -> Any:
     """The name of one step, or a vector of names; or a function of the lag, written in such names."""
     steps = chain(scene)
     scale = conjugate(steps.d_bar.symbol, {steps.d_bar.symbol})
+    if name in ("W20", "W11") and lag in (0, -1):
+        term = getattr(steps, name.lower())
+        return sp.ImmutableMatrix([step.symbol for step in (term.lagged if lag else term.now)])
     if lag is not None:
         turn = sp.exp(sp.I * steps.omega * steps.delay * steps.theta)
         functions = {
@@ -71,10 +75,20 @@ def hassard(scene: "Scene", name: str, lag: sp.Expr | None = None) -> Any:
     return {**steps.outputs, "C1": steps.c1.symbol, "D": scale, "speed": steps.crossing.speed}[name]
 
 
+def step_names(scene: "Scene") -> frozenset[sp.Symbol]:
+    """The symbols that Hassard's steps define, if the scene uses them."""
+    steps = chain(scene).steps if scene.setting.hassard else ()
+    return frozenset(name for step in steps for name in names(step))
+
+
 def complex_names(scene: "Scene") -> frozenset[sp.Symbol]:
     """The symbols of the scene that may not be real."""
     if not scene.setting.hassard:
         return frozenset()
     steps = chain(scene)
-    real = {step.symbol for step in (*steps.taylor.steps, steps.mu2, steps.beta2, steps.t2)}
-    return frozenset(s for step in steps.steps for s in getattr(step, "symbols", None) or (step.symbol,)) - real  # type: ignore[union-attr]
+    return step_names(scene) - {step.symbol for step in (*steps.taylor.steps, steps.mu2, steps.beta2, steps.t2)}
+
+
+def names(step: Step) -> tuple[sp.Symbol, ...]:
+    """The symbols that `step` defines."""
+    return (step.symbol,) if isinstance(step, Let) else step.symbols

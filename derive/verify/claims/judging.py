@@ -5,6 +5,7 @@ from dataclasses import replace
 from derive.errors import TooLarge
 from derive.verify.claims.claim import Claim, Part
 from derive.verify.claims.context import Context, Unavailable
+from derive.verify.claims.formulas.chaining import compare
 from derive.verify.claims.kinds import KINDS
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Verdict
@@ -15,7 +16,8 @@ def judge(claim: Claim, context: Context) -> Verdict:
     findings = [finding for part in claim.parts for finding in _findings(part, context)]
     if claim.step:
         findings = [replace(finding, changes_conclusion=False) for finding in findings]
-    return _verdict(claim, findings)
+    comparison = claim.chain and compare(claim.chain.statement, Scene(context, claim.chain.setting))
+    return replace(_verdict(claim, findings), comparison=comparison)
 
 
 def unfinished(claim: Claim, why: str) -> Verdict:

@@ -8,7 +8,7 @@ import sympy as sp
 from derive.algebra.calculus import differentiate
 from derive.algebra.compact import compact
 from derive.algebra.matrices import characteristic_coefficients
-from derive.analysis.derivatives import Derivatives, jacobians, multilinear
+from derive.analysis.derivatives import Derivatives, multilinear
 from derive.errors import TooLarge
 from derive.verify.claims.context import Unavailable
 
@@ -25,26 +25,19 @@ def derivatives(scene: "Scene") -> Derivatives:
     return scene.context.results.derivatives
 
 
-def lagged(scene: "Scene") -> list[sp.ImmutableMatrix]:
-    """The derivative in the present state and then at each delay, along a constant solution."""
-    model = scene.model
-    return scene.context.once("lagged", lambda: jacobians(model, derivatives(scene).partials, model.steady))
-
-
-def jacobian(scene: "Scene") -> sp.ImmutableMatrix:
-    """The Jacobian with the lags set to zero."""
-    parts = lagged(scene)
-    return sp.ImmutableMatrix(*parts[0].shape, [sp.Add(*entries) for entries in zip(*parts)])
-
-
-def characteristic(scene: "Scene", root: sp.Expr) -> sp.Expr:
-    """det(root*I - A0 - A1*exp(-root*delay1) - ...)."""
-    parts, shifts = lagged(scene), [1, *(sp.exp(-root * delay) for delay in scene.model.delays)]
+def charmatrix(scene: "Scene", root: sp.Expr) -> sp.ImmutableMatrix:
+    """root*I - A0 - A1*exp(-root*delay1) - ..."""
+    parts, shifts = scene.lagged, [1, *(sp.exp(-root * delay) for delay in scene.model.delays)]
 
     def entry(i: int, j: int) -> sp.Expr:
         return root * int(i == j) - sp.Add(*[part[i, j] * shift for part, shift in zip(parts, shifts)])
 
-    return determinant(sp.ImmutableMatrix(*parts[0].shape, entry))
+    return sp.ImmutableMatrix(*parts[0].shape, entry)
+
+
+def characteristic(scene: "Scene", root: sp.Expr) -> sp.Expr:
+    """The determinant of `charmatrix`."""
+    return determinant(charmatrix(scene, root))
 
 
 def charpoly(matrix: sp.MatrixBase) -> list[sp.Expr]:
@@ -105,7 +98,7 @@ def total(scene: "Scene", expr: sp.Expr, parameter: sp.Symbol) -> sp.Expr:
     forcing = [-scene.star(differentiate(model.steady_rhs[k], parameter)) for k in moving]
     drift = forcing
     if any(entry != 0 for entry in forcing):
-        drift = solve(jacobian(scene).extract(moving, moving).applyfunc(scene.star), forcing)
+        drift = solve(scene.jacobian.extract(moving, moving).applyfunc(scene.star), forcing)
     slopes = [scene.star(expr.diff(model.states[k])) * rate for k, rate in zip(moving, drift) if rate != 0]
     return sp.Add(scene.star(expr.diff(parameter)), *slopes)
 
@@ -143,7 +136,7 @@ def taylor(expr: sp.Expr, variable: sp.Symbol, power: int) -> sp.Expr:
 
 
 def _singular(scene: "Scene") -> sp.ImmutableMatrix:
-    matrix = scene.here(jacobian(scene).applyfunc(scene.star))
+    matrix = scene.here(scene.jacobian.applyfunc(scene.star))
     if not scene.locus.vanishes(determinant(matrix)):
         raise Unavailable('The Jacobian is not singular here. State the critical value, as in given = "det = 0".')
     return matrix

@@ -1,7 +1,7 @@
 """The names that a claims file may use: the model's, the paper's own abbreviations, and the built-in quantities."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,14 +11,14 @@ import sympy as sp
 from derive.model.entries import Entry
 from derive.model.expressions import build
 from derive.model.model import Model
-from derive.model.scope import FUNCTIONS, TIME, Scope, scope_of
+from derive.model.scope import FUNCTIONS, TIME, Lazy, Scope, scope_of
 from derive.model.spelling import declared, plain_name, suggestion
 from derive.model.syntax import parse
 from derive.model.tree import ExpressionError, Node
 from derive.verify.claims import vocabulary
 from derive.verify.claims.claim import Derived
 
-EXPANSION_LIMIT = 5_000  # uses of defined functions, in all the expressions of one part
+EXPANSION_LIMIT = 5_000  # uses of defined functions
 
 _NAME = r"[A-Za-z][A-Za-z0-9_]*"
 _HEAD = re.compile(rf"({_NAME})\s*(?:\(\s*({_NAME}(?:\s*,\s*{_NAME})*)\s*\))?")
@@ -82,13 +82,14 @@ class Notation:
         self._plain = _model_names(model) | {symbol.name: symbol for symbol in symbols}
         self._open: list[sp.Symbol] = []
         self._expansions = 0
+        self._scopes = {derived: self._scope(derived, {}, shadowed=True) for derived in (False, True)}
 
     def build(self, tree: Node, derived: bool = False, bound: Mapping[str, Any] | None = None) -> Any:
         """The expression or condition. With `derived`, names stand for their meanings where they have one."""
-        value = build(tree, self._scope(derived, bound or {}, shadowed=True))
-        known = {*self.model.arguments, *self._plain.values(), *self.values}
-        for symbol in value.free_symbols - known:
-            raise ExpressionError(f"The model has no {symbol}.", tree.position)
+        value = build(tree, self._scope(derived, bound, shadowed=True) if bound else self._scopes[derived])
+        for symbol in sorted(value.free_symbols.difference(self.model.arguments), key=str):
+            if symbol.name.endswith(")"):
+                raise ExpressionError(f"The model has no delayed state {symbol}.", tree.position)
         return value
 
     def check(self) -> None:
@@ -113,7 +114,9 @@ class Notation:
         functions = {name: partial(self._call, name, derived, bound) for name in calls if name not in bound}
         functions |= {name: f for name, f in built_in.items() if name not in hidden and name not in bare}
         functions["derived"] = partial(self._derived, bound)
-        return Scope(_Lazy(names), functions, frozenset(x.name for x in self.model.states))
+        return Scope(
+            Lazy(names, lambda name: _forced(names[name])), functions, frozenset(x.name for x in self.model.states)
+        )
 
     def _definition(self, name: str, derived: bool) -> tuple[sp.Symbol, Definition]:
         if name in self.meanings and (derived or name not in self.printed):
@@ -181,24 +184,8 @@ class Notation:
         return vocabulary.quantity("hassard", vocabulary.quantity(step), *lag)
 
 
-class _Lazy(Mapping[str, Any]):
-    """Names whose values are built only when an expression uses them."""
-
-    def __init__(self, entries: Mapping[str, Any]) -> None:
-        self._entries = entries
-
-    def __getitem__(self, name: str) -> Any:
-        entry = self._entries[name]
-        return entry() if isinstance(entry, partial) else entry
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._entries
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._entries)
-
-    def __len__(self) -> int:
-        return len(self._entries)
+def _forced(value: Any) -> Any:
+    return value() if isinstance(value, partial) else value
 
 
 def _model_names(model: Model) -> dict[str, Any]:

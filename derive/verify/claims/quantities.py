@@ -12,6 +12,7 @@ from derive.analysis.equilibrium import Polynomial
 from derive.analysis.taylor import dot
 from derive.verify.claims import complex_parts, crossing, linear
 from derive.verify.claims.context import Unavailable
+from derive.verify.claims.vocabulary import CALCULUS
 
 if TYPE_CHECKING:
     from derive.verify.claims.scene import Scene
@@ -34,6 +35,9 @@ def work_out(scene: "Scene", call: AppliedUndef) -> Any:
     values = [scene.written(argument) for argument in call.args]
     if name in _PARTS:
         return _each(values[0], lambda x: _PARTS[name](x, crossing.complex_names(scene)))
+    moves_model = name in CALCULUS and (len(values) < 2 or values[1] not in scene.setting.symbols)
+    if moves_model and values[0].free_symbols & crossing.step_names(scene):
+        raise Unavailable(f"Hassard's steps are numbers at one point, so {name} does not apply to them.")
     match name, values:
         case "vector", _:
             return Vector([_number(x) for x in values])
@@ -93,7 +97,7 @@ def polynomial(scene: "Scene") -> Polynomial:
 
 def _local(scene: "Scene", name: str, values: list[Any]) -> Any:
     """The quantities that are made of derivatives."""
-    matrix = linear.jacobian(scene)
+    matrix = scene.jacobian
     match name, values:
         case "jacobian", []:
             return matrix
@@ -107,6 +111,8 @@ def _local(scene: "Scene", name: str, values: list[Any]) -> Any:
             return linear.charpoly(matrix)[int(k) - 1]
         case "characteristic", [root]:
             return linear.characteristic(scene, _number(root))
+        case "charmatrix", [root]:
+            return linear.charmatrix(scene, _number(root))
         case "D2F" | "D3F", [vector]:
             return linear.directional(scene, _vector(scene, vector), int(name[1]))
         case "right" | "left", [unit]:

@@ -35,6 +35,7 @@ class _Shared:
     meanings: Mapping[str, Definition]
     symbols: Mapping[sp.Symbol, sp.Interval]
     sets: Mapping[str, Entry]
+    notations: Mapping[bool, Notation]  # for claims without definitions of their own, by Kind.stepwise
 
 
 def read_claims(model: Model) -> tuple[Claim, ...]:
@@ -55,8 +56,9 @@ def claims_in(model: Model, documents: Sequence[Document]) -> tuple[Claim, ...]:
         symbols[sp.Symbol(name)] = interval(entry)
     for entry in found["sets"]:
         values_in(entry, model.parameters, "parameter", model.domain)
-    Notation(model, printed, meanings, symbols).check()
-    shared = _Shared(model, printed, meanings, symbols, _by_key(found["sets"]))
+    notations = {stepwise: Notation(model, printed, meanings, symbols, stepwise) for stepwise in (False, True)}
+    notations[False].check()
+    shared = _Shared(model, printed, meanings, symbols, _by_key(found["sets"]), notations)
     return tuple(_claim(shared, entry) for entry in _by_key(found["claim"]).values())
 
 
@@ -121,7 +123,9 @@ def _table(shared: _Shared, entry: Entry, levels: Sequence[Fields], stepwise: bo
         local |= definitions(shared.model, fields["define"].entries()) if "define" in fields else {}
     meanings = {name: meaning for name, meaning in shared.meanings.items() if name not in local}
     symbols = {symbol: domain for symbol, domain in shared.symbols.items() if symbol.name not in local}
-    notation = Notation(shared.model, {**shared.printed, **local}, meanings, symbols, stepwise)
+    notation = shared.notations[stepwise]
+    if local:
+        notation = Notation(shared.model, {**shared.printed, **local}, meanings, symbols, stepwise)
     table = Table(entry, {key: item for fields in levels for key, item in fields.items()}, notation, shared.sets)
     setting = Setting(assume=table.flag("assume", default=True))
     for level in (replace(table, fields=fields) for fields in levels):

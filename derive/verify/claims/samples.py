@@ -2,28 +2,41 @@
 
 import operator
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
+import flint
 import mpmath as mp
 import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.evaluation import Evaluator
-from derive.algebra.polynomials import coefficients
+from derive.algebra.polynomials import Poly, coefficients
 
 if TYPE_CHECKING:
-    from derive.verify.claims.locus import Component, Locus
+    from derive.verify.claims.locus import Locus
 
 DIGITS = 90  # of a coordinate that is not rational
-TRIES = 1_500
+TRIES = 3_000
 
 Sample = dict[sp.Symbol, sp.Expr]  # Rationals, and Floats
 
+_SMALL = 1e-60
 _SHORT = [sp.Rational(n) for n in ("1", "2", "3", "4", "5", "1/2", "1/4", "1/5", "1/10", "3/4")]
 _COMPARISONS = {"<": operator.lt, "<=": operator.lt, ">": operator.gt, ">=": operator.gt, "!=": operator.ne}
+
+
+@dataclass(frozen=True)
+class _Step:
+    """One pivot, ready for numbers."""
+
+    generator: sp.Expr
+    parts: tuple[Any, ...]  # the coefficients of its powers as flint.fmpq_mpoly, highest first
+    opaque: tuple[sp.Expr, ...]  # the generators in them that are not symbols
 
 
 class Sampler:
@@ -35,76 +48,93 @@ class Sampler:
         self._tries = 0
         self._rng = random.Random(0)
         self._pools = {symbol: _pools(span) for symbol, span in locus.domain.items()}
-        self._steps = [self._written(component) for component in locus.components]
+        self._steps = [[self._step(*pivot) for pivot in reversed(component)] for component in locus.components]
         self._ends = {s: (float(span.start), float(span.end)) for s, span in locus.domain.items()}
+        self._restrictions = [(condition, condition.free_symbols) for condition in locus.restrictions]
 
     def __iter__(self) -> Iterator[Sample]:
         for k in count():
             while k == len(self._found) and self._tries < TRIES and self._steps:
                 turn, which = divmod(self._tries, len(self._steps))
                 self._tries += 1
-                self._found += filter(None, [self._attempt(self._steps[which], self._draw(turn))])
+                with mp.workdps(DIGITS), suppress(ArithmeticError, ValueError, TypeError, mp.libmp.NoConvergence):
+                    self._found += filter(None, [self._completed(self._steps[which], self._draw(turn))])
             if k == len(self._found):
                 return
             yield self._found[k]
 
-    def _written(self, component: "Component") -> list[tuple[sp.Expr, list[sp.Expr]]]:
-        """Each generator that is solved for, with the coefficients of its polynomial, in the order of solving."""
-        ring = self._locus.field.ring
-        return [
-            (ring.generators[k], [*map(ring.expression, coefficients(poly, k)[::-1])]) for k, poly in component[::-1]
-        ]
+    def _step(self, variable: int, poly: Poly) -> _Step:
+        generators = self._locus.field.ring.generators
+        used = [g for k, g in enumerate(generators) if k != variable and poly.degrees()[k] > 0]
+        parts = tuple(map(flint.fmpq_mpoly, coefficients(poly, variable)[::-1]))
+        return _Step(generators[variable], parts, tuple(g for g in used if not g.is_Symbol))
 
     def _draw(self, turn: int) -> Sample:
-        """The hints come first. The numbers get longer and more spread out as points are found or tries fail."""
+        """The hints come first. The numbers get longer and more spread out as points are found or tries fail.
+
+        Where points are rare, most draws keep much of one that was found.
+        """
+        rng, hints = self._rng, self._locus.hints
         level = min(2, len(self._found) // 4 + turn // 150)
-        point = {symbol: self._rng.choice(pools[level]) for symbol, pools in self._pools.items()}
-        hints = self._locus.hints
-        return point | {s: v for s, v in hints[turn // 3].items() if s in point} if turn < 3 * len(hints) else point
+        point = {symbol: rng.choice(pools[level]) for symbol, pools in self._pools.items()}
+        if turn < 3 * len(hints):
+            return point | {s: x for s, x in hints[turn // 3].items() if s in point and x in self._locus.domain[s]}
+        if turn > 5 * len(self._found) > 0 and turn % 4:
+            point |= {s: x for s, x in rng.choice(self._found).items() if x.is_Rational and rng.random() < 0.7}
+        return point
 
-    def _attempt(self, steps: list[tuple[sp.Expr, list[sp.Expr]]], start: Sample) -> Sample | None:
-        try:
-            return self._completed(steps, start, 15, exact=False) and self._completed(steps, start, DIGITS, exact=True)
-        except (ZeroDivisionError, ValueError, OverflowError, TypeError, mp.libmp.NoConvergence):
+    def _completed(self, steps: list[_Step], point: Sample) -> Sample | None:
+        """`point`, with the values that the pivots dictate, if that is a point of the locus."""
+        unknowns = [min(step.generator.free_symbols, key=sp.default_sort_key) for step in steps]
+        if not all(_holds(c, _at(point, used)) for c, used in self._restrictions if used.isdisjoint(unknowns)):
             return None
+        for step, symbol in zip(steps, unknowns):
+            point[symbol] = self._root(step, symbol, point)
+            if not self._ends[symbol][0] + 1e-9 < float(point[symbol]) < self._ends[symbol][1] - 1e-9:
+                return None
+        at = Evaluator(point, DIGITS)
+        inside = all(_holds(condition, at) for condition, used in self._restrictions if not used.isdisjoint(unknowns))
+        return point if inside and all(abs(at(e)) < _SMALL for e in self._locus.equations) else None
 
-    def _completed(
-        self, steps: list[tuple[sp.Expr, list[sp.Expr]]], start: Sample, digits: int, exact: bool
-    ) -> Sample | None:
-        """`start`, with the values that the pivots dictate, if that is a point of the locus."""
-        point, small = dict(start), mp.mpf(10) ** -(2 * digits // 3)
-        with mp.workdps(digits):
-            for generator, parts in steps:
-                symbol = min(generator.free_symbols, key=sp.default_sort_key)
-                point[symbol] = self._root(generator, symbol, parts, point, exact)
-                if not self._ends[symbol][0] + 1e-9 < float(point[symbol]) < self._ends[symbol][1] - 1e-9:
-                    return None
-            at = Evaluator(point, digits)
-            inside = not exact or all(point[s] in span for s, span in self._locus.domain.items() if s in self._hinted)
-            if inside and all(_holds(condition, at, small) for condition in self._locus.restrictions):
-                return point if not exact or all(abs(at(e)) < small for e in self._locus.equations) else None
-        return None
-
-    @property
-    def _hinted(self) -> set[sp.Symbol]:
-        return {symbol for hint in self._locus.hints for symbol in hint}
-
-    def _root(self, generator: sp.Expr, symbol: sp.Symbol, parts: list[sp.Expr], point: Sample, exact: bool) -> sp.Expr:
+    def _root(self, step: _Step, symbol: sp.Symbol, point: Sample) -> sp.Expr:
         """The real solution for `symbol` that is nearest to its value in `point`."""
-        if generator != symbol:
-            equation = sp.Add(*[part * generator**k for k, part in enumerate(parts[::-1])])
-            root = mp.findroot(
-                lambda x: Evaluator({**point, symbol: x}, mp.mp.dps)(equation), mp.mpmathify(point[symbol])
-            )
-        elif exact and len(parts) == 2 and (value := -parts[1].xreplace(point) / parts[0].xreplace(point)).is_Rational:
-            return value
-        else:
-            values = [*map(Evaluator(point, mp.mp.dps), parts)]
-            if abs(values[0]) < mp.sqrt(mp.eps) * max(map(abs, values)):
-                raise ZeroDivisionError(parts[0])
-            roots = [-values[1] / values[0]] if len(parts) == 2 else mp.polyroots(values, 200, extraprec=mp.mp.prec)
-            root = min((x for x in roots if abs(mp.im(x)) < mp.sqrt(mp.eps)), key=lambda x: abs(x - point[symbol]))
-        return sp.Float(_real(root), mp.mp.dps)
+        if step.generator != symbol:
+
+            def residual(x: Any) -> Any:
+                moved = {**point, symbol: sp.Float(_real(x), DIGITS)}
+                return mp.polyval([*map(_float, self._parts(step, moved))], _at(moved, moved)(step.generator))
+
+            return sp.Float(_real(mp.findroot(residual, mp.mpmathify(point[symbol]))), DIGITS)
+        parts = self._parts(step, point)
+        if abs(_float(parts[0])) <= _SMALL * max(abs(_float(part)) for part in parts):
+            raise ZeroDivisionError(step.generator)
+        if len(parts) > 2:
+            roots = mp.polyroots([*map(_float, parts)], 200, extraprec=mp.mp.prec)
+            real = [mp.re(x) for x in roots if abs(mp.im(x)) < _SMALL]
+            return sp.Float(min(real, key=lambda x: abs(x - mp.mpmathify(point[symbol]))), DIGITS)
+        root = -parts[1] / parts[0]
+        exact = not step.opaque and root.height_bits() < 150
+        return sp.Rational(int(root.p), int(root.q)) if exact else sp.Float(_float(root), DIGITS)
+
+    def _parts(self, step: _Step, point: Sample) -> list[flint.fmpq]:
+        known = {g: _real(_at(point, g.free_symbols)(g)) for g in step.opaque}
+        values = [_fraction(point.get(g, known.get(g, sp.S.Zero))) for g in self._locus.field.ring.generators]
+        return [part(*values) for part in step.parts]
+
+
+def _at(point: Sample, symbols: Iterable[sp.Symbol]) -> Evaluator:
+    return Evaluator({symbol: point[symbol] for symbol in symbols}, DIGITS)
+
+
+def _fraction(number: Any) -> flint.fmpq:
+    """A SymPy or mpmath number, exactly."""
+    return flint.fmpq(
+        *((number.p, number.q) if isinstance(number, sp.Rational) else mp.libmp.to_rational(number._mpf_))
+    )
+
+
+def _float(number: flint.fmpq) -> Any:
+    return mp.mpf(int(number.p)) / int(number.q)
 
 
 def _pools(span: sp.Interval) -> list[list[sp.Rational]]:
@@ -127,13 +157,11 @@ def _real(value: Any) -> Any:
     return mp.re(value)
 
 
-def _holds(condition: Boolean, at: Evaluator, small: Any) -> bool:
+def _holds(condition: Boolean, at: Evaluator) -> bool:
     """Whether `condition` holds with room to spare, so that rounding cannot have decided it."""
     if isinstance(condition, Relational):
         gap = _real(at(condition.lhs) - at(condition.rhs))
-        return condition.rel_op != "==" and abs(gap) > small and _COMPARISONS[condition.rel_op](gap, 0)
+        return condition.rel_op != "==" and abs(gap) > _SMALL and _COMPARISONS[condition.rel_op](gap, 0)
     if isinstance(condition, sp.And | sp.Or):
-        return (all if isinstance(condition, sp.And) else any)(_holds(part, at, small) for part in condition.args)
-    return (
-        _holds(condition.to_nnf(simplify=False), at, small) if isinstance(condition, sp.Not) else condition is sp.true
-    )
+        return (all if isinstance(condition, sp.And) else any)(_holds(part, at) for part in condition.args)
+    return _holds(condition.to_nnf(simplify=False), at) if isinstance(condition, sp.Not) else condition is sp.true

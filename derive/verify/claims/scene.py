@@ -9,12 +9,14 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
+from derive.algebra.calculus import terms
 from derive.algebra.compact import compact
 from derive.algebra.polynomials import is_zero
+from derive.analysis.derivatives import jacobians
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import on_face, per_capita
 from derive.model.model import Values
-from derive.verify.claims import crossing
+from derive.verify.claims import crossing, linear
 from derive.verify.claims.claim import Setting
 from derive.verify.claims.context import Context, Unavailable
 from derive.verify.claims.locus import Locus
@@ -47,6 +49,17 @@ class Scene:
     def families(self) -> tuple[Equilibrium, ...]:
         """The derived equilibria that have the setting's nonzero states."""
         return tuple(e for e in self.context.results.equilibria if e.support == self.setting.support)
+
+    @cached_property
+    def lagged(self) -> list[sp.ImmutableMatrix]:
+        """The derivative in the present state and then at each delay, along a general constant solution."""
+        model = self.model
+        return self.context.once("lagged", lambda: jacobians(model, linear.derivatives(self).partials, model.steady))
+
+    @cached_property
+    def jacobian(self) -> sp.ImmutableMatrix:
+        """The Jacobian at a general state, with the lags set to zero."""
+        return sp.ImmutableMatrix(*self.lagged[0].shape, [sp.Add(*entries) for entries in zip(*self.lagged)])
 
     @cached_property
     def given(self) -> tuple[Boolean, ...]:
@@ -126,6 +139,7 @@ class Scene:
     def without_equations(self) -> "Scene":
         """The same meanings, over all parameters in the domain, whether or not the equilibrium exists."""
         wider = copy(self)
+        wider.equations = ()
         wider.locus = Scene(self.context, Setting(assume=self.setting.assume)).locus
         return wider
 
@@ -152,13 +166,21 @@ class Scene:
             return value.applyfunc(self.here)
         if not isinstance(value, sp.Expr):
             return value
-        starred = {self.model.starred(x): at for x, at in self.point.items()}
-        value = _put(value, starred)
-        return _put(value if self.setting.moving or not self.point else self.star(value), dict(self.setting.values))
+        return _put(value, self._substitution)
 
     def star(self, value: sp.Expr) -> sp.Expr:
         """A written-out value at the equilibrium."""
-        return _put(self.model.steady(value), self.point)
+        return _put(value, self._at_rest)
+
+    @cached_property
+    def _at_rest(self) -> dict[sp.Symbol, sp.Expr]:
+        lagged = {item.symbol: self.point.get(item.state, item.state) for item in self.model.delayed}
+        return {x: at for x, at in self.point.items() if x != at} | lagged
+
+    @cached_property
+    def _substitution(self) -> dict[sp.Symbol, sp.Expr]:
+        starred = {self.model.starred(x): at for x, at in self.point.items() if at != self.model.starred(x)}
+        return {**starred, **(self._at_rest if self.point and not self.setting.moving else {}), **self.setting.values}
 
     def _write(self, expr: sp.Basic) -> Any:
         if expr in self.setting.definitions:
@@ -190,9 +212,16 @@ class Scene:
 
 
 def _put(value: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """`value` at `values`. A factor such as x/x is cancelled if it would make 0/0."""
-    for form in (lambda: value, lambda: compact(value)):
-        found = form().xreplace(values)
-        if found is value or not found.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
-            return found
-    raise Unavailable("An expression of the claim is not defined at this point.")
+    """`value` at `values`. A factor such as x/x is cancelled if it would make 0/0, in single terms if that is enough."""
+    found = value.xreplace(values)
+    if found is value or not any(x.is_number for x in values.values()) or _is_finite(found):
+        return found
+    pieces = [(t if _is_finite(t.xreplace(values)) else compact(t)).xreplace(values) for t in terms(value)]
+    found = sp.Add(*pieces) if all(map(_is_finite, pieces)) else compact(value).xreplace(values)
+    if not _is_finite(found):
+        raise Unavailable("An expression of the claim is not defined at this point.")
+    return found
+
+
+def _is_finite(expr: sp.Expr) -> bool:
+    return not expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo)

@@ -18,7 +18,7 @@ HASSARD_FUNCTIONS = ("mode", "adjoint", "W20", "W11")
 # The role of each argument. The last may be repeated if dots follow it.
 SIGNATURES: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(("degree", "jacobian", "trace", "det", "eigenvalues", "rhs", "frequency", "phase"), ()),
-    **dict.fromkeys(("polynomial", "characteristic", "dot", "star", "D2F", "D3F"), ("value",)),
+    **dict.fromkeys(("polynomial", "characteristic", "charmatrix", "dot", "star", "D2F", "D3F"), ("value",)),
     **dict.fromkeys(("conj", "re", "im", "abs", "acos", "determinant"), ("value",)),
     **dict.fromkeys(("vector", "matrix", "min", "max"), ("value", "...")),
     **dict.fromkeys(("charpoly", "right", "left"), ("index",)),
@@ -34,6 +34,7 @@ SIGNATURES: dict[str, tuple[str, ...]] = {
     "subs": ("value", "variable", "value"),
     "taylor": ("value", "variable", "power"),
 }
+CALCULUS = ("diff", "total", "dot", "subs", "taylor")  # these look inside their first argument
 AT_CROSSING = ("frequency", "phase", "speed", "hassard")
 AT_EQUILIBRIUM = (*AT_CROSSING, "coefficient", "polynomial", "degree", "star", "total", "manifold")
 

@@ -7,23 +7,29 @@ from itertools import combinations, islice
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from derive.algebra.compact import size
 from derive.errors import TooLarge
 from derive.model.syntax import LOGICAL, parse
-from derive.verify.claims import linear
 from derive.verify.claims.claim import Derived
 from derive.verify.claims.context import Unavailable
+from derive.verify.claims.display import displayed
 from derive.verify.claims.formulas.diagnosis import explain
+from derive.verify.claims.formulas.phase import arccosine_claim, with_negative_sine
 from derive.verify.claims.formulas.proof import holds, prove_by_signs, prove_zero
 from derive.verify.claims.formulas.values import Point, differ, value
+from derive.verify.claims.formulas.views import with_taylor_names
 from derive.verify.claims.formulas.witness import find_witness
 from derive.verify.claims.kind import Kind
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.table import Table
-from derive.verify.claims.verdict import Finding
+from derive.verify.claims.verdict import Finding, Text
 from derive.verify.claims.vocabulary import quantity
 
-FIRST_POINTS = 1  # tried before the proof
-LATER_POINTS = 40  # tried if there is no proof
+POINTS = 40
+QUOTED_SIZE = 120  # a longer formula is not repeated in the findings
+
+_EMPTY = "The hypotheses cannot hold, so there is nothing to compare."
+_NO_POINT = "No point was found that meets the hypotheses and at which both sides are defined."
 
 
 @dataclass(frozen=True)
@@ -77,46 +83,52 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
     """Look for a witness, then for a proof, and then further for a witness."""
     left, right = scene.resolve(identity.left), scene.resolve(identity.right)
     scene = _narrowed(scene, left - right)
-    finding = Finding(
-        "undecided", label=identity.label, statement=(sp.Eq(identity.left, identity.right, evaluate=False),)
-    )
-    first = _compared(scene, left, right, FIRST_POINTS)
-    proof, limit = None, ""
-    if not any(unequal for _, unequal in first):
-        try:
-            proof = prove_zero(scene, left - right) if first else None
-        except TooLarge as error:
-            limit = f" The algebra passed a size limit: {error}."
-        if proof:
-            return replace(finding, outcome="confirmed", evidence="proof", reason=(proof,))
-    if any(unequal for _, unequal in _compared(scene, left, right, LATER_POINTS)):
-        finding = replace(finding, outcome="refuted", evidence="witness")
-        finding = replace(finding, witness=find_witness(scene, identity.left, identity.right))
-        correct, diagnosis = explain(scene, identity.left, identity.right) if diagnose else ((), ())
-        return replace(finding, correct=correct, diagnosis=diagnosis)
-    if not first:
-        if holds(scene, sp.false):
-            return replace(
-                finding, outcome="confirmed", evidence="proof", empty=True, reason=("The hypotheses cannot hold.",)
-            )
-        reason = "No point was found that meets the hypotheses and at which both sides are defined."
-        return replace(finding, reason=(reason,), tried=("a search for a point",))
-    if not limit and (proof := prove_by_signs(scene, left, right)):
+    finding = Finding("undecided", label=identity.label, statement=_statement(identity, scene))
+    defined = _first(scene, left, right, unequal=False)
+    if defined is None and holds(scene, sp.false):
+        return replace(finding, outcome="confirmed", evidence="proof", empty=True, reason=(_EMPTY,))
+    if defined is None:
+        return replace(finding, reason=(_NO_POINT,), tried=("a search for a point",))
+    agree, limit = not differ(value(scene, left, defined), value(scene, right, defined)), ""
+    try:
+        gap = identity.left - identity.right
+        named = with_taylor_names(scene, gap) if scene.setting.hassard else scene
+        proof = agree and (prove_zero(scene, named.resolve(gap)) or prove_by_signs(scene, left, right))
+    except TooLarge as error:
+        proof, limit = None, f" The algebra passed a size limit: {error}."
+    if proof:
         return replace(finding, outcome="confirmed", evidence="proof", reason=(proof,))
-    reason = f"The two sides agree at every point tried, but no proof was found.{limit}"
-    return replace(finding, reason=(reason,), tried=(f"up to {LATER_POINTS} points", "exact reduction", "signs"))
+    if agree and (claim := arccosine_claim(left, right)):
+        scene = with_negative_sine(scene, claim[0])
+    point = _first(scene, left, right, unequal=True)
+    if point is None:
+        reason = f"The two sides agree at every point tried, but no proof was found.{limit}"
+        return replace(finding, reason=(reason,), tried=(f"up to {POINTS} points", "exact reduction", "signs"))
+    finding = replace(finding, outcome="refuted", evidence="witness")
+    if not diagnose:
+        return finding
+    correct, diagnosis = explain(scene, identity.left, identity.right, point)
+    if arccosine_claim(left, right) and not differ(*(value(scene, sp.cos(side), point) for side in (left, right))):
+        correct = (
+            sp.Eq(displayed(scene, identity.left), 2 * sp.pi - displayed(scene, identity.right), evaluate=False),
+        )
+        diagnosis = ("The sine of the phase is negative here, and an arccosine only reaches angles up to ", sp.pi, ".")
+    witness = find_witness(scene, identity.left, identity.right)
+    return replace(finding, witness=witness, correct=correct, diagnosis=diagnosis)
 
 
-def _compared(scene: Scene, left: sp.Expr, right: sp.Expr, count: int) -> list[tuple[Point, bool]]:
-    """Up to `count` points at which both sides have values, and whether those differ. It ends at the first that do."""
-    found: list[tuple[Point, bool]] = []
-    for point in islice(scene.locus.sampler, LATER_POINTS):
+def _statement(identity: Identity, scene: Scene) -> Text:
+    sides = [displayed(scene, side) for side in (identity.left, identity.right)]
+    return (sp.Eq(*sides, evaluate=False),) if sum(map(size, sides)) <= QUOTED_SIZE else ()
+
+
+def _first(scene: Scene, left: sp.Expr, right: sp.Expr, unequal: bool) -> Point | None:
+    """The first point of the scene at which both sides have values; if `unequal`, different ones."""
+    for point in islice(scene.locus.sampler, POINTS):
         a, b = value(scene, left, point), value(scene, right, point)
-        if a is not None and b is not None:
-            found.append((point, differ(a, b)))
-            if len(found) == count or found[-1][1]:
-                break
-    return found
+        if a is not None and b is not None and (not unequal or differ(a, b)):
+            return point
+    return None
 
 
 def _narrowed(scene: Scene, difference: sp.Expr) -> Scene:
@@ -136,8 +148,11 @@ def _spelt(expr: sp.Expr, scene: Scene, derived: bool = False) -> sp.Expr:
 
 def _items(expr: sp.Expr, scene: Scene) -> list[sp.Expr]:
     """The entries of a vector or a matrix, in the paper's notation."""
-    if isinstance(expr, AppliedUndef) and expr.name in ("vector", "matrix"):
-        return [_spelt(item, scene) if scene.setting.definitions.get(item) is not None else item for item in expr.args]
+    if isinstance(expr := _spelt(expr, scene), AppliedUndef) and expr.name in ("vector", "matrix"):
+        return [_spelt(item, scene) for item in expr.args]
+    if (expr.is_Add or expr.is_Mul) and (count := _length(scene.written(expr))):
+        columns = [_items(x, scene) if scene.written(x).is_Matrix else [x] * count for x in expr.args]
+        return [expr.func(*row) for row in zip(*columns)]
     rows, columns = getattr(scene.written(expr), "shape", (0, 0))
     if not rows:
         raise Unavailable("A vector is needed: vector(a, b, ...).")
@@ -145,9 +160,13 @@ def _items(expr: sp.Expr, scene: Scene) -> list[sp.Expr]:
     return [quantity("J", *k) if expr == quantity("jacobian") else quantity("entry", expr, *k) for k in places]
 
 
+def _length(value: sp.Basic) -> int:
+    return len(value) if value.is_Matrix else 0
+
+
 def _spectrum(printed: list[sp.Expr], scene: Scene) -> list[Identity]:
     """Eigenvalues come in any order: match those that stand alone on the diagonal, or compare symmetric functions."""
-    matrix = scene.here(linear.jacobian(scene))
+    matrix = scene.here(scene.jacobian)
     if len(printed) != matrix.rows:
         raise Unavailable(f"The Jacobian has {matrix.rows} eigenvalues, and {len(printed)} are listed.")
     if len(matrix.strongly_connected_components()) < matrix.rows:

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from derive.algebra.polynomials import coefficients
+from derive.algebra.polynomials import Poly, coefficients
 from derive.algebra.signs import decide
-from derive.algebra.steps import Kernel, Let, Solve, Step
+from derive.algebra.steps import Kernel, Solve, Step
 from derive.verify.claims import crossing, linear
 from derive.verify.claims.complex_parts import conjugate, imaginary_part, modulus, real_part
 from derive.verify.claims.context import Unavailable
+from derive.verify.claims.crossing import names
+from derive.verify.claims.formulas.phase import arccosine_claim, sine_is_not_negative
 from derive.verify.claims.generators import Field, canonical
 from derive.verify.claims.scene import Scene
 
@@ -30,9 +32,8 @@ def prove_by_signs(scene: Scene, left: sp.Expr, right: sp.Expr) -> str | None:
     """A proof that needs the inequalities too: to choose a square root or an angle, or to rule out a component."""
     if scene.setting.hassard:
         return None
-    if isinstance(left, sp.Mod) and left.args[1] == 2 * sp.pi and isinstance(right, sp.acos):
-        angle = left.args[0]
-        if prove_zero(scene, sp.cos(angle) - right.args[0]) and holds(scene, sp.sin(angle) >= 0):
+    if claim := arccosine_claim(left, right):
+        if prove_zero(scene, sp.cos(claim[0]) - claim[1]) and sine_is_not_negative(scene):
             return "The cosines agree, and the sine is proved not to be negative."
         return None
     for component, field, rest in scene.locus.remainders(left - right):
@@ -48,7 +49,7 @@ def holds(scene: Scene, conclusion: sp.Basic, *further: sp.Basic) -> bool:
     return decide(conclusion, (*scene.hypotheses, *further)).status == "proved"
 
 
-def _is_other_root(scene: Scene, field: Field, rest: object) -> bool:
+def _is_other_root(scene: Scene, field: Field, rest: Poly) -> bool:
     """Whether `rest` is a + b*sqrt(u), with a**2 = b**2*u and with a and b of opposite signs."""
     for variable, _ in field.relations:
         root = field.ring.generators[variable]
@@ -65,11 +66,6 @@ def _unfoldings(scene: Scene, expr: sp.Expr) -> Iterator[sp.Expr]:
     for step in reversed(crossing.chain(scene).steps if scene.setting.hassard else ()):
         if expr.has(*names(step)):
             yield (expr := unfolded(scene, expr, step))
-
-
-def names(step: Step) -> tuple[sp.Symbol, ...]:
-    """The symbols that `step` defines."""
-    return (step.symbol,) if isinstance(step, Let) else step.symbols
 
 
 def unfolded(scene: Scene, expr: sp.Expr, step: Step) -> sp.Expr:

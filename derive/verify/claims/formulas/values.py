@@ -39,10 +39,10 @@ def value(scene: Scene, expr: sp.Expr, point: Point) -> Any:
     return fine if mp.isfinite(fine) and not differ(rough, fine) else None
 
 
-def differ(a: Any, b: Any) -> bool:
-    """Whether two values differ by more than rounding."""
+def differ(a: Any, b: Any, rough: bool = False) -> bool:
+    """Whether two values differ by more than rounding; if `rough`, by more than a float's."""
     with mp.workdps(FINE):
-        return bool(abs(a - b) > 1e-18 * max(abs(a), abs(b), 1e-3))
+        return bool(abs(a - b) > (1e-12 if rough else 1e-18) * max(abs(a), abs(b), 1e-3))
 
 
 def shown(number: Any) -> sp.Expr:
