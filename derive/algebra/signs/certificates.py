@@ -6,7 +6,7 @@ from itertools import count
 
 import sympy as sp
 
-from derive.algebra.polynomials import Poly, Ratio, Ring
+from derive.algebra.polynomials import Poly, Ratio, Ring, factorise
 from derive.algebra.signs.decision import Certificate, Deduction, Substitution
 from derive.algebra.signs.factors import ratio_at, split
 from derive.algebra.signs.facts import GOAL, STEP, Change, Contradiction, Source, Step, Uses
@@ -106,7 +106,7 @@ class _Writer:
             return None
         if len(top) + len(bottom) > 100 * READABLE_TERMS:
             return None
-        pieces = [poly.factor() if len(poly) < 10 * READABLE_TERMS else split(poly) for poly in (top, bottom)]
+        pieces = [_split(poly) for poly in (top, bottom)]
         if sum(len(factor) for _, factors in pieces for factor, _ in factors if len(factor) > 1) > READABLE_TERMS:
             return None
         return self._quotient((top, bottom))
@@ -120,13 +120,17 @@ class _Writer:
 
     def _pieces(self, poly: Poly, names: Sequence[sp.Expr]) -> tuple[int, list[sp.Expr]]:
         """A constant and factors, each turned so that its constant term, if any, is positive."""
-        constant, factors = poly.factor() if len(poly) < 10 * READABLE_TERMS else split(poly)
+        constant, factors = _split(poly)
         pieces = []
         for factor, k in factors:
             if factor(*[0] * len(factor.degrees())) < 0:
                 constant, factor = constant * (-1) ** k, -factor
             pieces.append(_expression(factor, names) ** int(k))
         return int(constant), pieces
+
+
+def _split(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
+    return factorise(poly) if len(poly) < 10 * READABLE_TERMS else split(poly, 0)
 
 
 def _expression(poly: Poly, names: Sequence[sp.Expr]) -> sp.Expr:

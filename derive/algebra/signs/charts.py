@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 
@@ -19,7 +20,7 @@ from derive.algebra.signs.functions import is_root
 from derive.algebra.signs.moves import PIVOT_LIMIT, harm, moves, tidied
 from derive.errors import TooLarge
 
-SIZE_LIMIT = 300  # terms of an inequality that is worth building into a chart
+SIZE_LIMIT = 48  # terms of an inequality that is worth building into a chart
 
 
 class Chart:
@@ -128,22 +129,16 @@ def landings(facts: Facts, frozen: frozenset[int], reluctant: frozenset[int]) ->
 
 
 def absorbing(facts: Facts, frozen: frozenset[int]) -> Facts:
-    """`facts` after the cheapest changes of variable, while they stay small. Raises Contradiction."""
-    try:
+    """`facts` after the cheapest changes of variable, without the inequalities that grow long on the way."""
+    with suppress(TooLarge):
         facts = tidied(facts, frozen)
         for _ in range(len(facts.open) + 4):
-            usable = (
-                move.step
-                for move in moves(facts)
-                if len(move.fact.powers[0][0].poly) <= SIZE_LIMIT // 10
-                and isinstance(move.step, Change)
-                and move.step.variable not in frozen
-            )
-            if not (step := next(usable, None)):
+            facts = facts.keeping([fact for fact in facts.open if fact.size <= SIZE_LIMIT or fact.signs == ZERO])
+            steps = (move.step for move in moves(facts, quadratic=False))
+            step = next((step for step in steps if isinstance(step, Change) and step.variable not in frozen), None)
+            if step is None:
                 break
             facts = tidied(facts.take(step), frozen)
-    except TooLarge:
-        pass
     return facts
 
 

@@ -12,6 +12,7 @@ from derive.algebra.signs.decision import Certificate, Decision, Effort, Point
 from derive.algebra.signs.formulas import Unsupported, join, read
 from derive.algebra.signs.functions import domain
 from derive.algebra.signs.procedure import Procedure
+from derive.algebra.signs.prover import Attempt
 from derive.algebra.signs.regions import Hint
 from derive.algebra.signs.witnesses import Finder
 
@@ -21,6 +22,7 @@ class Context:
 
     def __init__(self, hypotheses: Iterable[Boolean], hints: Sequence[Hint] = ()) -> None:
         self.hypotheses, self.hints = tuple(hypotheses), tuple(hints)
+        self._attempted: dict[Boolean, Attempt] = {}
         self._decided: dict[tuple[Boolean, Effort, bool], Decision] = {}
 
     def assuming(self, *more: Boolean) -> "Context":
@@ -41,23 +43,20 @@ class Context:
         """A proof of `conclusion`, or None. It spends nothing on shortening a witness."""
         if effort == "thorough":
             return self._decide(conclusion, effort, polish=False).certificate
-        try:
-            goal = read(conclusion)
-            with np.errstate(all="ignore"):
-                return self._procedure.quick_proof(goal)
-        except Unsupported:
-            return None
+        return self._quick_proof(conclusion).certificate
+
+    def holds(self, conclusion: Boolean, effort: Effort = "quick") -> bool:
+        """Whether there is a proof of `conclusion`. It spends nothing on writing a quick one down."""
+        return bool(self._quick_proof(conclusion) if effort == "quick" else self.proves(conclusion, effort))
 
     def truth(self, condition: Boolean, effort: Effort = "quick") -> bool | None:
         """True if `condition` is shown always to hold, False if never, and otherwise None."""
-        if self.proves(condition, effort):
-            return True
-        return False if self.proves(sp.Not(condition), effort) else None
+        return True if self.holds(condition, effort) else False if self.holds(sp.Not(condition), effort) else None
 
     def sign(self, expr: sp.Expr, effort: Effort = "quick") -> int | None:
         """1, -1 or 0 if `expr` is shown to be always positive, negative or zero, and otherwise None."""
         options = ((1, sp.Gt), (-1, sp.Lt), (0, sp.Eq))
-        return next((sign for sign, kind in options if self.proves(kind(expr, 0, evaluate=False), effort)), None)
+        return next((sign for sign, kind in options if self.holds(kind(expr, 0, evaluate=False), effort)), None)
 
     def emptiness(self) -> Decision:
         """Proved if the hypotheses can never hold, and refuted by a point that meets them."""
@@ -82,6 +81,16 @@ class Context:
     def _procedure(self) -> Procedure:
         stated = join(True, map(read, self.hypotheses))
         return Procedure(join(True, [stated, domain(stated)]), self.hints)
+
+    def _quick_proof(self, conclusion: Boolean) -> Attempt:
+        if conclusion not in self._attempted:
+            try:
+                goal = read(conclusion)
+                with np.errstate(all="ignore"):
+                    self._attempted[conclusion] = self._procedure.quick_proof(goal, domain(goal))
+            except Unsupported:
+                return Attempt()
+        return self._attempted[conclusion]
 
     def _decide(self, conclusion: Boolean, effort: Effort, polish: bool) -> Decision:
         key = (conclusion, effort, polish)

@@ -5,6 +5,7 @@ from functools import cached_property, reduce
 
 import sympy as sp
 
+from derive.algebra import polynomials
 from derive.algebra.polynomials import Poly, Ratio, Ring, coefficients, multiply, multiply_ratios
 from derive.algebra.signs.formulas import (
     ANY,
@@ -125,9 +126,9 @@ def merged(powers: list[tuple[Factor, int]]) -> Powers:
 def split(poly: Poly, limit: int = FACTOR_LIMIT) -> tuple[int, list[tuple[Poly, int]]]:
     """A constant and powers of factors whose product is `poly`. Only a monomial is taken out of a long one."""
     if len(poly) <= PLAIN_LIMIT or len(poly) <= limit and min(c := poly.coeffs()) < 0 < max(c):
-        return poly.factor()
+        return polynomials.factorise(poly)
     monomial = poly.term_content() * (1 if poly.leading_coefficient() > 0 else -1)
-    constant, found = monomial.factor()
+    constant, found = polynomials.factorise(monomial)
     return constant, [*found, (poly / monomial, 1)]
 
 

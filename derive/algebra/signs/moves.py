@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from derive.algebra.polynomials import Poly
-from derive.algebra.signs.factors import Factor, factorise
+from derive.algebra.signs.factors import PART_LIMIT, Factor, factorise
 from derive.algebra.signs.facts import GOAL, Change, Fact, Facts, Inference, Step
 from derive.algebra.signs.formulas import (
     ANY,
@@ -57,7 +57,7 @@ def _forced(facts: Facts, frozen: frozenset[int]) -> Change | None:
     return None
 
 
-def moves(facts: Facts) -> list[Move]:
+def moves(facts: Facts, quadratic: bool = True) -> list[Move]:
     """Every move, cheapest first."""
     found = []
     for fact in facts.open:
@@ -70,7 +70,7 @@ def moves(facts: Facts) -> list[Move]:
                 step, cost = _linear(facts, fact, factor, v)
                 if step:
                     found.append(Move(step, fact, base + cost + harm(facts, fact, v)))
-            elif degree == 2:
+            elif degree == 2 and quadratic:
                 found += [Move(step, fact, base + 4) for step in _quadratic(facts, fact, factor, v)]
     return sorted(found, key=lambda move: round(move.cost, 6))
 
@@ -139,4 +139,4 @@ def _quadratic(facts: Facts, fact: Fact, factor: Factor, v: int) -> Iterator[Inf
 
 
 def _is_news(facts: Facts, poly: Poly, signs: Signs) -> bool:
-    return bool(facts.sign(factorise(poly))[0] & ~signs)
+    return bool(facts.sign(factorise(poly, PART_LIMIT))[0] & ~signs)

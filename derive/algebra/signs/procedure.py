@@ -15,7 +15,7 @@ from derive.algebra.signs.solver import solve
 from derive.algebra.signs.witnesses import Finder
 from derive.algebra.steps import Let
 
-LONG = 120  # subexpressions of a statement that costs more to expand than to sample
+LONG = 40  # subexpressions of a statement that costs more to expand than to sample
 QUICK = ("signs of factors and coefficients after changes of variable", "random points on a log scale")
 THOROUGH = (*QUICK, "names for shared sums", "splits into cases", "descent towards a counterexample")
 
@@ -43,33 +43,28 @@ class Procedure:
         """Whether `goal` holds wherever `defined` does. `polish` buys a witness in shorter numbers."""
         if len(members(goal)) != 1:
             return self._by_parts(members(goal), defined, effort, polish)
-        turns = self._quick(goal, defined, polish)
-        if found := next(filter(None, turns), None):
+        failure = join(True, [negation(goal), defined])
+        if found := _proved(self.quick_proof(goal, defined)) or _refuted(self.finder.drawn(failure, polish)):
             return found
         if effort == "quick":
             return Decision("undecided", tried=QUICK)
         return next(filter(None, self._thorough(goal, defined, polish)))
 
-    def quick_proof(self, goal: Formula) -> Certificate | None:
+    def quick_proof(self, goal: Formula, defined: Formula) -> Attempt:
         """A quick proof. Where a search would be dear, it is not begun for a goal that the draws clearly break."""
-        defined = domain(goal)
-        if found := self.prover.by_terms(goal, defined):
+        if found := self.prover.attempt(goal, defined, "terms"):
             return found
-        if (self._is_long or len(parts(goal)) > LONG // 3) and self.finder.seems_to_fail(goal):
-            return None
-        return self.prover.attempt(goal, defined, "quick").certificate
+        long = len(parts(goal)) > LONG
+        if (long or self.finder.is_ready) and self.finder.seems_to_fail(goal):
+            return Attempt()
+        if not (long or self._is_long):
+            return self.prover.attempt(goal, defined, "quick")
+        found = self.prover.attempt(goal, defined, "glance")
+        return found if found or self.finder.seems_to_fail(goal) else self.prover.attempt(goal, defined, "quick")
 
     @cached_property
     def _is_long(self) -> bool:
-        return any(atom.signs == ZERO or len(parts(atom)) > LONG // 6 for atom in atoms(self.hypotheses))
-
-    def _quick(self, goal: Formula, defined: Formula, polish: bool) -> Turns:
-        failure, long = join(True, [negation(goal), defined]), len(parts(goal)) > LONG
-        if long:
-            yield _refuted(self.finder.drawn(failure, polish))
-        yield _proved(self.prover.attempt(goal, defined, "quick"))
-        if not long:
-            yield _refuted(self.finder.drawn(failure, polish))
+        return any(atom.signs == ZERO or len(parts(atom)) > LONG // 2 for atom in atoms(self.hypotheses))
 
     def _thorough(self, goal: Formula, defined: Formula, polish: bool) -> Turns:
         failure, coarse = join(True, [negation(goal), defined]), []
@@ -159,7 +154,7 @@ class Coarse:
 
 
 def _proved(attempt: Attempt) -> Decision | None:
-    return attempt.certificate and Decision("proved", attempt.certificate, empty=attempt.empty)
+    return Decision("proved", attempt.certificate, empty=attempt.empty) if attempt else None
 
 
 def _refuted(point: Point | None) -> Decision | None:

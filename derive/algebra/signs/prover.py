@@ -1,7 +1,8 @@
-"""Proofs from one set of hypotheses, at three levels of work."""
+"""Proofs from one set of hypotheses, at several levels of work."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import sympy as sp
 
@@ -21,20 +22,34 @@ from derive.algebra.signs.formulas import (
     tidy,
     write,
 )
-from derive.algebra.signs.functions import laws
+from derive.algebra.signs.functions import laws, parts
 from derive.algebra.signs.search import Clause, Search, absorbed
 from derive.algebra.signs.terms import TermSigns
 
-WORK = {"quick": (20, 10), "medium": (150, 50), "deep": (900, 250)}  # in all, and between two splits
+WORK = {
+    "terms": (0, 0),
+    "glance": (4, 8),
+    "quick": (20, 10),
+    "medium": (150, 50),
+    "deep": (900, 250),
+}  # in all, and between two splits
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """A certificate, with whether it shows the hypotheses alone to clash, or else the cases left open."""
+    """A way to write a certificate, and whether it shows the hypotheses alone to clash; or else the cases left open."""
 
-    certificate: Certificate | None = None
+    write: Callable[[], Certificate] | None = None
     empty: bool = False
-    leads: Sequence[Facts] = field(default_factory=list)
+    leads: Sequence[Facts] = ()
+
+    def __bool__(self) -> bool:
+        return self.write is not None
+
+    @cached_property
+    def certificate(self) -> Certificate | None:
+        """The proof, if there is one. Writing it can cost more than finding it."""
+        return self.write() if self.write else None
 
 
 class Premises:
@@ -62,42 +77,42 @@ class Prover:
 
     def __init__(self, hypotheses: Formula) -> None:
         self.hypotheses = hypotheses
-        self._generators = set(Ring([atom.expr for atom in atoms(hypotheses)]).generators)
+        self._leaves = set(Ring([atom.expr for atom in atoms(hypotheses)]).generators)
         self._premises: dict[tuple[sp.Expr, ...], Premises] = {}
 
     def premises(self, goal: Formula, defined: Formula) -> Premises:
         """The hypotheses in a ring that also holds `goal`."""
-        generators = Ring([atom.expr for atom in atoms(join(True, [goal, defined]))]).generators
-        new = tuple(g for g in generators if g not in self._generators)
+        nodes = parts(join(True, [goal, defined]))
+        leaves = [node for node in nodes if not (node.is_Add or node.is_Mul or node.is_Rational or _is_power(node))]
+        new = tuple(sorted((node for node in leaves if node not in self._leaves), key=sp.default_sort_key))
         if new not in self._premises:
             self._premises[new] = Premises(self.hypotheses, new)
         return self._premises[new]
-
-    def by_terms(self, goal: Formula, defined: Formula) -> Certificate | None:
-        """A proof from the signs of the terms of `goal` as it is written."""
-        if isinstance(goal, Atom) and not self.premises(goal, defined).terms(goal.expr) & ~goal.signs:
-            return Certificate("terms", (), tidy(goal.expr), RELATIONS[goal.signs], direct=True)
-        return None
 
     def attempt(self, goal: Formula, defined: Formula, level: str) -> Attempt:
         """Try to prove `goal` wherever `defined` holds."""
         if len(members(goal)) != 1:
             return self._by_parts(members(goal), defined, level)
         premises = self.premises(goal, defined)
-        if not premises.clash and (found := self.by_terms(goal, defined)):
-            return Attempt(found)
+        if isinstance(goal, Atom) and not premises.clash and not premises.terms(goal.expr) & ~goal.signs:
+            return Attempt(partial(Certificate, "terms", (), tidy(goal.expr), RELATIONS[goal.signs], direct=True))
         search = Search(*WORK[level])
         given = [(defined, DEFINED), (negation(goal), GOAL), *premises.clauses]
-        proof = premises.clash or search.refute(premises.facts, given)
+        proof = premises.clash or (search.refute(premises.facts, given) if search.work else None)
         if proof is None:
             return Attempt(leads=search.leads)
-        return Attempt(certificate(proof, premises.ring, negation(goal)), not uses_of(proof) & (GOAL | DEFINED))
+        empty = not uses_of(proof) & (GOAL | DEFINED)
+        return Attempt(partial(certificate, proof, premises.ring, negation(goal)), empty)
 
     def _by_parts(self, goals: Sequence[Formula], defined: Formula, level: str) -> Attempt:
-        cases = []
+        writers = []
         for goal in goals:
             found = self.attempt(goal, defined, level)
-            if not found.certificate or found.empty:
+            if not found.write or found.empty:
                 return found
-            cases.append((write(goal), found.certificate))
-        return Attempt(Certificate("parts", cases=tuple(cases)))
+            writers.append(found.write)
+        return Attempt(lambda: Certificate("parts", cases=tuple((write(g), w()) for g, w in zip(goals, writers))))
+
+
+def _is_power(node: sp.Expr) -> bool:
+    return node.is_Pow and node.exp.is_Integer

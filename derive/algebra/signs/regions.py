@@ -66,7 +66,7 @@ class Region:
         index = landing.ring.index
         numbered = ({index[s]: x for s, x in hint.items() if s in index} for hint in hints)
         self.hints = [hint for hint in numbered if hint]
-        self._batches: dict[int, Batch] = {}
+        self._hinted: dict[int, Batch] = {}
 
     @cached_property
     def inner(self) -> Chart:
@@ -79,20 +79,19 @@ class Region:
             return Chart(absorbing(facts, frozen_variables(facts) | frozen_variables(self.landing.facts)))
         return self.landing
 
+    @cached_property
+    def everywhere(self) -> Batch:
+        """Draws from all over the region."""
+        count = HINT_DRAWS if self.loose else DRAWS
+        return self._batch(self.inner, sampling.draw(self.inner.facts.variables, count, sampling.Random(self.seed)))
+
     def batches(self) -> Iterator[Batch]:
-        """Draws round each hint, and then draws all over. Each batch is made once."""
-        for number in range(len(self.hints) + 1):
-            if number not in self._batches:
-                rng = sampling.Random([self.seed, number])
-                if number < len(self.hints):
-                    chart, coordinates = self.landing, self._near(self.hints[number], rng)
-                else:
-                    count = HINT_DRAWS if self.loose else DRAWS
-                    chart, coordinates = self.inner, sampling.draw(self.inner.facts.variables, count, rng)
-                coordinates = self._tightened(chart, coordinates)
-                cloud = chart.lift(coordinates)[1]
-                self._batches[number] = Batch(chart, coordinates, cloud, cloud.score(self.formula))
-            yield self._batches[number]
+        """Draws round each hint, and then `everywhere`. Each batch is made once."""
+        for number, hint in enumerate(self.hints):
+            if number not in self._hinted:
+                self._hinted[number] = self._batch(self.landing, self._near(hint, sampling.Random([self.seed, number])))
+            yield self._hinted[number]
+        yield self.everywhere
 
     def drawn(self, extra: Formula, polish: bool) -> Iterator[Point]:
         """Points of the region that meet `extra`, among the stored draws."""
@@ -178,6 +177,11 @@ class Region:
                     if found is not None and ExactPoint(pinned | found).truth(formula):
                         return {g: (pinned | found)[g] for g in named}
         return None
+
+    def _batch(self, chart: Chart, starts: Array) -> Batch:
+        coordinates = self._tightened(chart, starts)
+        cloud = chart.lift(coordinates)[1]
+        return Batch(chart, coordinates, cloud, cloud.score(self.formula))
 
     def _tightened(self, chart: Chart, points: Array) -> Array:
         """The points, moved on to the equations that the chart does not solve."""

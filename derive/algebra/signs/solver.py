@@ -1,5 +1,13 @@
-"""The last resort: z3's nlsat, on small statements only."""
+"""The last resort: z3's nlsat, on small statements only.
 
+z3's own count of its work ends nearly every call, the same way on every machine. The count misses long arithmetic
+with algebraic numbers, so a watching thread also interrupts a call after a second of processor time.
+"""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,15 +22,14 @@ from derive.algebra.signs.functions import laws
 from derive.algebra.signs.prover import Premises
 from derive.errors import TooLarge
 
-TERM_LIMIT = 300
-RESOURCE_LIMIT = 300_000  # z3's own count of its work
-BACKSTOP = 2000  # milliseconds
-TOO_LARGE = "not z3, for which the statement is too large"
+TERM_LIMIT = 700
+RESOURCE_LIMIT = 400_000
+BACKSTOP = 1.0  # seconds
 
 
 @dataclass(frozen=True)
 class Answer:
-    """That there is no point, or a proposed one, or a remark on why there is neither."""
+    """That there is no point, or a proposed one, with a remark for when neither comes to anything."""
 
     impossible: bool = False
     model: Point | None = None
@@ -35,44 +42,55 @@ def solve(formula: Formula) -> Answer:
     ring, formula = premises.ring, join(True, [formula, laws(premises.ring.generators)])
     try:
         polys = [poly for atom in atoms(formula) for poly in ring.ratio(atom.expr)]
+        if sum(map(len, polys)) > TERM_LIMIT:
+            raise TooLarge
     except TooLarge:
-        return Answer(remark=TOO_LARGE)
-    if sum(map(len, polys)) > TERM_LIMIT:
-        return Answer(remark=TOO_LARGE)
+        return Answer(remark="not z3, for which the statement is too large")
     units = _units(polys, [v for v, signs in enumerate(premises.facts.variables) if signs == POSITIVE])
-    names = [f"x{v}" for v in range(len(ring.generators))]
-    declarations = (
-        f"(define-const {x} Real 1.0)" if v in units else f"(declare-const {x} Real)" for v, x in enumerate(names)
-    )
+    declarations = [
+        f"(define-const x{v} Real 1.0)" if v in units else f"(declare-const x{v} Real)"
+        for v in range(len(ring.generators))
+    ]
+    result, values = _run(f"{''.join(declarations)}(assert {_text(formula, ring)})")
+    if result != "sat":
+        return Answer(impossible=result == "unsat", remark="z3, which reached its limit")
+    model = {g: values.get(f"x{v}", sp.S.One) for v, g in enumerate(ring.generators) if g.is_Symbol}
+    return Answer(model=model, remark="z3, whose point could not be confirmed")
+
+
+def _run(script: str) -> tuple[str, dict[str, sp.Expr]]:
     import z3
 
     context = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", context).solver()
-    solver.set(rlimit=RESOURCE_LIMIT, timeout=BACKSTOP)
-    solver.from_string(f"{''.join(declarations)}(assert {_text(formula, ring)})")
-    import time
+    solver.set(rlimit=RESOURCE_LIMIT, ctrl_c=False)
+    solver.from_string(script)
+    with _watched(context) as stopped:
+        result = str(solver.check())
+    if stopped.is_set() or result != "sat":
+        return "unknown" if stopped.is_set() else result, {}
+    model = solver.model()
+    return result, {name.name(): _number(model[name]) for name in model.decls()}
 
-    t = time.process_time()
-    result = solver.check()
-    import os
 
-    if os.environ.get("ZD"):
-        print(
-            "   z3",
-            result,
-            len(names) - len(units),
-            sum(map(len, polys)),
-            max(p.total_degree() for p in polys),
-            round(time.process_time() - t, 3),
-            solver.statistics().get_key_value("rlimit count"),
-        )
-    if result == z3.unsat:
-        return Answer(impossible=True)
-    if result != z3.sat:
-        return Answer(remark="z3, which reached its limit")
-    values = [solver.model().eval(z3.Real(x, context), model_completion=True) for x in names]
-    model = {g: sp.S.One if v in units else _number(values[v]) for v, g in enumerate(ring.generators) if g.is_Symbol}
-    return Answer(model=model, remark="z3, whose point could not be confirmed")
+@contextmanager
+def _watched(context: Any) -> Iterator[threading.Event]:
+    """Interrupt z3 at the backstop, which is in processor time so that a busy machine gives the same answers."""
+    done, stopped, end = threading.Event(), threading.Event(), time.process_time() + BACKSTOP
+
+    def watch() -> None:
+        while not done.wait(0.05):
+            if time.process_time() > end:
+                stopped.set()
+                context.interrupt()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield stopped
+    finally:
+        done.set()
+        watcher.join()
 
 
 def _units(polys: list[Poly], positive: list[int]) -> set[int]:

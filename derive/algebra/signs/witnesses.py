@@ -8,6 +8,7 @@ import sympy as sp
 from derive.algebra.signs.decision import Point
 from derive.algebra.signs.exact import ExactPoint
 from derive.algebra.signs.facts import Facts
+from derive.algebra.signs.floats import WORST
 from derive.algebra.signs.formulas import (
     NEGATIVE,
     POSITIVE,
@@ -18,7 +19,6 @@ from derive.algebra.signs.formulas import (
     Signs,
     atoms,
     join,
-    negation,
 )
 from derive.algebra.signs.functions import symbols_of
 from derive.algebra.signs.regions import Hint, Region, regions
@@ -35,6 +35,11 @@ class Finder:
         self.formula, self.hints, self.seed = formula, hints, seed
         self._symbols = symbols_of(formula)
         self._stored: dict[tuple[sp.Symbol, ...], list[Region]] = {}
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether draws are stored, so that asking about them is cheap."""
+        return bool(self._stored)
 
     def drawn(self, extra: Formula, polish: bool) -> Point | None:
         """A point that meets `extra`, from the hints and random draws. `polish` buys shorter numbers."""
@@ -60,16 +65,16 @@ class Finder:
 
     def seems_to_fail(self, goal: Formula) -> bool:
         """Whether `goal` is false at one of the draws by far more than rounding explains."""
-        batches = (batch for region in self._regions(goal, stored=True) for batch in region.batches())
-        return any(((batch.scores > CLEAR) & (batch.cloud.score(negation(goal)) > CLEAR)).any() for batch in batches)
+        batches = (region.everywhere for region in self._regions(goal, stored=True))
+        scores = (batch.cloud.score(goal)[batch.scores > CLEAR] for batch in batches)
+        return any(((score < -CLEAR) & (score > WORST / 2)).any() for score in scores)
 
     def signs_seen(self, expr: sp.Expr) -> Signs:
         """The signs that `expr` clearly takes among the draws."""
         seen = 0
-        for region in self._regions(Atom(expr, POSITIVE)):
-            for batch in region.batches():
-                margins = batch.cloud.margins([expr])[0][batch.scores > CLEAR]
-                seen |= POSITIVE * bool((margins > CLEAR).any()) | NEGATIVE * bool((margins < -CLEAR).any())
+        for batch in (region.everywhere for region in self._regions(Atom(expr, POSITIVE))):
+            margins = batch.cloud.margins([expr])[0][batch.scores > CLEAR]
+            seen |= POSITIVE * bool((margins > CLEAR).any()) | NEGATIVE * bool((margins < -CLEAR).any())
         return seen
 
     def _regions(self, extra: Formula, stored: bool = False) -> list[Region]:
