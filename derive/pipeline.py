@@ -40,8 +40,7 @@ def publish(derivation: Derivation, options: Options) -> Outcome:
     if not reduced:
         return outcome
     more = _publish_one(Derivation(reduced, NestedSteps(derivation.steps, "of the reduced model")), options)
-    summary = (*outcome.summary, "with the conserved totals fixed:", *[f"  {line}" for line in more.summary])
-    return replace(outcome, summary=summary, failed=outcome.failed + more.failed)
+    return replace(outcome, summary=outcome.summary + more.summary, failed=outcome.failed + more.failed)
 
 
 def _publish_one(derivation: Derivation, options: Options) -> Outcome:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from math import prod
 
 import sympy as sp
@@ -45,6 +45,7 @@ def shortened(expr: sp.Expr, typical: Point | None = None, positive: bool = Fals
     return shortest(Compactor(ring, typical).fraction(ratio, positive), expr)
 
 
+@lru_cache(maxsize=4096)  # substitution shares subtrees, which would otherwise be walked exponentially often
 def size(expr: sp.Basic) -> int:
     """The number of symbols and numbers that a reader sees: a quick measure for choosing between forms."""
     if expr.is_Atom:

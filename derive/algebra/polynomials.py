@@ -148,8 +148,13 @@ def factorise(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
         sign = 1 if factor.leading_coefficient() > 0 else -1
         factors.append((sign * factor, 1))
         number, rest = sign * number, common
-    content, others = rest.factor()
-    return number * int(content), factors + [(factor, int(power)) for factor, power in others]
+    if rest.is_constant():
+        return number * int(rest.leading_coefficient()), factors
+    # Over the rationals, because python-flint overflows when it sorts integer factors with long coefficients.
+    integers = rest.context()
+    content, others = flint.fmpq_mpoly_ctx.from_context(integers).from_dict(rest.to_dict()).factor()
+    factors += [(integers.from_dict({m: c.p for m, c in factor.terms()}), int(power)) for factor, power in others]
+    return number * int(content), factors
 
 
 def irreducible_factors(poly: Poly) -> list[Poly]:

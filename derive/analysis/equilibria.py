@@ -38,7 +38,20 @@ def equilibria(model: Model, expand: bool = True) -> tuple[Equilibrium, ...]:
     Without `expand` nothing is eliminated, which is quick and leaves more unknowns.
     """
     names = _Names(free_stems(model, "BCGHLUVW"), numbered(model, next(free_stems(model, ("sigma", "xi", "zeta")))))
-    found = [family for face in faces(model) for family in _on_face(model, face, names, expand)]
+    found: list[Equilibrium] = []
+    hard: list[Face] = []  # a face is at least as hard as the faces that it borders
+    for face in faces(model):
+        families = None
+        rational = all(equation.is_rational_function(*model.states) for equation in face.equations)
+        if expand and rational and not any(set(face.absent) <= set(lower.absent) for lower in hard):
+            try:
+                ring, sets = eliminate(model, face)
+                families = [_from_triangular(model, face, ring, triangular, names) for triangular in sets]
+            except TooLarge:
+                hard.append(face)
+        if families is None:
+            families = list(_by_substitution(model, face))
+        found += [family for family in families if not _is_outside(model, face, family)]
     found.sort(key=lambda family: (len(family.support), [model.states.index(x) for x in family.support]))
     return _named(model, found)
 
@@ -52,19 +65,6 @@ def eliminate(model: Model, face: Face) -> tuple[Ring, list[Triangular]]:
     wanted = model.notation.polynomial.variable
     last = unknowns.index(wanted) if wanted in unknowns and not face.absent else None
     return ring, decompose([top for top, _ in ratios], range(len(unknowns)), nonzero, last)
-
-
-def _on_face(model: Model, face: Face, names: _Names, expand: bool) -> list[Equilibrium]:
-    families = None
-    if expand and all(e.is_rational_function(*model.states) for e in face.equations):
-        try:
-            ring, sets = eliminate(model, face)
-            families = [_from_triangular(model, face, ring, found, names) for found in sets]
-        except TooLarge:
-            pass
-    if families is None:
-        families = list(_by_substitution(model, face))
-    return [family for family in families if not _is_outside(model, face, family)]
 
 
 def _from_triangular(model: Model, face: Face, ring: Ring, found: Triangular, names: _Names) -> Equilibrium:
@@ -143,7 +143,7 @@ def _by_substitution(model: Model, face: Face) -> Iterator[Equilibrium]:
         steps: list[Let] = []
         for item in found.solved:
             steps.append(Let(item.step.symbol, _written_out(model, item.step.value, steps)))
-        constraints = tuple(e for e in found.constraints if not is_zero(inline(e, steps)))
+        constraints = tuple(e for e in found.constraints if not _holds_anyway(inline(e, steps)))
         conditions = tuple(condition for item in found.solved for condition in item.conditions)
         if sp.false not in conditions and (found.unknowns or not constraints):
             family = _family(model, face, steps, found.unknowns, [item.divisor for item in found.solved])
@@ -153,6 +153,10 @@ def _by_substitution(model: Model, face: Face) -> Iterator[Equilibrium]:
     if has_origin and all(family.support for family in families):
         yield _family(model, face, [Let(x, sp.S.Zero) for x in unknowns], (), [])
     yield from families
+
+
+def _holds_anyway(constraint: sp.Expr) -> bool:
+    return size(constraint) < PRINTED_TERMS and is_zero(constraint)
 
 
 def _is_evident(model: Model, condition: Boolean) -> bool:

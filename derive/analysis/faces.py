@@ -1,7 +1,8 @@
 """The faces of the orthant that can hold an equilibrium, and the equations on each."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import islice
 
 import sympy as sp
@@ -13,6 +14,8 @@ from derive.errors import TooLarge
 from derive.model.model import Model
 
 FACE_LIMIT = 256
+
+States = tuple[sp.Symbol, ...]
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,8 @@ class Face:
 
 def faces(model: Model) -> list[Face]:
     """Every face that signs alone do not rule out, lowest dimension first. Holds at all parameters in the domain."""
-    bounded = [x for x in model.states if model.domain[x].start >= 0]
-    found = list(islice(_search(model, bounded, (), ()), FACE_LIMIT + 1))
+    bounded = tuple(x for x in model.states if model.domain[x].start >= 0)
+    found = list(islice(_Search(model).faces(bounded), FACE_LIMIT + 1))
     if len(found) > FACE_LIMIT:
         raise TooLarge(f"more than {FACE_LIMIT} faces of the orthant can hold an equilibrium")
     return sorted(found, key=lambda face: (len(face.present), [model.states.index(x) for x in face.present]))
@@ -87,25 +90,41 @@ def per_capita(expr: sp.Expr, state: sp.Symbol) -> sp.Expr:
     return sp.Add(*[compact(q) if 1 / state in sp.Mul.make_args(q) else q for q in quotients])
 
 
-def _search(
-    model: Model, undecided: list[sp.Symbol], absent: tuple[sp.Symbol, ...], present: tuple[sp.Symbol, ...]
-) -> Iterator[Face]:
-    rhs = [on_face(model, f, absent) for f in model.steady_rhs]
-    divisors = [on_face(model, model.steady(d), absent) for d in model.denominators]
-    if any(f is None or evident_sign(model, f, present) for f in rhs) or any(d is None or is_zero(d) for d in divisors):
-        return
-    if undecided:
-        state, *rest = undecided
-        if model.domain[state].start == 0 and not model.domain[state].left_open:
-            yield from _search(model, rest, (*absent, state), present)
-        yield from _search(model, rest, absent, (*present, state))
-        return
-    equations = [
-        per_capita(f, state) if state in present and _divides(state, f) else f
-        for state, f in zip(model.states, rhs)
-        if not is_zero(f)
-    ]
-    yield Face(absent, present, tuple(equations), tuple(d for d in divisors if d is not None and not d.is_number))
+class _Search:
+    """Decides the states one at a time, and turns back as soon as an equation cannot hold or is not defined."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.divisors = [model.steady(d) for d in model.denominators]
+        self.states_in = {e: e.free_symbols & set(model.states) for e in (*model.steady_rhs, *self.divisors)}
+        # An expression holds few of the states, so most decisions leave what is known about it unchanged.
+        self._restricted = cache(partial(on_face, model))
+        self._sign = cache(partial(evident_sign, model))
+        self._is_zero = cache(is_zero)
+
+    def faces(self, undecided: States, absent: States = (), present: States = ()) -> Iterator[Face]:
+        equations = self._on_face(self.model.steady_rhs, absent)
+        divisors = self._on_face(self.divisors, absent)
+        if None in equations or None in divisors or any(map(self._is_zero, divisors)):
+            return
+        pairs = zip(equations, self.model.steady_rhs)
+        if any(self._sign(f, frozenset(present) & frozenset(self.states_in[whole])) for f, whole in pairs):
+            return
+        if undecided:
+            state, rest = undecided[0], undecided[1:]
+            if self.model.domain[state].start == 0 and not self.model.domain[state].left_open:
+                yield from self.faces(rest, (*absent, state), present)
+            yield from self.faces(rest, absent, (*present, state))
+            return
+        equations = [
+            per_capita(f, state) if state in present and _divides(state, f) else f
+            for state, f in zip(self.model.states, equations)
+            if not self._is_zero(f)
+        ]
+        yield Face(absent, present, tuple(equations), tuple(d for d in divisors if not d.is_number))
+
+    def _on_face(self, exprs: Sequence[sp.Expr], absent: States) -> list[sp.Expr]:
+        return [self._restricted(e, frozenset(self.states_in[e].intersection(absent))) for e in exprs]
 
 
 def _divides(state: sp.Symbol, expr: sp.Expr) -> bool:

@@ -22,7 +22,8 @@ def summarise(results: Results, folder: Path, module: str) -> tuple[str, ...]:
         counts = Counter(verdict.outcome for verdict in results.verdicts)
         lines.append("claims: " + ", ".join(f"{counts[o]} {o}" for o in ("confirmed", "refuted", "undecided")))
     stem = results.model.name
-    return (*lines, f"written: {folder / stem}.tex, {stem}.json and the module {module}.py")
+    lines.append(f"written: {folder / stem}.tex, {stem}.json and the module {module}.py")
+    return (stem, *[f"  {line}" for line in lines])
 
 
 def _equilibria(found: SteadyStates) -> str:

@@ -84,6 +84,12 @@ def test_three_derivatives_of_a_steep_term_are_defined_at_zero(expr):
     assert float(third.xreplace(POINT)) == pytest.approx(float(expr.diff(x, 3).xreplace(POINT)))
 
 
+def test_factors_may_have_long_coefficients():
+    parts = [x**2 + 10**k * y**2 + 1 for k in (30, 31)]
+    ring = Ring([x, y])
+    assert {ring.expression(f) for f, _ in factorise(ring.numerator(sp.prod(parts)))[1]} == set(parts)
+
+
 def test_differences_are_turned_the_typical_way():
     assert compact(a * x - b * x, {a: sp.S(1), b: sp.S(2)}) == -x * (b - a)
     assert compact(a * x * y - a) == -a * (1 - x * y)
