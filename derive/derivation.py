@@ -16,6 +16,8 @@ from derive.analysis.hopf import HopfChain, hopf_chain
 from derive.analysis.hopf_condition import hopf_conditions
 from derive.analysis.sotomayor import zero_roots
 from derive.analysis.stability import Linearisation, linearise
+from derive.analysis.theorems.survey import STEPS
+from derive.analysis.theorems.theorem import Finding
 from derive.budget import Steps
 from derive.model.model import Model
 from derive.numerics.equilibria import find_equilibria
@@ -83,6 +85,11 @@ class Derivation:
         name, ends = f"scan of {parameter}", self.model.scans[parameter]
         return self._step(name, scan, self.system, parameter, ends) if self._has_values(name, parameter) else None
 
+    def theorems(self, linearisations: tuple[Linearisation, ...]) -> tuple[Finding, ...]:
+        """What can be proved for all parameters, and where no proof was found."""
+        found = (self._step(name, step, self.model, self.equilibria, linearisations) for name, step in STEPS.items())
+        return tuple(finding for findings in _present(found) for finding in findings)
+
     def results(self) -> Results:
         """Everything, with the numbers first: later steps get less time if earlier ones were slow."""
         model, baseline = self.model, self.baseline
@@ -108,6 +115,7 @@ class Derivation:
             baseline=baseline,
             switches=self._step("critical delays", critical_delays, taylor, baseline) or (),
             scans=scans,
+            theorems=self.theorems(linearisations),
             skipped=self.steps.skipped,
         )
 

@@ -12,6 +12,7 @@ from derive.analysis.hopf import HopfChain
 from derive.analysis.hopf_condition import HopfConditions
 from derive.analysis.sotomayor import ZeroRoots
 from derive.analysis.stability import Linearisation
+from derive.analysis.theorems.theorem import Finding
 from derive.model.model import Model
 from derive.numerics.records import Scan, SteadyStates
 from derive.numerics.switches import Switches
@@ -35,7 +36,7 @@ class Results:
     delay_stability: tuple[DelayStability, ...] = ()
     hopf: HopfChain | None = None
     hassard: HassardChain | None = None
-    theorems: tuple = ()
+    theorems: tuple[Finding, ...] = ()
 
     # At the baseline
     baseline: SteadyStates | None = None

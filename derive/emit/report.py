@@ -9,6 +9,7 @@ import sympy as sp
 from derive.analysis.derivatives import jacobians
 from derive.emit.latex.filters import filters
 from derive.emit.latex.statements import statement_filters
+from derive.emit.latex.theorems import theorem_filters
 from derive.emit.renderer import render
 from derive.results import Results
 
@@ -18,7 +19,6 @@ SECTIONS = (
     "summary",
     "boundedness",
     "equilibria",
-    "existence",
     "stability",
     "reproduction",
     "persistence",
@@ -48,5 +48,5 @@ def render_report(results: Results, figures: Sequence[Any] = ()) -> str:
         "state_domains": state_domains,
         "jacobians": jacobians(model, results.derivatives.partials, model.steady) if results.derivatives else [],
     }
-    text = render("latex/report.tex.jinja", context, filters(model) | statement_filters(model))
+    text = render("latex/report.tex.jinja", context, filters(model) | statement_filters(model) | theorem_filters(model))
     return re.sub(r"\n{3,}", "\n\n", text)

@@ -16,6 +16,7 @@ from derive.verify.module import check_module
 from derive.verify.scans import check_scan
 from derive.verify.stability import check_linearisation
 from derive.verify.steady_states import check_steady_states
+from derive.verify.theorems import check_theorems
 from derive.verify.zero_roots import check_zero_roots
 
 Task = tuple[str, Callable[[], list[Check]]]
@@ -25,6 +26,8 @@ def check_tasks(results: Results, system: System | None, module: ModuleType | No
     """The checks of every result that is there, each with the name of what it checks, not yet run."""
     yield from _numerical(results, system)
     yield from _symbolic(results)
+    if results.theorems:
+        yield "the theorems", partial(check_theorems, results.model, results.theorems, system)
     if module:
         yield "the generated module", partial(check_module, module, results)
 

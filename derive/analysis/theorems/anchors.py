@@ -1,6 +1,7 @@
 """Premises about one equilibrium, whose coordinates are the starred states."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -18,6 +19,13 @@ def stars(model: Model, support: Collection[sp.Symbol]) -> dict[sp.Symbol, sp.Ex
     return {x: model.starred(x) if x in support else sp.S.Zero for x in model.states}
 
 
+def sole_formula(premises: Premises, face: Face, families: Sequence[Equilibrium]) -> Equilibrium | None:
+    """The closed form that is shown to be the only equilibrium that `face` can hold."""
+    members = [family for family in families if set(family.support) == set(face.present)]
+    is_sole = len(members) == 1 and not members[0].unknowns and all(map(premises.quick.sign, members[0].nonzero))
+    return members[0] if is_sole else None
+
+
 def admissibility(premises: Premises, support: Collection[sp.Symbol], walls: Sequence[Boolean]) -> list[Boolean]:
     """That the states in `support` are in their domains, and not zero if that is its end; then `walls`."""
     model = premises.model
@@ -28,21 +36,22 @@ def admissibility(premises: Premises, support: Collection[sp.Symbol], walls: Seq
     return [*bounds, *walls]
 
 
-def at_face(premises: Premises, face: Face, closure: bool = False) -> Premises:
-    """About any equilibrium on `face` in the region, or in its `closure`."""
-    support = [x for x in premises.model.states if x not in face.absent]
-    walls = [closed(wall) if closure else wall for wall in premises.region.walls]
-    return _anchored(premises, support, [*admissibility(premises, support, walls), *map(zero, face.equations)])
+def at_other(premises: Premises, face: Face) -> tuple[Premises, dict[sp.Symbol, sp.Expr]]:
+    """About any equilibrium on `face` in the closed region, and its coordinates. These are not the starred states,
+    which may stand for another equilibrium already."""
+    model = premises.model
+    values = {x: sp.S.Zero if x in face.absent else model.fresh(f"{x.name}_tilde") for x in model.states}
+    return _on_face(premises, face, values, [*map(closed, premises.region.walls)]), values
 
 
 def at_support(premises: Premises, support: Collection[sp.Symbol]) -> Premises:
     """About any equilibrium in the region whose nonzero states are `support`."""
     model = premises.model
-    absent = {x for x in model.states if x not in support}
+    absent = {x for x in model.states if x not in support and model.domain[x].start >= 0}
     face = next((face for face in faces(model) if set(face.absent) == absent), None)
     if face is None:
         raise NoProof("no face of the orthant has such an equilibrium")
-    return at_face(premises, face)
+    return _on_face(premises, face, stars(model, support), premises.region.walls)
 
 
 def at_family(premises: Premises, family: Equilibrium, siblings: Sequence[Equilibrium]) -> Premises:
@@ -53,11 +62,19 @@ def at_family(premises: Premises, family: Equilibrium, siblings: Sequence[Equili
     else:
         equations = [*family.constraints, *[x - value for x, value in family.coordinates.items() if value != 0]]
     conditions = [*admissibility(premises, family.support, premises.region.walls), *family.conditions]
-    return _anchored(premises, family.support, [*conditions, *map(zero, equations)])
+    model = premises.model
+    formulas = {} if family.unknowns else {model.starred(x): family.at(x) for x in family.support}
+    anchored = _anchored(premises, stars(model, family.support), [*conditions, *map(zero, equations)])
+    return replace(anchored, formulas=formulas)
 
 
-def _anchored(premises: Premises, support: Collection[sp.Symbol], conditions: Sequence[Boolean]) -> Premises:
-    facts = [renamed(condition, stars(premises.model, support)) for condition in conditions]
+def _on_face(premises: Premises, face: Face, values: Mapping[sp.Symbol, sp.Expr], walls: Sequence[Boolean]) -> Premises:
+    support = [x for x, value in values.items() if value != 0]
+    return _anchored(premises, values, [*admissibility(premises, support, walls), *map(zero, face.equations)])
+
+
+def _anchored(premises: Premises, values: Mapping[sp.Symbol, sp.Expr], conditions: Sequence[Boolean]) -> Premises:
+    facts = [renamed(condition, values) for condition in conditions]
     if sp.false in facts:
         raise NoProof("it lies outside the region")
     return premises.knowing(*[fact for fact in facts if fact is not sp.true])

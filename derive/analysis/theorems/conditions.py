@@ -1,6 +1,6 @@
 """Inequalities as a paper would print them: no denominators, no factor of fixed sign, no part that the rest implies."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
 
 import sympy as sp
@@ -13,6 +13,7 @@ from derive.algebra.signs import Context
 Case = tuple[Boolean, ...]
 
 MOST_CASES = 16
+SLACK = 2  # symbols that clearing denominators may add
 LONG_CONDITION = 150  # symbols; a longer condition is neither factored nor tested for redundancy
 
 
@@ -49,7 +50,7 @@ def closed(condition: Boolean) -> Boolean:
     return less(condition.lts, condition.gts, strict=False)
 
 
-def renamed(condition: Boolean, values: dict) -> Boolean:
+def renamed(condition: Boolean, values: Mapping[sp.Symbol, sp.Expr]) -> Boolean:
     """A relation with `values` put in, again as it stands."""
     if not condition.is_Relational:
         return condition.func(*[renamed(part, values) for part in condition.args]) if condition.args else condition
@@ -82,7 +83,7 @@ def independent(context: Context, conditions: Sequence[Boolean]) -> Case:
     kept = list(dict.fromkeys(conditions))
     for condition in sorted(kept, key=size, reverse=True):
         others = [other for other in kept if other != condition]
-        if others and size(condition) <= LONG_CONDITION and context.assuming(*others).proves(condition):
+        if others and size(condition) <= LONG_CONDITION and context.assuming(*others).holds(condition):
             kept = others
     return tuple(kept)
 
@@ -94,16 +95,28 @@ def _cases(context: Context, condition: Boolean) -> list[Case]:
         return [()] if truth else []
     if size(condition) > LONG_CONDITION:
         return [(condition,)]
+    if isinstance(margin(condition), sp.log):
+        return _cases(context, less(1, margin(condition).args[0], is_strict(condition)))
     ring = Ring([margin(condition)])
     sign, unsigned = _unsigned_factors(context, ring, margin(condition))
     strict = is_strict(condition)
     if len(unsigned) == 1 and unsigned[0][1] == 1:
-        return [(_balanced(ring, sign * unsigned[0][0], strict),)]
+        short = _balanced(ring, sign * unsigned[0][0], strict)
+        if isinstance(margin(short), sp.log):
+            return _cases(context, short)
+        return [(short if size(short) <= size(condition) + SLACK else _sides(condition),)]
     if not strict or len(unsigned) > 3 or any(power % 2 == 0 for _, power in unsigned):
         return [(condition,)]
     choices = (signs for signs in product((1, -1), repeat=len(unsigned)) if sp.prod(signs) == sign)
     cases = [tuple(_balanced(ring, s * factor, True) for s, (factor, _) in zip(signs, unsigned)) for signs in choices]
-    return [case for case in cases if not context.assuming(*case).proves(sp.false)]
+    return [case for case in cases if not context.assuming(*case).holds(sp.false)]
+
+
+def _sides(condition: Boolean) -> Boolean:
+    """The inequality with what is subtracted on the left, and what is added on the right."""
+    parts = sp.Add.make_args(margin(condition))
+    losses = [part for part in parts if part.as_coeff_Mul()[0] < 0]
+    return less(-sp.Add(*losses), sp.Add(*[part for part in parts if part not in losses]), is_strict(condition))
 
 
 def _unsigned_factors(context: Context, ring: Ring, expr: sp.Expr) -> tuple[int, list[tuple[Poly, int]]]:
@@ -124,10 +137,6 @@ def _balanced(ring: Ring, poly: Poly, strict: bool) -> Boolean:
     """`poly` > 0, with what is subtracted on the left."""
     writer = Compactor(ring)
     gains = ring.context.from_dict({powers: c for powers, c in poly.terms() if c > 0})
-    by_monomial = [writer.fraction((side, ring.one)) if side != 0 else sp.S.Zero for side in (gains - poly, gains)]
-    parts = sp.Add.make_args(sp.expand_mul(writer.fraction((poly, ring.one)), deep=False))
-    losses = [part for part in parts if part.as_coeff_Mul()[0] < 0]
-    by_term = [-sp.Add(*losses), sp.Add(*[part for part in parts if part not in losses])]
-    is_shorter = sum(map(size, by_term)) < 0.8 * sum(map(size, by_monomial))
-    small, large = by_term if is_shorter else by_monomial
-    return less(small, large, strict)
+    small, large = (writer.fraction((side, ring.one)) if side != 0 else sp.S.Zero for side in (gains - poly, gains))
+    by_monomial, by_term = less(small, large, strict), _sides(signed(writer.fraction((poly, ring.one)), 1, strict))
+    return by_term if size(by_term) < 0.8 * size(by_monomial) else by_monomial

@@ -46,7 +46,11 @@ def dulac(premises: Premises, plane: Sequence[sp.Symbol]) -> tuple[Premises, Div
     region = inner.region
     axes = [sp.S.One / sp.Mul(*chosen) for chosen in dict.fromkeys([tuple(clear), (), *[(s,) for s in clear]])]
     divisors = [d for d in (on_face(model, d, absent) for d in model.denominators) if d is not None and d.is_Add]
-    multipliers = [*axes, *[d * axes[0] for d in dict.fromkeys(divisors) if d.has(x, y) and region.sign(d) == 1]]
+    multipliers = [
+        axes[0],
+        *[d * axes[0] for d in dict.fromkeys(divisors) if d.has(x, y) and region.sign(d) == 1],
+        *axes[1:],
+    ]
     parts = [(s, piece) for s, f in zip(plane, field) for piece in pieces(region, f)]
     tests = []
     for multiplier in multipliers:

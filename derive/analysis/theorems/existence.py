@@ -26,9 +26,15 @@ def existence_theorems(premises: Premises, family: Equilibrium, siblings: Sequen
             admissible = find(lambda: _criterion(premises, family, admissible=True))
             if not isinstance(admissible, Theorem) or admissible.hypotheses != inside.hypotheses:
                 yield admissible
+    elif family.radicals and premises.model.domain[family.unknowns[0]].start < 0:
+        root = replace(family, coordinates={family.unknowns[0]: family.radicals[0], **family.coordinates})
+        yield find(lambda: _criterion(premises, replace(root, unknowns=(), constraints=()), admissible=True))
     elif family.polynomial is not None:
-        if any(family.coordinates.values()):
-            yield find(lambda: _criterion(premises, family, admissible=True))
+        criterion = (
+            find(lambda: _criterion(premises, family, admissible=True)) if any(family.coordinates.values()) else None
+        )
+        if isinstance(criterion, Unproved) or (criterion and criterion.hypotheses):
+            yield criterion
         if sum(other.support == family.support for other in siblings) == 1:
             yield from count_theorems(premises, family)
     elif not family.is_continuum:

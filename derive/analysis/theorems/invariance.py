@@ -123,5 +123,5 @@ def _with_exit(premises: Premises, failure: Finding) -> Finding:
         on_wall = sp.Eq(wall.lhs, wall.rhs, evaluate=False)
         point = Context([*premises.setting, *others, on_wall, signed(rate, -1)], [model.values]).find_point()
         if point is not None:
-            return Unproved("invariance", "", "the flow points outwards on a wall", on_wall, point)
+            return Unproved("invariance", "", "the flow points outwards on a wall", on_wall, point, settled=True)
     return failure

@@ -1,6 +1,7 @@
 """Whether an absent group grows: its invasion rate, or its reproduction number by the next-generation matrix."""
 
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,19 +9,20 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.calculus import differentiate, terms
-from derive.algebra.compact import shortened, shortest
+from derive.algebra.compact import shortened, size
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import on_face
 from derive.analysis.theorems.anchors import at_family, stars
 from derive.analysis.theorems.arguments import NextGeneration
 from derive.analysis.theorems.conclusions import Threshold
-from derive.analysis.theorems.conditions import less, signed
+from derive.analysis.theorems.conditions import less, renamed, signed
 from derive.analysis.theorems.flows import extinguishable, rows_of, transfer_source
 from derive.analysis.theorems.minors import determinant, leading_minors
 from derive.analysis.theorems.premises import Premises, attempt
 from derive.analysis.theorems.region import Region
 from derive.analysis.theorems.theorem import Finding, NoProof, Theorem
 
+SHORT_VALUE = 10  # symbols; longer coordinates stay starred
 MOST_CLASSES = 8  # in one group
 
 
@@ -73,6 +75,19 @@ def invasion_theorems(premises: Premises, family: Equilibrium, siblings: Sequenc
             yield attempt("invasion", family.name, partial(_threshold, premises, family, siblings, group))
 
 
+def sure_invader(premises: Premises, family: Equilibrium, siblings: Sequence[Equilibrium]) -> sp.Symbol | None:
+    """An absent state that is shown to grow at `family`, whatever the parameters."""
+    model = premises.model
+    absent = [x for x in model.states if x not in family.support]
+    for group in extinguishable(model):
+        with suppress(NoProof):
+            if len(group) == 1 and group[0] in absent:
+                grows = renamed(invades(growth(premises.region, group, absent)), stars(model, family.support))
+                if at_family(premises, family, siblings).proves(grows):
+                    return group[0]
+    return None
+
+
 def growth(region: Region, group: Sequence[sp.Symbol], absent: Collection[sp.Symbol]) -> Growth:
     """A gain counts as a birth, unless it is a transfer from another class of the group."""
     if len(group) > MOST_CLASSES:
@@ -93,7 +108,10 @@ def growth(region: Region, group: Sequence[sp.Symbol], absent: Collection[sp.Sym
 
 def invades(rates: Growth) -> Boolean:
     """That the group grows. For several classes it needs `rates.sound`."""
-    return signed(rates.matrix[0, 0]) if rates.births.rows == 1 else less(1, rates.number)
+    if rates.births.rows == 1:
+        return signed(rates.matrix[0, 0])
+    base, power = rates.number.as_base_exp()
+    return less(1, base if power == sp.S.Half else rates.number)
 
 
 def _threshold(
@@ -102,15 +120,16 @@ def _threshold(
     model, starred = premises.model, stars(premises.model, family.support)
     found = growth(premises.region, group, [x for x in model.states if x not in family.support])
     premises = at_family(premises, family, siblings)
-    values = starred if family.unknowns else {x: family.at(x) for x in model.states}
+    values = {x: family.at(x) for x in model.states}
+    if family.unknowns or any(size(value) > SHORT_VALUE for value in values.values()):
+        values = starred
 
     def there(expr: sp.Expr) -> sp.Expr:
-        by_term = [shortest(shortened(t.xreplace(values), model.values), t.xreplace(values)) for t in terms(expr)]
-        return sp.Add(*by_term)
+        return sp.Add(*[shortened(term.xreplace(values), model.values) for term in terms(expr)])
 
     rates = Growth(found.births.applyfunc(there), found.transitions.applyfunc(there))
     point = tuple(starred.values())
-    is_fed = premises.region.moves(sp.Tuple(*found.births)) and rates.transitions[0, 0] != 0
+    is_fed = any(term != 0 and not on_face(model, term, model.states) for term in sp.Add.make_args(found.births[0, 0]))
     if len(group) == 1 and not (is_fed and all(map(premises.proves, rates.sound))):
         return premises.conclude(
             "invasion", family.name, Threshold(point, group, rates.matrix[0, 0], 0), NextGeneration()

@@ -16,7 +16,7 @@ from derive.analysis.stability import Linearisation
 from derive.analysis.theorems.anchors import at_family, stars
 from derive.analysis.theorems.arguments import Hurwitz
 from derive.analysis.theorems.conclusions import Stable, Unstable
-from derive.analysis.theorems.conditions import either, readable, renamed, signed
+from derive.analysis.theorems.conditions import either, signed
 from derive.analysis.theorems.premises import Premises, attempt
 from derive.analysis.theorems.theorem import Finding, NoProof, Theorem
 
@@ -73,7 +73,7 @@ def _exact(premises: Premises, linear: Linearisation) -> Theorem:
         (always if sign else left).append(condition)
     forms = [_short_form(premises, family, condition) for condition in left]
     named = [condition for condition, form in zip(left, forms) if form is None]
-    cases = readable(premises.context, [form for form in forms if form is not None])
+    cases = premises.cases([form for form in forms if form is not None])
     if not cases:
         raise NoProof("the Routh-Hurwitz conditions never hold together, though they may fail only by equality")
     hypotheses = (*either(cases), *named)
@@ -112,10 +112,9 @@ def _pattern_sign(expr: sp.Expr, signs: dict[sp.Symbol, int]) -> int | None:
 def _short_form(premises: Premises, family: Equilibrium, condition: Boolean) -> Boolean | None:
     """The condition without names, in the parameters alone if there is a closed form; None if that is long."""
     full = premises.written_out(condition)
-    if size(full) > WRITTEN_OUT or (family.unknowns and full != condition and size(full) > WRITTEN_OUT // 3):
+    if size(full) > WRITTEN_OUT or (len(family.support) > 1 and full != condition and size(full) > WRITTEN_OUT // 3):
         return None
-    values = {premises.model.starred(x): family.at(x) for x in family.support}
-    return full if family.unknowns else renamed(full, values)
+    return full
 
 
 def _by_signs(premises: Premises, linear: Linearisation, argument: Hurwitz) -> Theorem:

@@ -15,7 +15,7 @@ from sympy.utilities.iterables import strongly_connected_components
 
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import Face, faces, on_face, per_capita
-from derive.analysis.theorems.anchors import at_face, stars
+from derive.analysis.theorems.anchors import at_other, sole_formula
 from derive.analysis.theorems.arguments import Invasions, Repulsion
 from derive.analysis.theorems.boundedness import dissipative
 from derive.analysis.theorems.conclusions import Persistent
@@ -42,7 +42,7 @@ def persistent(premises: Premises, families: Sequence[Equilibrium]) -> Theorem:
     groups = extinguishable(model)
     premises, argument = repelling(regular(dissipative(regular(premises)).premises), groups, families)
     kept = _kept_up(premises, groups)
-    loose = [group for group in groups if not kept >= set(group)]
+    loose = [group for group in groups if kept.isdisjoint(group)]
     if not kept and not loose:
         raise NoProof("no state is shown to be kept up by its growth or by an inflow")
     fed = tuple(x for x in model.states if x in kept and not any(x in group for group in groups))
@@ -100,18 +100,16 @@ def _at_each(
 ) -> Premises:
     """Premises under which `condition` holds at every equilibrium that `face` has in the closed region."""
     try:
-        there = at_face(premises, face, closure=True)
+        there, values = at_other(premises, face)
     except NoProof:
         return premises
-    starred = renamed(condition, stars(premises.model, face.present))
-    if there.quick.proves(starred):
+    goal = renamed(condition, values)
+    if there.quick.proves(goal):
         return premises
-    members = [family for family in families if set(family.support) == set(face.present)]
-    if len(members) == 1 and not members[0].unknowns and all(map(premises.quick.sign, members[0].nonzero)):
-        family = members[0]
+    if (family := sole_formula(premises, face, families)) is not None:
         if all(map(premises.quick.proves, conditions_on(premises, family, [*map(closed, premises.region.walls)]))):
             return premises.needing(renamed(condition, {x: family.at(x) for x in premises.model.states}), purpose)
-    if there.thorough and there.proves(starred):
+    if there.thorough and there.proves(goal):
         return premises
     if not premises.region.moves(condition) and face.present:
         return premises.needing(condition, purpose)

@@ -6,14 +6,13 @@ without a loop an equilibrium that attracts everything is stable.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import sympy as sp
 
 from derive.algebra.calculus import differentiate
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import Face, faces
-from derive.analysis.theorems.anchors import at_face, stars
+from derive.analysis.theorems.anchors import at_other, sole_formula, stars
 from derive.analysis.theorems.arguments import Planar
 from derive.analysis.theorems.boundedness import dissipative
 from derive.analysis.theorems.conclusions import Attracts
@@ -33,8 +32,8 @@ def planar_stability(
 ) -> Theorem:
     """That the equilibrium of `premises` attracts every solution that starts with the states in `support` positive."""
     model = premises.model
-    if len(model.states) != 2 or model.delays or not support or any(model.domain[x].start != 0 for x in model.states):
-        raise NoProof("the Poincare-Bendixson argument is for two populations")
+    if len(model.states) > 2 or model.delays or not support or any(model.domain[x].start != 0 for x in model.states):
+        raise NoProof("the Poincare-Bendixson argument is for one or two populations")
     if not all(map(premises.region.is_linear, premises.region.walls)):
         raise NoProof("a region with a curved wall may have a hole")
     starred, groups = stars(model, support), extinguishable(model)
@@ -42,9 +41,9 @@ def planar_stability(
         raise NoProof("an axis is not invariant")
     premises, _ = confine(regular(premises), premises.region.edges)
     test = None
-    if len(support) == 1:
-        premises = _stable_on_axis(premises, support[0], families)
-    else:
+    if len(support) < len(model.states):
+        premises = _stable_on_axis(premises, support[0])
+    elif len(support) == 2:
         premises, test = dulac(premises, model.states)
     bounds = dissipative(premises)
     premises, invasions = repelling(bounds.premises, [g for g in groups if set(g) <= set(support)], families)
@@ -57,7 +56,7 @@ def planar_stability(
     return premises.conclude("global", name, conclusion, Planar(invasions, test), region=premises.region.walls)
 
 
-def _stable_on_axis(premises: Premises, present: sp.Symbol, families: Sequence[Equilibrium]) -> Premises:
+def _stable_on_axis(premises: Premises, present: sp.Symbol) -> Premises:
     model = premises.model
     (absent,) = (x for x in model.states if x != present)
     if (absent,) not in extinguishable(model):
@@ -66,21 +65,14 @@ def _stable_on_axis(premises: Premises, present: sp.Symbol, families: Sequence[E
     face = next(face for face in faces(model) if face.present == (present,))
     along = differentiate(face.equations[0], present) if face.equations else sp.S.Zero
     across = invades(growth(premises.region, [absent], [absent]))
-    members = [family for family in families if family.support == (present,)]
-    values = (
-        {present: members[0].at(present)}
-        if len(members) == 1 and not members[0].unknowns and not premises.fixed
-        else starred
-    )
     for condition in (signed(along, -1), signed(across.lhs, -1) if across.is_Relational else ~across):
-        premises = premises.needing(renamed(condition, values), "the equilibrium is linearly stable")
+        premises = premises.needing(renamed(condition, starred), "the equilibrium is linearly stable")
     return premises
 
 
 def _at_most_one(premises: Premises, face: Face, families: Sequence[Equilibrium]) -> Premises:
     """By a closed form, or on an axis by a rate that falls."""
-    members = [family for family in families if set(family.support) == set(face.present)]
-    if len(members) == 1 and not members[0].unknowns and all(map(premises.quick.sign, members[0].nonzero)):
+    if sole_formula(premises, face, families) is not None:
         return premises
     if len(face.present) == len(face.equations) == 1:
         if premises.keeping(face.present).quick.proves(signed(differentiate(face.equations[0], *face.present), -1)):
@@ -91,18 +83,14 @@ def _at_most_one(premises: Premises, face: Face, families: Sequence[Equilibrium]
 def _none(
     premises: Premises, face: Face, limits: dict[sp.Symbol, sp.Expr], families: Sequence[Equilibrium]
 ) -> Premises:
-    """The other equilibrium's coordinates are renamed, since the starred states are taken."""
-    model = premises.model
-    others = {model.starred(x): sp.Dummy(x.name) for x in face.present}
+    """An equilibrium is within the `limits` of all solutions, which helps to show that there is none."""
     try:
-        there = at_face(replace(premises, equations=(), region=replace(premises.region, facts=())), face, closure=True)
+        there, values = at_other(premises, face)
     except NoProof:
         return premises
     below = [
-        less(model.starred(x), top, False)
-        for x, top in limits.items()
-        if x in face.present and not top.has(sp.Max, sp.Min)
+        less(values[x], limits[x], False) for x in face.present if x in limits and not limits[x].has(sp.Max, sp.Min)
     ]
-    if premises.assuming(*[renamed(c, others) for c in (*there.setting, *below)]).proves(sp.false):
+    if there.assuming(*below).proves(sp.false):
         return premises
     return premises.providing(Proviso(face_name(face, families), face, most=0), "there is no other equilibrium")

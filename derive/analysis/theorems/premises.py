@@ -1,20 +1,23 @@
 """What a proof may use. When the engine looks for a theorem the hypotheses grow as needed; a claim's are fixed."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import size
+from derive.algebra.polynomials import Ring, irreducible_factors
 from derive.algebra.signs import Context, Point, holds_at
 from derive.algebra.steps import Let, inline
 from derive.analysis.theorems.arguments import Argument
 from derive.analysis.theorems.conclusions import Conclusion
 from derive.analysis.theorems.conditions import (
     LONG_CONDITION,
+    Case,
     independent,
     is_strict,
     margin,
@@ -22,6 +25,7 @@ from derive.analysis.theorems.conditions import (
     renamed,
     signed,
 )
+from derive.analysis.theorems.draws import Draws
 from derive.analysis.theorems.provisos import meets
 from derive.analysis.theorems.region import Region
 from derive.analysis.theorems.suprema import supremum
@@ -29,6 +33,7 @@ from derive.analysis.theorems.theorem import Finding, NoProof, Proviso, Theorem,
 from derive.errors import TooLarge
 from derive.model.model import Model
 
+SHORT_FACTOR = 6  # terms
 EXAMPLE_TRIES = 12  # parameter sets tested against the provisos
 
 
@@ -42,6 +47,7 @@ class Premises:
     provisos: tuple[Proviso, ...] = ()
     definitions: tuple[Let, ...] = ()
     weights: tuple[sp.Symbol, ...] = ()
+    formulas: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)  # of the starred states, if closed
     fixed: bool = False  # no hypothesis may be added
     thorough: bool = False  # worth the prover's full effort
 
@@ -58,7 +64,7 @@ class Premises:
     @cached_property
     def context(self) -> Context:
         """All that is known of the parameters and the starred states."""
-        return Context((*self.setting, *map(self.written_out, self.hypotheses)), [self.model.values])
+        return self.region.draws.context((*self.setting, *map(self.written_out, self.hypotheses)))
 
     @cached_property
     def quick(self) -> "Premises":
@@ -72,12 +78,12 @@ class Premises:
     def proves(self, condition: Boolean) -> bool:
         """Whether `condition` is shown to hold, on the whole region if it holds a state."""
         condition = self.written_out(condition)
-        if condition is sp.true or self.region.context.proves(condition):
+        if condition is sp.true or self.region.context.holds(condition):
             return True
         if not (self.equations or self.hypotheses or self.thorough):
             return False
         context = self._with_states if self.region.moves(condition) else self.context
-        return context.proves(condition, "thorough" if self.thorough else "quick") is not None
+        return context.holds(condition, "thorough" if self.thorough else "quick")
 
     def sign(self, expr: sp.Expr) -> int | None:
         """1 or -1 if `expr` is shown to be positive or negative, and otherwise None."""
@@ -93,11 +99,24 @@ class Premises:
             raise NoProof(f"it is not shown that {purpose}", None if full is sp.false else full)
         if size(full) > LONG_CONDITION or (full != condition and size(full) > LONG_CONDITION // 4):
             return self.assuming(condition)
-        cases = readable(self.context, [full])
+        cases = self.cases([full])
         if not cases:
             raise NoProof(f"it is not shown, for any parameter values, that {purpose}")
         usual = [case for case in cases if holds_at(sp.And(*case), self.model.values)] if len(cases) > 1 else []
         return self.assuming(*(usual or cases)[0])
+
+    def cases(self, conditions: Sequence[Boolean]) -> list[Case]:
+        """`conditions` in readable form, each in the parameters alone unless that is much longer."""
+        forms = [self.plainest(condition) for condition in conditions]
+        return readable(self.context, forms)
+
+    def plainest(self, condition: Boolean) -> Boolean:
+        """`condition` with the closed forms put in, if its numerator is then short."""
+        full = renamed(condition, self.formulas)
+        if full == condition or not full.is_Relational or size(full) > LONG_CONDITION:
+            return condition if full.is_Relational else full
+        factors = irreducible_factors(Ring([margin(full)]).numerator(margin(full)))
+        return full if max(map(len, factors), default=0) <= SHORT_FACTOR else condition
 
     def everywhere(self, condition: Boolean, purpose: str) -> "Premises":
         """As `needing`, for an inequality in the states. Failing a direct proof, its least margin must do."""
@@ -148,7 +167,7 @@ class Premises:
             raise NoProof("no parameter values were found that meet the conditions that the method needs")
         hypotheses = self.hypotheses
         if not self.fixed and not self.definitions:
-            hypotheses = independent(Context(self.setting), hypotheses)
+            hypotheses = independent(self.region.draws.context(self.setting), hypotheses)
         fields = {"provisos": self.provisos, "definitions": self.definitions, "weights": self.weights, **more}
         return Theorem(topic, subject, conclusion, argument, hypotheses, self.setting, self.example, **fields)
 
@@ -157,9 +176,11 @@ class Premises:
         return self.context.assuming(*self.region.conditions)
 
     def _candidates(self) -> Iterator[Point]:
-        if (first := self.context.find_point()) is not None:
-            yield first
-            yield from self.context.points(EXAMPLE_TRIES)
+        yield from islice(self.region.draws.examples(self.context.hypotheses), 3)
+        yield from self.region.draws.examples(self.context.hypotheses, EXAMPLE_TRIES)
+        is_cheap = self.fixed or (self.model.is_rational and not self.definitions and not self.provisos)
+        if (point := self.context.decide(sp.false, "thorough" if is_cheap else "quick").witness) is not None:
+            yield point
 
     def _meets_provisos(self, point: Point) -> bool:
         return all(meets(self.model, proviso, self.region.walls, point) for proviso in self.provisos)
@@ -167,7 +188,7 @@ class Premises:
 
 def premises_of(model: Model, given: Sequence[Boolean] | None = None) -> Premises:
     """The engine's own premises, with the model's `assume`; or else fixed ones, with exactly what is `given`."""
-    blank = Region(model, (), ())
+    blank = Region(Draws(model), (), ())
     stated = [part for condition in (model.assume if given is None else given) for part in sp.And.make_args(condition)]
     stated = sorted(dict.fromkeys(stated), key=sp.default_sort_key)
     domains = model.bounds(*model.states)
@@ -177,8 +198,8 @@ def premises_of(model: Model, given: Sequence[Boolean] | None = None) -> Premise
         raise NoProof("a region must be given by inequalities that all hold")
     facts = model.bounds(*model.parameters)
     if given is None:
-        return Premises(Region(model, walls, (*facts, *rest)))
-    return Premises(Region(model, walls, facts), hypotheses=rest, fixed=True, thorough=True)
+        return Premises(Region(blank.draws, walls, (*facts, *rest)))
+    return Premises(Region(blank.draws, walls, facts), hypotheses=rest, fixed=True, thorough=True)
 
 
 def written_out(condition: Boolean, definitions: Sequence[Let]) -> Boolean:

@@ -76,7 +76,7 @@ def prove_globally_stable(
     methods: list[Callable[..., Theorem]] = [lyapunov_stability]
     if candidate is not None:
         methods.insert(0, lambda *common: candidate_stability(*common, candidate, {}))
-    if len(model.states) == 2:
+    if len(model.states) <= 2:
         methods.append(lambda *common: planar_stability(*common, equilibria(model)))
     failures = []
     for method in methods:

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.evaluation import Evaluator
+from derive.algebra.polynomials import Ring
 from derive.algebra.solutions import real_solutions
 from derive.analysis.equilibria import eliminate
 from derive.analysis.faces import Face
@@ -34,10 +35,12 @@ def meets(model: Model, proviso: Proviso, walls: Sequence[Boolean], values: Mapp
 def _equilibria(model: Model, face: Face, values: Mapping[sp.Symbol, sp.Expr]) -> list[dict[sp.Symbol, Any]]:
     """Every real solution on the face with no negative state, or TooLarge if they cannot all be listed."""
     equations = tuple(e.xreplace(values) for e in face.equations)
-    ring, sets = eliminate(model, replace(face, equations=equations, denominators=()))
     unknowns = [x for x in model.states if x not in face.absent]
-    if len(ring.generators) > len(unknowns) or any(found.free for found in sets):
-        raise TooLarge("the equilibria are not the finitely many roots of polynomials")
+    if not set(Ring(equations).generators) <= set(unknowns):
+        raise TooLarge("the equations are not rational")
+    _, sets = eliminate(model, replace(face, equations=equations, denominators=()))
+    if any(found.free for found in sets):
+        raise TooLarge("the equilibria are not isolated")
     box = {k: (flint.fmpq(0) if x in face.present else None, None) for k, x in enumerate(unknowns)}
     solutions = [solution for found in sets for solution in real_solutions(found, box)]
     return [dict.fromkeys(face.absent, 0) | {x: s[k] for k, x in enumerate(unknowns)} for s in solutions]

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.signs import Context
 from derive.algebra.substitution import isolate
 from derive.analysis.theorems.conditions import closed, less, margin, renamed, signed
+from derive.analysis.theorems.draws import Draws
 from derive.model.model import Model
 
 
@@ -20,11 +21,16 @@ class Region:
     `facts` hold no moving state. `ceilings` are further upper ends, and the `positive` states are not zero.
     """
 
-    model: Model
+    draws: Draws
     walls: tuple[Boolean, ...]
     facts: tuple[Boolean, ...]
     ceilings: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     positive: tuple[sp.Symbol, ...] = ()
+
+    @property
+    def model(self) -> Model:
+        """The model."""
+        return self.draws.model
 
     def moves(self, item: sp.Basic) -> bool:
         """Whether `item` holds a state or a delayed state."""
@@ -46,7 +52,7 @@ class Region:
     @cached_property
     def context(self) -> Context:
         """Everything that is known, for the prover."""
-        return Context((*self.facts, *self.conditions))
+        return self.draws.context((*self.facts, *self.conditions))
 
     def keeping(self, positive: Iterable[sp.Symbol]) -> "Region":
         """The part in which further states are positive."""
@@ -90,7 +96,7 @@ class Region:
             return signs[0]
         if expr in self.model.domain and self.model.domain[expr].start >= 0:
             return 1
-        return next((sign for sign in (1, -1) if self.context.proves(signed(expr, sign, False))), None)
+        return next((sign for sign in (1, -1) if self.context.holds(signed(expr, sign, False))), None)
 
     @cached_property
     def _box(self) -> dict[sp.Symbol, list[sp.Expr]]:

@@ -95,7 +95,8 @@ def counted(premises: Premises, family: Equilibrium, count: Count, separators: S
     if most > count.most:
         slope = explicit.diff(u).xreplace({u: root})
         on_root = within.assuming(sp.Eq(explicit.xreplace({u: root}), 0, evaluate=False))
-        if on_root.sign(slope):  # neighbouring roots cannot be crossed in the same direction
+        is_monotone = any(within.proves(signed(slope, side, False)) for side in (1, -1)) and any(at_ends)
+        if is_monotone or on_root.sign(slope):  # neighbouring roots cannot be crossed in the same direction
             most = _most([1, -1], at_ends)
     if least < count.least or most > count.most:
         raise NoProof(f"the signs that were proved only put the number between {least} and {most}")

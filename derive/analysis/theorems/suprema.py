@@ -43,7 +43,7 @@ def piece_bound(region: Region, piece: sp.Expr) -> sp.Expr | None:
         return sp.S.Zero
     if sign == -1 or None not in values:
         for value in sorted({v for v in values if v is not None and v != 0}, key=lambda v: (size(v), str(v))):
-            if not region.moves(value) and region.context.proves(less(shape, value, False)):
+            if not region.moves(value) and region.context.holds(less(shape, value, False)):
                 return scale * value
     return sp.S.Zero if sign == -1 else _by_parts(region, scale * shape)
 

@@ -11,7 +11,7 @@ from derive.analysis.theorems.boundedness import boundedness_theorems
 from derive.analysis.theorems.dulac import no_cycle
 from derive.analysis.theorems.existence import existence_theorems
 from derive.analysis.theorems.invariance import invariance_theorems
-from derive.analysis.theorems.invasion import invasion_theorems
+from derive.analysis.theorems.invasion import invasion_theorems, sure_invader
 from derive.analysis.theorems.local import stability_theorems
 from derive.analysis.theorems.lyapunov import basin, candidate_stability, lyapunov_stability
 from derive.analysis.theorems.persistence import persistent
@@ -92,17 +92,20 @@ def _global(base: Premises, family: Equilibrium, families: Families) -> Iterator
     def by(method: Callable[..., Theorem], *more: object) -> Finding:
         return attempt("global", name, lambda: method(at_family(base, family, families), name, support, *more))
 
+    if (invader := sure_invader(base, family, families)) is not None:
+        yield Unproved("global", name, f"{invader} can always invade it", settled=True)
+        return
     if name in model.lyapunov:
         known = {} if family.unknowns else {model.starred(x): family.at(x) for x in support}
         yield (given := by(candidate_stability, model.lyapunov[name], known))
         if isinstance(given, Theorem):
             return
     found = [by(lyapunov_stability)]
-    if len(model.states) == 2 and not (isinstance(found[0], Theorem) and not found[0].hypotheses):
+    if len(model.states) <= 2 and not (isinstance(found[0], Theorem) and not found[0].hypotheses):
         found.append(by(planar_stability, families))
     if proved := [theorem for theorem in found if isinstance(theorem, Theorem)]:
         yield from proved
         return
     yield found[0]
-    if len(support) == len(model.states) and isinstance(local := by(basin), Theorem):
+    if 1 < len(support) == len(model.states) and isinstance(local := by(basin), Theorem):
         yield local

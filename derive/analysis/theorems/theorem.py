@@ -58,7 +58,8 @@ class Unproved:
     subject: str
     reason: str
     formula: sp.Basic | None = None  # what the reason speaks of
-    counterexample: Mapping[sp.Symbol, sp.Expr] | None = None  # with one, the statement is false
+    counterexample: Mapping[sp.Symbol, sp.Expr] | None = None
+    settled: bool = False  # the statement is false, for the reason given
 
 
 Finding = Theorem | Unproved

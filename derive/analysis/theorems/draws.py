@@ -1,0 +1,158 @@
+"""One cloud of random points, shared by all questions about a model. It screens conjectures and supplies examples.
+
+The search for a theorem asks hundreds of questions, and a failed proof costs far more than a successful one. A
+statement that clearly fails at some point is not put to the prover, which cannot change a result. The first points
+are the baseline with few values changed, and later ones stray from it by up to three decades.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from zlib import crc32
+
+import numpy as np
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.signs import Context, Effort, Point, holds_at
+from derive.algebra.signs.floats import Array, Cloud, Sized
+from derive.algebra.substitution import isolate
+from derive.model.model import Model
+
+DRAWS = 2000
+CLEAR = 1e-6  # of a value, relative to its terms
+
+
+class Draws(Cloud):
+    """Random values for every symbol, except that each of the `solved` ones follows from the others."""
+
+    def __init__(self, model: Model, solved: dict[sp.Symbol, sp.Expr] | None = None) -> None:
+        super().__init__({}, DRAWS)
+        self.model, self._solved = model, solved or {}
+        self._columns: dict[sp.Symbol, Array] = {}
+        self._verdicts: dict[Boolean, Array] = {}
+        self._landed: dict[tuple[Boolean, ...], Draws | None] = {(): self}
+        self._contexts: dict[tuple[Boolean, ...], Context] = {}
+        self._reals = {s for x in model.states if model.domain[x].start < 0 for s in (x, model.starred(x))}
+
+    def context(self, hypotheses: Iterable[Boolean]) -> Context:
+        """The prover's context for `hypotheses`, with the baseline as a hint, behind this screen."""
+        key = tuple(hypotheses)
+        if key not in self._contexts:
+            self._contexts[key] = _Screened(key, self)
+        return self._contexts[key]
+
+    def examples(self, conditions: Sequence[Boolean], count: int | None = None) -> Iterator[Point]:
+        """Exact points that meet `conditions`: nearest the baseline first, or else `count` from near to far."""
+        draws, inside = self.meeting(conditions)
+        hits = np.flatnonzero(inside)
+        if count is not None:
+            hits = hits[np.unique(np.linspace(0, len(hits) - 1, count).astype(int))] if len(hits) else hits
+        symbols = sorted({*self.model.parameters, *sp.Tuple(*conditions).free_symbols}, key=lambda s: s.name)
+        for column in hits:
+            point: Point = {}
+            for symbol in symbols:
+                draws._place(symbol, column, point)
+            if all(holds_at(condition, point) for condition in conditions):
+                yield {symbol: point[symbol] for symbol in symbols}
+
+    def meeting(self, conditions: Sequence[Boolean]) -> tuple["Draws", Array]:
+        """Points on the equations among `conditions`, and which of them clearly meet the rest."""
+        equations = tuple(c for c in conditions if isinstance(c, sp.Eq))
+        if equations not in self._landed:
+            solved = _solved(self.model, [equation.lhs - equation.rhs for equation in equations])
+            self._landed[equations] = None if solved is None else Draws(self.model, solved)
+        if (draws := self._landed[equations]) is None:
+            return self, np.zeros(DRAWS, bool)
+        rows = [draws.verdicts(c) > 0 for c in conditions if not isinstance(c, sp.Eq)]
+        return draws, np.logical_and.reduce([np.ones(DRAWS, bool), *rows])
+
+    def sized(self, expr: sp.Expr) -> Sized:
+        """The values of `expr`, drawing a symbol's when it is first met."""
+        if not expr.is_Symbol:
+            return super().sized(expr)
+        if expr not in self._columns:
+            self._columns[expr] = self.sized(self._solved[expr])[0] if expr in self._solved else self._draw(expr)
+        return self._columns[expr], None
+
+    def verdicts(self, condition: Boolean) -> Array:
+        """At each point, 1 where `condition` clearly holds, -1 where it clearly fails, and otherwise 0."""
+        if condition not in self._verdicts:
+            with np.errstate(all="ignore"):
+                self._verdicts[condition] = np.broadcast_to(self._judge(condition), DRAWS)
+        return self._verdicts[condition]
+
+    def _place(self, symbol: sp.Symbol, column: int, point: Point) -> None:
+        """Give `symbol` its exact value in `point`."""
+        if symbol in point:
+            return
+        if symbol in self._solved:
+            for other in self._solved[symbol].free_symbols:
+                self._place(other, column, point)
+            point[symbol] = self._solved[symbol].xreplace(point)
+            return
+        value, usual = self.sized(symbol)[0][column], self.model.values.get(symbol)
+        point[symbol] = usual if usual is not None and value == float(usual) else sp.Rational(f"{value:.2g}")
+
+    def _judge(self, condition: Boolean) -> Array:
+        if isinstance(condition, sp.And | sp.Or):
+            parts = np.array([self.verdicts(part) for part in condition.args])
+            return parts.min(axis=0) if isinstance(condition, sp.And) else parts.max(axis=0)
+        if isinstance(condition, sp.Not):
+            return -self.verdicts(condition.args[0])
+        if not condition.is_Relational:
+            return np.int8(1 if condition is sp.true else -1 if condition is sp.false else 0)
+        (left, left_size), (right, right_size) = map(self.sized, condition.args)
+        noise = CLEAR * (
+            abs(left if left_size is None else left_size) + abs(right if right_size is None else right_size)
+        )
+        above = (left - right > noise).astype(np.int8) - (right - left > noise)
+        return {">": above, "<": -above, "=": -abs(above), "!": abs(above)}[condition.rel_op[0]]
+
+    def _draw(self, symbol: sp.Symbol) -> Array:
+        """Numbers of two digits, mixed with the baseline's value."""
+        rng, progress = np.random.RandomState(crc32(symbol.name.encode())), np.linspace(0, 1, DRAWS)
+        usual, domain = self.model.values.get(symbol), self.model.domain.get(symbol, sp.Interval(0, sp.oo))
+        column = abs(float(usual or 1)) * 10 ** (rng.uniform(-1, 1, DRAWS) * (1 + 2 * progress**2))
+        if domain.start.is_finite and domain.end.is_finite:
+            column = rng.uniform(float(domain.start), float(domain.end), DRAWS)
+        elif domain.start < 0 or symbol in self._reals:
+            column *= rng.choice([1, -1], DRAWS)
+        unit = 10 ** (np.floor(np.log10(abs(column))) - 1)
+        column = np.round(column / unit) * unit
+        return (
+            column
+            if usual is None
+            else np.where(rng.random_sample(DRAWS) < np.sqrt(2 * progress), column, float(usual))
+        )
+
+
+class _Screened(Context):
+    def __init__(self, hypotheses: Iterable[Boolean], draws: Draws) -> None:
+        super().__init__(hypotheses, [draws.model.values])
+        self._shared = draws
+        self._draws, self._inside = draws.meeting(self.hypotheses)
+
+    def assuming(self, *more: Boolean) -> Context:
+        return self._shared.context((*self.hypotheses, *more))
+
+    def holds(self, conclusion: Boolean, effort: Effort = "quick") -> bool:
+        is_refuted = (self._draws.verdicts(conclusion)[self._inside] < 0).any()
+        return not is_refuted and super().holds(conclusion, effort)
+
+
+def _solved(model: Model, equations: Sequence[sp.Expr]) -> dict[sp.Symbol, sp.Expr] | None:
+    """Each equation in turn gives a symbol that none of those still left holds."""
+    solved, left = {}, list(equations)
+    while left:
+        options = (
+            (equation, found.step)
+            for equation in left
+            for symbol in sorted(
+                equation.free_symbols, key=lambda s: (s in model.parameters, equation.count(s), s.name)
+            )
+            if sum(other.has(symbol) for other in left) == 1 and (found := isolate(equation, symbol))
+        )
+        if (option := next(options, None)) is None:
+            return None
+        left.remove(option[0])
+        solved[option[1].symbol] = option[1].value
+    return solved

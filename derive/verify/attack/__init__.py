@@ -1,0 +1,58 @@
+"""Tests a conclusion at one parameter set, by eigenvalues and simulation. It can refute, and never proves.
+
+A conclusion fails only on positive evidence, such as a second equilibrium or a lasting oscillation. An orbit that is
+merely slow leaves the trial open.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.analysis.theorems import conclusions as c
+from derive.errors import TooLarge
+from derive.model.model import Model
+from derive.verify.attack import dynamics, points
+from derive.verify.attack.specimen import Bench, Specimen, Trial
+
+__all__ = ["Bench", "Specimen", "Trial", "attack", "trial"]
+
+
+def attack(
+    model: Model,
+    conclusion: c.Conclusion,
+    values: Mapping[sp.Symbol, sp.Expr],
+    region: Sequence[Boolean] = (),
+    starts: Sequence[Sequence[float]] = (),
+) -> Trial:
+    """Test `conclusion` at `values`, for solutions that keep to `region`. `starts` are tried before random ones.
+
+    `values` override the baseline, and give the starred states if the conclusion names a point.
+    """
+    return trial(Specimen(Bench(model), values, region, starts), conclusion)
+
+
+def trial(specimen: Specimen, conclusion: c.Conclusion) -> Trial:
+    """The same for a specimen, whose bench may serve many trials."""
+    try:
+        match conclusion:
+            case c.Exists():
+                return points.exists(specimen, conclusion)
+            case c.Count():
+                return points.count(specimen, conclusion)
+            case c.Stable() | c.Unstable():
+                return points.stability(specimen, conclusion)
+            case c.Threshold():
+                return points.threshold(specimen, conclusion)
+            case c.Invariant():
+                return dynamics.invariant(specimen, conclusion)
+            case c.Bounded():
+                return dynamics.bounded(specimen, conclusion)
+            case c.Persistent():
+                return dynamics.persistent(specimen, conclusion)
+            case c.NoCycle():
+                return dynamics.no_cycle(specimen)
+            case c.Attracts():
+                return dynamics.attracts(specimen, conclusion)
+    except (ZeroDivisionError, TooLarge):
+        return Trial(None, "the conclusion cannot be evaluated at these values")

@@ -1,0 +1,76 @@
+"""Trials of conclusions about equilibria, by their residuals and eigenvalues."""
+
+from collections.abc import Sequence
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from derive.algebra.signs.floats import Array
+from derive.analysis.theorems.conclusions import Count, Exists, Stable, Threshold, Unstable
+from derive.verify.attack.specimen import CLEAR, Specimen, Trial, shown
+
+
+def exists(specimen: Specimen, claim: Exists) -> Trial:
+    """Whether the point is real, lies where it is said to, and is at rest."""
+    model, numbers = specimen.model, [specimen.exactly(value) for value in claim.point]
+    if any(abs(mp.im(number)) > 1e-30 for number in numbers):
+        return Trial(False, "the point is not real")
+    state = np.array([float(mp.re(number)) for number in numbers])
+    inside = [*model.bounds(*model.states), *(model.assume if claim.admissible else ())]
+    present = [value for x, value in zip(model.states, state) if x in claim.support and model.domain[x].start >= 0]
+    if any(value <= 0 for value in present) or specimen.depth(inside, state[:, None])[0] < 0:
+        return Trial(False, f"the point {shown(state)} lies outside")
+    return _at_rest(specimen, state) or Trial(True)
+
+
+def count(specimen: Specimen, claim: Count) -> Trial:
+    """Against the list of all equilibria."""
+    listed = specimen.bench.equilibria(specimen.values)
+    found = sum(set(point.support) == set(claim.support) for point in specimen.equilibria)
+    if listed.continua or (found < claim.least and not listed.certified):
+        return Trial(None, "the equilibria could not all be listed")
+    return Trial(claim.least <= found <= claim.most, f"there {'is' if found == 1 else 'are'} {found}")
+
+
+def stability(specimen: Specimen, claim: Stable | Unstable) -> Trial:
+    """By the eigenvalues of the equations as typed."""
+    state = state_of(specimen, claim.point)
+    if failure := _at_rest(specimen, state):
+        return failure
+    sign = growth_sign(specimen.jacobian(state))
+    if not sign:
+        return Trial(None, "an eigenvalue is too near the imaginary axis")
+    detail = f"the equilibrium {shown(state)} is {'unstable' if sign > 0 else 'stable'}"
+    return Trial((sign < 0) == isinstance(claim, Stable), detail, tuple(state.tolist()))
+
+
+def threshold(specimen: Specimen, claim: Threshold) -> Trial:
+    """By the eigenvalues of the group's block. An invasion rate must equal its block."""
+    state, rows = state_of(specimen, claim.point), [specimen.model.states.index(x) for x in claim.states]
+    jacobian = specimen.jacobian(state)
+    block, quantity = jacobian[np.ix_(rows, rows)], float(specimen.exactly(claim.quantity))
+    if claim.level == 0 and abs(block[0, 0] - quantity) > CLEAR * max(abs(jacobian).max(), *specimen.floats.values()):
+        return Trial(False, f"the invasion rate at {shown(state)} is {block[0, 0]:.4g}")
+    sign = growth_sign(block)
+    if not sign or abs(quantity - claim.level) < CLEAR:
+        return Trial(None, "the values are too near the threshold")
+    return Trial((sign > 0) == (quantity > claim.level), f"the group {'grows' if sign > 0 else 'decays'}")
+
+
+def state_of(specimen: Specimen, point: Sequence[sp.Expr]) -> Array:
+    """A point's coordinates in floats."""
+    return np.array([float(specimen.exactly(value)) for value in point])
+
+
+def growth_sign(matrix: Array) -> int:
+    """The sign of the largest real part of an eigenvalue, or 0 where rounding could change it."""
+    if not np.isfinite(matrix).all():
+        return 0
+    largest = np.linalg.eigvals(matrix).real.max()
+    return int(np.sign(largest)) if abs(largest) > CLEAR * abs(matrix).max() else 0
+
+
+def _at_rest(specimen: Specimen, state: Array) -> Trial | None:
+    """A failure, unless the typed equations vanish at `state` to the working precision."""
+    return None if specimen.is_at_rest(state) else Trial(False, f"the point {shown(state)} is not an equilibrium")

@@ -1,0 +1,171 @@
+"""A model at one parameter set: its equilibria, its Jacobian as typed, and some of its orbits."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.evaluation import Evaluator
+from derive.algebra.signs.floats import Array, Cloud
+from derive.analysis.derivatives import derivatives
+from derive.analysis.theorems.conditions import is_strict, margin
+from derive.model.model import Model
+from derive.numerics.equilibria import find_equilibria
+from derive.numerics.records import SteadyState, SteadyStates
+from derive.numerics.simulation import Simulator
+from derive.numerics.system import System
+from derive.verify.typed import typed_rhs
+
+CLEAR = 1e-7  # a smaller relative margin may be a rounding error
+RELAXATIONS = 40  # of the slowest mode, in one run
+MOST_RADIANS = 600  # of the fastest oscillation, in one run
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`holds` is False only with evidence, which `detail` describes, and None if the trial shows nothing."""
+
+    holds: bool | None
+    detail: str = ""
+    start: tuple[float, ...] | None = None  # the state or the equilibrium that refutes
+    left: bool = False  # an orbit left the region or met a pole
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """A solution at evenly spaced times. One that has `left` the region, or met a pole, ends there."""
+
+    t: Array
+    y: Array
+    left: bool
+
+    @property
+    def start(self) -> tuple[float, ...]:
+        """The first state."""
+        return tuple(self.y[:, 0].tolist())
+
+
+class Bench:
+    """The compiled equations, which all trials on one model share."""
+
+    def __init__(self, model: Model, system: System | None = None) -> None:
+        self.model = model
+        self.system = system or System(model, derivatives(model))
+        self._found: dict[tuple[sp.Expr, ...], SteadyStates] = {}
+
+    @cached_property
+    def simulator(self) -> Simulator:
+        """The integrator."""
+        return Simulator(self.model)
+
+    def equilibria(self, values: Mapping[sp.Symbol, sp.Expr]) -> SteadyStates:
+        """All equilibria at `values`, of which irrational ones are rounded to 40 digits."""
+        key = tuple(values[p] for p in self.model.parameters)
+        if key not in self._found:
+            exact = [v if v.is_Rational else sp.Rational(str(v.evalf(40))) for v in key]
+            self._found[key] = find_equilibria(self.system, dict(zip(self.model.parameters, exact)))
+        return self._found[key]
+
+
+class Specimen:
+    """One parameter set, and the region in which solutions count."""
+
+    def __init__(
+        self,
+        bench: Bench,
+        values: Mapping[sp.Symbol, sp.Expr],
+        region: Sequence[Boolean] = (),
+        starts: Sequence[Sequence[float]] = (),
+    ) -> None:
+        self.bench, self.model, self.region = bench, bench.model, tuple(region)
+        self.values = {s: sp.S(v) for s, v in {**self.model.values, **values}.items() if s not in self.model.states}
+        self.exactly = Evaluator(self.values)
+        self.floats = {symbol: float(self.exactly(symbol)) for symbol in self.values}
+        self.starts = [np.array(start, dtype=float) for start in starts]
+        self.edges = (*self.model.bounds(*self.model.states), *self.region)
+
+    def cloud(self, states: Array, more: Mapping[sp.Symbol, Array] | None = None) -> Cloud:
+        """Expressions at the columns of `states`."""
+        constants = {symbol: np.float64(value) for symbol, value in self.floats.items()}
+        return Cloud({**constants, **dict(zip(self.model.states, states)), **(more or {})}, states.shape[1])
+
+    def depth(self, conditions: Sequence[Boolean], states: Array) -> Array:
+        """How far inside `conditions` each column is, relative to the terms: negative outside, at most 1."""
+        cloud, least = self.cloud(states), np.ones(states.shape[1])
+        with np.errstate(all="ignore"):
+            for condition in conditions:
+                value, size = cloud.sized(margin(condition))
+                scale = abs(states).max(axis=0) if size is None else size
+                least = np.minimum(least, np.nan_to_num(value / (scale + 1e-300), nan=-1))
+        return least
+
+    def field(self, states: Array) -> Array:
+        """The equations as typed, at the columns of `states`, with a constant history."""
+        with np.errstate(all="ignore"):
+            rates = typed_rhs(self.model, {**self.floats, **dict(zip(self.model.states, states))}, np)
+        return np.array([np.broadcast_to(rate, states.shape[1:]) for rate in rates])
+
+    def jacobian(self, state: Sequence[Any]) -> Array:
+        """The derivative of the equations as typed, by complex steps."""
+        step = 1e-40
+        return self.field(np.array(state, dtype=float)[:, None] + 1j * step * np.eye(len(state))).imag / step
+
+    def is_at_rest(self, state: Array) -> bool:
+        """Whether the equations as typed vanish at `state`, next to the terms that cancel in them."""
+        scale = np.nan_to_num(abs(self.jacobian(state))) @ abs(state) + max(
+            map(abs, self.floats.values()), default=1
+        ) * abs(state)
+        return bool((abs(self.field(state[:, None])[:, 0]) <= CLEAR * scale).all())
+
+    @cached_property
+    def equilibria(self) -> list[SteadyState]:
+        """The isolated equilibria in the region."""
+
+        def is_inside(point: SteadyState) -> bool:
+            at = Evaluator({**self.values, **dict(zip(self.model.states, point.state))})
+            return all(at(margin(wall)) > (1e-25 if is_strict(wall) else -1e-25) for wall in self.region)
+
+        return list(filter(is_inside, self.bench.equilibria(self.values).points))
+
+    @cached_property
+    def horizon(self) -> tuple[float, bool]:
+        """How long to run, and whether that lets the slowest mode of every equilibrium die away."""
+        roots = [complex(z) for point in self.equilibria for z in point.eigenvalues] or [-1 + 0j]
+        slow, fast = min(abs(z.real) for z in roots), max(abs(z) for z in roots) or 1.0
+        turning = fast * 3 if self.model.delays else max(abs(z.imag) for z in roots)
+        wanted = RELAXATIONS / max(slow, 1e-12 * fast)
+        allowed = MOST_RADIANS / max(turning, 1e-5 * fast)
+        return min(wanted, allowed), wanted <= allowed
+
+    def scattered(self, count: int, decades: float = 1.5) -> Array:
+        """Seeded states round the size of the equilibria, with no regard to the region."""
+        model, rng = self.model, np.random.RandomState(count)
+        sizes = [max((abs(float(p.state[k])) for p in self.equilibria), default=0) for k in range(len(model.states))]
+        states = np.array([size or max(sizes) or 1 for size in sizes])[:, None]
+        states = states * 10 ** rng.uniform(-decades, decades / 2, (len(sizes), count))
+        is_real = np.array([model.domain[x].start < 0 for x in model.states], dtype=bool)[:, None]
+        return np.where(is_real, states * rng.choice([1, -1], states.shape), states)
+
+    def orbits(self, count: int, within: Sequence[Boolean] = ()) -> Iterator[Orbit]:
+        """The orbits from the given starts, and from `count` more in the region; also `within`, if possible."""
+        states = self.scattered(200)
+        states = states[:, self.depth(self.edges, states) > CLEAR]
+        order = np.argsort(self.depth(within, states) < 0, kind="stable")
+        return (self.orbit(start, self.horizon[0], self.region) for start in [*self.starts, *states.T[order[:count]]])
+
+    def orbit(self, start: Array, duration: float, region: Sequence[Boolean]) -> Orbit:
+        """The solution from `start`, for as long as it keeps to `region`."""
+        times = np.linspace(0, duration, 1201)
+        run = self.bench.simulator.simulate(start, times, self.floats, rtol=1e-6 if self.model.delays else 1e-8)
+        outside = np.flatnonzero(self.depth(region, run.y) < -100 * CLEAR)
+        end = max(1, outside[0]) if len(outside) else len(run.t)
+        return Orbit(run.t[:end], run.y[:, :end], end < len(times))
+
+
+def shown(state: Sequence[Any]) -> str:
+    """A state in a few digits."""
+    return f"({', '.join(f'{float(x):.4g}' for x in state)})"
