@@ -75,8 +75,8 @@ class _Writer:
             return Certificate("cases", tuple(steps), cases=tuple(cases))
         source = proof.fact.source
         names = next((names for number, _, names in self.kept if number >= source.stage), self.names)
-        as_stated = source.atom and (source.atom == self.goal or all(g.is_Symbol for g in self.ring.generators))
-        subject = tidy(source.atom.expr) if as_stated else self._quotient(source.ratio, names)
+        as_stated = source.atom == self.goal or all(g.is_Symbol for g in self.ring.generators)
+        subject = tidy(source.atom.expr) if source.atom and as_stated else self._quotient(source.ratio, names)
         direct = source.atom == self.goal and not any(step.uses & GOAL for _, step, _ in self.kept)
         return Certificate("signs", tuple(steps), subject, RELATIONS[ANY ^ source.signs], self._form(source), direct)
 

@@ -106,7 +106,7 @@ def landings(facts: Facts, frozen: frozenset[int], reluctant: frozenset[int]) ->
     if zero is not None:
         options = [Change(zero, (facts.ring.one * 0, facts.ring.one), 0)]
     elif product:
-        options = sorted((factor.poly for factor, _ in product.powers), key=len, reverse=True)
+        options = [factor.poly for factor, _ in sorted(product.powers, key=lambda power: -len(power[0].poly))]
     else:
         pivots = [
             (_awkwardness(facts, factor, v) + harm(facts, fact, v) + 3 * (v in reluctant), v, factor)

@@ -59,7 +59,7 @@ class ExactPoint:
                     return sign_of_number(value)
                 if value > 0 or value < 0:
                     return POSITIVE if value > 0 else NEGATIVE
-            return ZERO if value.is_finite() and self._vanishes(expr) else ANY
+            return self._near_zero(expr) if value.is_finite() else ANY
         except ZeroDivisionError:
             return ANY
 
@@ -78,13 +78,16 @@ class ExactPoint:
                 known[expr] = _apply(expr, [self._value(part, known) for part in expr.args])
         return known[expr]
 
-    def _vanishes(self, expr: sp.Expr) -> bool:
+    def _near_zero(self, expr: sp.Expr) -> Signs:
         """Liouville: an algebraic number of degree d and height h bits is zero or at least 2**(-d*h) in size."""
         degrees: dict[sp.Expr, int] = {}
         bits = (self._height(expr, degrees, {}) + 1) * math.prod(degrees.values())
         if bits > SEPARATION_LIMIT:
-            return is_zero(expr.xreplace(self.point))
-        return bool(abs(self.value(expr, 2 * int(bits) + 128)) < flint.arb(2) ** -int(bits + 1))
+            return ZERO if is_zero(expr.xreplace(self.point)) else ANY
+        value = self.value(expr, 2 * int(bits) + PRECISIONS[-1])
+        if abs(value) < flint.arb(2) ** -int(bits + 1):
+            return ZERO
+        return POSITIVE if value > 0 else NEGATIVE if value < 0 else ANY
 
     def _height(self, expr: sp.Expr, degrees: dict[sp.Expr, int], known: dict[sp.Expr, float]) -> float:
         """A bound on the Weil height in bits, or infinity. Each root that is met enters its degree in `degrees`."""
@@ -110,7 +113,7 @@ class ExactPoint:
 
 def real_roots(coefficients: list[int]) -> list[Any]:
     """Balls round the real roots of an integer polynomial, lowest power first, in increasing order."""
-    roots = flint.fmpz_poly(coefficients).complex_roots()
+    roots: Any = flint.fmpz_poly(coefficients).complex_roots()
     return sorted((root.real for root, _ in roots if root.imag.is_zero()), key=lambda ball: ball.mid())
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -28,7 +29,7 @@ class Unsupported(Exception):
     """The statement holds something that is not known to be a real number or a comparison of two."""
 
 
-def sign_of_number(number: float) -> Signs:
+def sign_of_number(number: Any) -> Signs:
     """The one sign of an exact number."""
     return POSITIVE if number > 0 else NEGATIVE if number < 0 else ZERO
 

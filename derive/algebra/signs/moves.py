@@ -1,11 +1,11 @@
 """The steps that may bring a proof nearer its end, with a guess at the cost of each. Every one loses no solution."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from derive.algebra.polynomials import Poly
-from derive.algebra.signs.factors import PART_LIMIT, Factor, factorise
+from derive.algebra.signs.deductions import from_quadratic, from_root
+from derive.algebra.signs.factors import Factor
 from derive.algebra.signs.facts import GOAL, Change, Fact, Facts, Inference, Step
 from derive.algebra.signs.formulas import (
     ANY,
@@ -15,11 +15,11 @@ from derive.algebra.signs.formulas import (
     NONZERO,
     POSITIVE,
     ZERO,
-    Signs,
     opposite,
     plus,
     times,
 )
+from derive.algebra.signs.functions import is_root
 
 PIVOT_LIMIT = 400  # terms of a polynomial that is solved for a variable
 STRICT = (POSITIVE, NEGATIVE)
@@ -71,7 +71,9 @@ def moves(facts: Facts, quadratic: bool = True) -> list[Move]:
                 if step:
                     found.append(Move(step, fact, base + cost + harm(facts, fact, v)))
             elif degree == 2 and quadratic:
-                found += [Move(step, fact, base + 4) for step in _quadratic(facts, fact, factor, v)]
+                found += [Move(step, fact, base + 4) for step in from_quadratic(facts, fact, factor, v)]
+                if fact.signs == ZERO and is_root(facts.ring.generators[v]):
+                    found += [Move(step, other, 1) for other, step in from_root(facts, factor, v)]
     return sorted(found, key=lambda move: round(move.cost, 6))
 
 
@@ -118,25 +120,3 @@ def _linear(facts: Facts, fact: Fact, factor: Factor, v: int) -> tuple[Step | No
 
 def _variables(poly: Poly) -> list[int]:
     return [v for v, degree in enumerate(poly.degrees()) if degree]
-
-
-def _quadratic(facts: Facts, fact: Fact, factor: Factor, v: int) -> Iterator[Inference]:
-    """What p = a*v**2 + b*v + c, of the other sign than a or zero, says about b and the discriminant."""
-    if len(factor.poly) > PIVOT_LIMIT // 4:
-        return
-    c, b, a = factor.coefficients(v)
-    (sign_c, why_c), (sign_b, _), (sign_a, why_a) = map(facts.sign, factor.parts(v))
-    x, uses = facts.ring.context.gen(v), fact.uses | why_a | facts.reasons[v]
-    signs = plus(NONNEGATIVE, opposite(times(sign_a, fact.signs)))
-    if signs != ANY and times(sign_a, sign_c) & POSITIVE:
-        slope, discriminant = 2 * a * x + b, b * b - 4 * a * c
-        if _is_news(facts, discriminant, signs):
-            yield Inference(discriminant, signs, ((slope, slope), (-4 * a, factor.poly)), uses)
-    if facts.variables[v] == POSITIVE:
-        signs = plus(fact.signs, opposite(plus(sign_a, sign_c)))
-        if sign_b & ~signs:
-            yield Inference(b * x, signs, ((factor.poly,), (-a, x, x), (-c,)), uses | why_c)
-
-
-def _is_news(facts: Facts, poly: Poly, signs: Signs) -> bool:
-    return bool(facts.sign(factorise(poly, PART_LIMIT))[0] & ~signs)

@@ -17,7 +17,13 @@ from derive.algebra.steps import Let
 
 LONG = 40  # subexpressions of a statement that costs more to expand than to sample
 QUICK = ("signs of factors and coefficients after changes of variable", "random points on a log scale")
-THOROUGH = (*QUICK, "names for shared sums", "splits into cases", "descent towards a counterexample")
+THOROUGH = (
+    *QUICK,
+    "names for shared sums",
+    "splits into cases",
+    "sums of hypotheses",
+    "descent towards a counterexample",
+)
 
 Turns = Iterator[Decision | None]  # None after each turn that settles nothing
 
@@ -74,6 +80,7 @@ class Procedure:
         attempt = self.prover.attempt(goal, defined, "medium")
         yield _proved(attempt)
         yield _refuted(self.finder.descended(failure, attempt.leads, polish))
+        yield _proved(self.prover.attempt(goal, defined, "sums"))
         for statement in coarse:
             yield statement.by_solver()
         answer = solve(join(True, [self.hypotheses, failure]))

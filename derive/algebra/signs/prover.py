@@ -31,7 +31,8 @@ WORK = {
     "glance": (4, 8),
     "quick": (20, 10),
     "medium": (150, 50),
-    "deep": (900, 250),
+    "sums": (1, 1),
+    "deep": (500, 160),
 }  # in all, and between two splits
 
 
@@ -96,7 +97,7 @@ class Prover:
         premises = self.premises(goal, defined)
         if isinstance(goal, Atom) and not premises.clash and not premises.terms(goal.expr) & ~goal.signs:
             return Attempt(partial(Certificate, "terms", (), tidy(goal.expr), RELATIONS[goal.signs], direct=True))
-        search = Search(*WORK[level])
+        search = Search(*WORK[level], combining=level == "sums")
         given = [(defined, DEFINED), (negation(goal), GOAL), *premises.clauses]
         proof = premises.clash or (search.refute(premises.facts, given) if search.work else None)
         if proof is None:

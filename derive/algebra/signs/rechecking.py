@@ -42,7 +42,7 @@ from derive.errors import TooLarge
 
 
 def holds_at(condition: Boolean, point: Mapping[sp.Symbol, sp.Expr]) -> bool | None:
-    """The exact truth of `condition` at `point`. None if it is undefined there, lacks a value or is too close to call."""
+    """The exact truth of `condition` at `point`. None if it is undefined, lacks a value or is too close to call."""
     try:
         formula, at = read(condition), ExactPoint({s: sp.sympify(x, strict=True) for s, x in point.items()})
         return at.truth(formula) if at.truth(domain(formula)) else None

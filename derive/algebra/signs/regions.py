@@ -35,7 +35,7 @@ from derive.errors import TooLarge
 
 Hint = Mapping[sp.Symbol, sp.Expr | float]
 
-DRAWS, HINT_DRAWS = 512, 96
+DRAWS, HINT_DRAWS = 512, 128
 ROUNDS = 40
 ATTEMPTS = 3  # float successes of one batch that may fail their exact test before the batch is given up
 BRANCH_LIMIT = 6
@@ -64,7 +64,7 @@ class Region:
         self.loose = skipped + self.landing.unsolved
         self.equations = [part.expr for part in members(formula) if isinstance(part, Atom) and part.signs == ZERO]
         index = landing.ring.index
-        numbered = ({index[s]: x for s, x in hint.items() if s in index} for hint in hints)
+        numbered = ({v: hint[s] for s, v in index.items() if s in hint} for hint in hints)
         self.hints = [hint for hint in numbered if hint]
         self._hinted: dict[int, Batch] = {}
 

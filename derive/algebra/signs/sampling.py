@@ -29,13 +29,14 @@ def draw(variables: Sequence[Signs], count: int, rng: Random) -> Array:
 
 
 def around(hint: Mapping[int, float], variables: Sequence[Signs], count: int, rng: Random) -> Array:
-    """Columns that agree with `hint`, and then columns that stray from it more and more."""
+    """Columns that agree with `hint`, then some that differ in one value, and then some that stray ever further."""
     values = draw(variables, count, rng)[:, rng.permutation(count)]
-    stray = np.maximum(np.linspace(-0.25, 1, count), 0)
-    for v, value in hint.items():
-        moved = rng.random_sample(count) < np.sqrt(stray)
+    progress = np.linspace(-0.2, 1, count)
+    stray = np.where(progress < 0.5, 2 * np.maximum(progress, 0), 2 * progress - 0.9)
+    for turn, (v, value) in enumerate(hint.items()):
+        moved = np.where(progress < 0.5, np.arange(count) % len(hint) == turn, rng.random_sample(count) < progress)
         near = value * 10 ** (rng.normal(size=count) * stray * moved)
-        values[v] = near if value else np.where(moved, values[v], 0)
+        values[v] = near if value else np.where(moved & (stray > 0), values[v], 0)
     return values
 
 

@@ -7,6 +7,7 @@ from itertools import count
 
 from derive.algebra.polynomials import Poly
 from derive.algebra.signs.certificates import Proof, Split
+from derive.algebra.signs.combination import combination
 from derive.algebra.signs.factors import factorise
 from derive.algebra.signs.facts import GOAL, Change, Contradiction, Fact, Facts, Step, Uses
 from derive.algebra.signs.formulas import (
@@ -41,6 +42,7 @@ class Search:
 
     work: float
     burst: float
+    combining: bool = False  # whether to try linear programs too
     leads: list[Facts] = field(default_factory=list)
 
     def refute(self, facts: Facts, given: Sequence[Clause], depth: int = 0) -> Proof | None:
@@ -51,6 +53,8 @@ class Search:
                 if not members(clause, False):
                     return Split(facts.steps, (), uses)
             burst = self.burst / 4 if clauses else self.burst
+            if self.combining and (step := combination(root := tidied(facts))):
+                root.take(step)
             for view in _views(facts):
                 self._explore(tidied(view), burst / 2)
             simplest = self._explore(tidied(facts), burst)
