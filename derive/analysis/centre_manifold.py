@@ -35,7 +35,9 @@ class CentreManifold:
     coordinate: sp.Symbol  # u
     v: Vector  # the right null vector
     w: Vector  # the left one
+    second: Vector  # D2F(V, V)
     h2: Vector
+    known: Vector  # the cubic terms of the invariance equation, but for those in h3 and a3
     h3: Vector
     scale: Scalar  # W.Delta'(0)V, which is W.V without delays
     quadratic: Scalar  # W.D2F(V, V)
@@ -45,9 +47,9 @@ class CentreManifold:
     a3: Scalar
     entering: tuple[sp.Expr, ...] | None  # see `is_one_sided`
     null_steps: tuple[Step, ...]  # of v and w
-    second_steps: tuple[Step, ...]  # of D2F(V, V)
+    second_steps: tuple[Step, ...]  # of `second`
     shape_steps: tuple[Step, ...]  # of h2
-    third_steps: tuple[Step, ...]  # of the cubic terms
+    third_steps: tuple[Step, ...]  # of `known`
     last_steps: tuple[Step, ...]  # of h3
 
     @property
@@ -140,7 +142,7 @@ def centre_manifold(sheet: Workings, block: Block, condition: sp.Expr) -> Centre
     third_steps = since()
     h3 = solve("h3", (_value(a3) * x - y for x, y in zip(flow, terms)))
     return CentreManifold(
-        block.states, condition, minor, model.states[column], row, model.fresh("xi"), v, w, h2, h3,
+        block.states, condition, minor, model.states[column], row, model.fresh("xi"), v, w, second, h2, terms, h3,
         scale, quadratic, bare, cubic, a2, a3, _entering(sheet, v, column),
         null_steps, second_steps, shape_steps, third_steps, since(),
     )  # fmt: skip

@@ -118,7 +118,7 @@ def _crossings(model: Model, named: dict[sp.Expr, Coefficients]) -> Crossings | 
 
     omega = model.fresh("omega")
     reduced: list[Let] = []
-    weights = []
+    weights: list[sp.Expr] = []
     while len(parts) > 2:
         # The equation and its conjugate share every imaginary root; combining them removes the highest multiple.
         parts = [_combine(parts[0], part, parts[-1], mirror) for part, mirror in zip(parts[:-1], parts[:0:-1])]

@@ -92,8 +92,9 @@ def _solve(sheet: Workings, condition: sp.Expr, parameter: sp.Symbol) -> Critica
         return None
     shown = {s: value for s in condition.free_symbols if (value := sheet.spelt(s)).has_free(parameter)}
     forms = [spelt, condition.xreplace(shown)]
-    if moves and not sheet.equilibrium.unknowns:
-        forms.insert(0, sheet.equilibrium.at(spelt))
+    closed = sheet.closed(spelt) if moves else spelt
+    if closed is not None:
+        forms.insert(0, closed)
     for form in dict.fromkeys(forms):
         factors = _vanishing(sheet, form)
         if factors is None:
@@ -103,7 +104,7 @@ def _solve(sheet: Workings, condition: sp.Expr, parameter: sp.Symbol) -> Critica
                 return None
         elif len(factors) == 1 and (value := _isolated(sheet, form, factors[0], parameter)) is not None:
             return Critical(parameter, value, _moves(sheet, sheet.spelt(value), parameter))
-    return Critical(parameter, None, moves)
+    return Critical(parameter, None, closed is None)
 
 
 def _vanishing(sheet: Workings, equation: sp.Expr) -> list[sp.Expr] | None:

@@ -26,7 +26,7 @@ Argument = Literal[
 class DelayBlock:
     """One factor of the characteristic equation. It is stable at every delay where all of `stable` hold.
 
-    Conditions are in the names of `entries` and of the equation's steps, or written out where that is short. If the
+    Conditions are in the names of `entries` and of the equation's steps, or written out for a single state. If the
     coefficients depend on a delay, they are conditions at the given delay.
     """
 
@@ -85,7 +85,8 @@ def _block(sheet: Workings, indices: list[int], parts: list[sp.MatrixBase], entr
     for step in equation.steps:
         sheet.give([step])
     undelayed = _undelayed(equation)
-    conditions: list[Boolean] = [_shown(sheet, e) > 0 for e in undelayed]
+    shown = sheet.readable if len(indices) == 1 else sp.S
+    conditions: list[Boolean] = [shown(e) > 0 for e in undelayed]
     comparison: tuple[Let, ...] = ()
     frequencies: tuple[sp.Expr, ...] = ()
     is_exact = True
@@ -103,7 +104,7 @@ def _block(sheet: Workings, indices: list[int], parts: list[sp.MatrixBase], entr
             conditions += [h[1] >= 0, sp.Or(h[0] >= 0, h[0] ** 2 < 4 * h[1])]
         else:
             frequencies = (-h[0],) if len(h) == 1 else ()
-            conditions += [_shown(sheet, c) >= 0 for c in h]
+            conditions += [shown(c) >= 0 for c in h]
     else:
         argument, is_exact = "dominance", False
         comparison, minors = _comparison(sheet, parts)
@@ -115,11 +116,6 @@ def _block(sheet: Workings, indices: list[int], parts: list[sp.MatrixBase], entr
     return DelayBlock(
         states, entries, equation, undelayed, argument, comparison, stable, is_exact, is_unstable, frequencies
     )
-
-
-def _shown(sheet: Workings, expr: sp.Expr) -> sp.Expr:
-    """`expr` written out if the block is so small that its names would only hide it."""
-    return sheet.readable(expr) if len(sheet.spelt(expr).free_symbols) and len(expr.free_symbols) <= 2 else expr
 
 
 def _undelayed(equation: Characteristic) -> tuple[sp.Expr, ...]:

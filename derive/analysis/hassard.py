@@ -19,6 +19,7 @@ from derive.analysis.hopf import (
     resonant_terms,
     shift_steps,
     slope,
+    without_reciprocals,
 )
 from derive.analysis.taylor import Taylor, Vector, components, dot, history, lets, taylor
 from derive.model.model import Model
@@ -74,7 +75,7 @@ class HassardChain:
     @property
     def steps(self) -> tuple[Step, ...]:
         """Every step, in order."""
-        linear = (*self.taylor.steps, self.shift, self.q, self.q_star, self.d_bar)
+        linear: tuple[Step, ...] = (*self.taylor.steps, self.shift, self.q, self.q_star, self.d_bar)
         quadratic = (*self.r20, *self.r11, *self.r02, self.g20, self.g11, self.g02)
         cubic = (*self.w20.steps, *self.w11.steps, *self.r21, self.g21, self.c1)
         return (*linear, *quadratic, *cubic, *self.crossing.steps, self.mu2, self.beta2, self.t2)
@@ -107,12 +108,14 @@ def hassard_chain(model: Model, derivatives: Derivatives) -> HassardChain | None
     q_star = Kernel(tuple(name(f"q{k}_star") for k in range(size)), table.characteristic(-sp.I * omega, [e_bar]).T)
     q_bar, adjoint = conjugates(q.symbols), conjugates(q_star.symbols)
     d_bar = Let(name("D_bar"), 1 / dot(adjoint, slope(table, q.symbols, [e])))
-    wave, mirror = history(model, q.symbols, [e]), history(model, q_bar, [e_bar])
+    wave, mirror = history(model, q.symbols, [e]), history(model, q_bar, [1 / e])
 
     def project(powers: str, derivative: Vector, divisor: int) -> tuple[tuple[Let, ...], Let]:
         names = components(model, f"R{powers}")
         g = sp.Mul(divisor, tau, d_bar.symbol, dot(adjoint, names))
-        return lets(names, [term / divisor for term in derivative]), Let(name(f"g{powers}"), g)
+        return lets(names, [term / divisor for term in without_reciprocals(derivative, [e])]), Let(
+            name(f"g{powers}"), g
+        )
 
     r20, g20 = project("20", table.form(wave, wave), 2)
     r11, g11 = project("11", table.form(wave, mirror), 1)

@@ -67,7 +67,7 @@ def hopf_chain(model: Model, derivatives: Derivatives) -> HopfChain:
     named_shifts = shift_steps(model, omega)
     shifts = tuple(step.symbol for step in named_shifts)
     critical = table.characteristic(sp.I * omega, shifts)
-    eigenvectors = (
+    eigenvectors: tuple[Step, ...] = (
         *named_shifts,
         Kernel(right, critical),
         Kernel(left, critical.T),
@@ -77,14 +77,18 @@ def hopf_chain(model: Model, derivatives: Derivatives) -> HopfChain:
         *lets(p, [x / scale for x in left]),
     )
 
-    wave, mirror = history(model, q, shifts), history(model, conjugates(q), conjugates(shifts))
+    wave, mirror = history(model, q, shifts), history(model, conjugates(q), [1 / shift for shift in shifts])
     doubled = [shift**2 for shift in shifts]
     manifold = (
         Solve(h20, table.characteristic(2 * sp.I * omega, doubled), table.form(wave, wave)),
-        Solve(h11, at_rest(table), table.form(wave, mirror)),
+        Solve(h11, at_rest(table), without_reciprocals(table.form(wave, mirror), shifts)),
     )
     terms = resonant_terms(table, wave, mirror, history(model, h20, doubled), history(model, h11))
-    coefficient = (*lets(cubic, terms), Let(c1, dot(p, cubic) / 2), Let(l1, sp.re(c1, evaluate=False) / omega))
+    coefficient = (
+        *lets(cubic, without_reciprocals(terms, shifts)),
+        Let(c1, dot(p, cubic) / 2),
+        Let(l1, sp.re(c1, evaluate=False) / omega),
+    )
     mode = Mode(omega, shifts, q, p)
     named = dict.fromkeys([*model.scans, *(x for listed in model.bifurcations.values() for x in listed)])
     speeds = tuple(crossing_speed(table, mode, parameter) for parameter in named)
@@ -140,6 +144,12 @@ def resonant_terms(table: Taylor, wave: Vector, mirror: Vector, second: Vector, 
 def conjugates(symbols: Sequence[sp.Expr]) -> Vector:
     """The complex conjugate of each name."""
     return tuple(sp.conjugate(symbol, evaluate=False) for symbol in symbols)
+
+
+def without_reciprocals(exprs: Vector, shifts: Sequence[sp.Symbol]) -> Vector:
+    """Write 1/E as conj(E). Working with 1/E until then lets it cancel against E."""
+    powers = {shift**-k: bar**k for shift, bar in zip(shifts, conjugates(shifts)) for k in (1, 2)}
+    return tuple(expr.xreplace(powers) for expr in exprs)
 
 
 def _lagged(table: Taylor, wave: Vector, weights: Sequence[sp.Expr]) -> Vector:

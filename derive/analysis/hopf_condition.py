@@ -100,8 +100,8 @@ def _condition(general: Workings, block: Block, parameters: Sequence[sp.Symbol] 
 
 
 def _speed(sheet: Workings, condition: sp.Expr, factor: sp.Expr, parameter: sp.Symbol) -> Scalar | None:
-    along = sheet.equilibrium.at(sheet.spelt(condition))
-    if along.has_free(*sheet.model.states) or size(along) > TRIAL_SIZE:
+    along = sheet.closed(condition)
+    if along is None or size(along) > TRIAL_SIZE:
         return None
     speed = factor * differentiate(along, parameter)
     if size(sheet.explicit(speed)) > PRINTED_SIZE:

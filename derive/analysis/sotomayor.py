@@ -38,7 +38,10 @@ class Unfolding:
 
 @dataclass(frozen=True)
 class ZeroRoot:
-    """One critical condition at an equilibrium, with its centre manifold and the test for each parameter."""
+    """One critical condition at an equilibrium, with its centre manifold and the test for each parameter.
+
+    A root that is zero for all parameters has the condition 0, and no test.
+    """
 
     manifold: CentreManifold
     unfoldings: tuple[Unfolding, ...]
@@ -62,15 +65,14 @@ class ZeroRoots:
 
 def zero_roots(table: Taylor, linearisation: Linearisation, parameters: Sequence[sp.Symbol] | None = None) -> ZeroRoots:
     """Test `parameters`: by default those that the file names or scans, and else the simplest for each condition."""
+    if linearisation.equilibrium.is_continuum:
+        return ZeroRoots(linearisation, (), (), ((sp.S.Zero, "a root is zero all along a continuum of equilibria"),))
     general = Workings(table, linearisation)
     roots, excluded, undecided = [], [], []
     for block in linearisation.blocks:
         conditions, regular = zero_conditions(general, block)
         excluded += regular
         for condition in conditions:
-            if condition == 0 or linearisation.equilibrium.is_continuum:
-                undecided.append((condition, "a root is zero for all values of the parameters"))
-                continue
             criticals = critical_values(general, condition, parameters)
             sheet = critical_sheet(general, condition, criticals)
             try:

@@ -10,11 +10,11 @@ from sympy.logic.boolalg import Boolean
 from sympy.utilities.iterables import strongly_connected_components
 
 from derive.algebra.compact import Compactor, shortest, size
-from derive.algebra.polynomials import Ring
+from derive.algebra.polynomials import Ring, factorise
 from derive.algebra.signs import Context
 from derive.algebra.steps import Let, Solve, Step
 from derive.analysis.faces import evident_sign, on_face, powers_of_zero
-from derive.analysis.stability import SHORT_VALUE, Linearisation
+from derive.analysis.stability import Linearisation
 from derive.analysis.taylor import Taylor, Vector
 from derive.errors import TooLarge
 
@@ -80,17 +80,25 @@ class Workings:
         self._given = self._given | {step.symbol: self.spelt(step.value) for step in steps}
 
     def local(self, expr: sp.Expr) -> sp.Expr:
-        """A function of the states with the short coordinates put in, or NotSmooth."""
+        """A function of the states with the coordinates that are a name or a number put in, or NotSmooth."""
         value = on_face(self.model, expr, self.absent) if self.absent else expr
         if value is None or powers_of_zero(value):
             raise NotSmooth
-        return value.xreplace({x: place for x, place in self._placed.items() if size(place) <= SHORT_VALUE})
+        return value.xreplace({x: place for x, place in self._placed.items() if place.is_Atom})
 
     def spelt(self, expr: sp.Expr) -> sp.Expr:
         """`expr` with the entries and the Taylor coefficients written out."""
         for symbol in expr.free_symbols & (self._general.keys() - self._given.keys()):
             self._given[symbol] = self.local(self._general[symbol])
         return expr.xreplace(self._given)
+
+    def closed(self, expr: sp.Expr) -> sp.Expr | None:
+        """`expr` in the parameters alone, if it has such a form that all members of the equilibrium share."""
+        family, value = self.equilibrium, self.equilibrium.at(self.spelt(expr))
+        if not value.has_free(*family.unknowns):
+            return value
+        forms = {value.xreplace({family.unknowns[0]: root}) for root in family.radicals}
+        return forms.pop() if len(forms) == 1 else None
 
     def explicit(self, expr: sp.Expr) -> sp.Expr:
         """The shortest form of `expr` in the parameters, the states and the unknowns of a Solve."""
@@ -215,9 +223,9 @@ class Workings:
         Where the equilibrium has no closed form, writing out tells a reader less, so it stops sooner.
         """
         partly, limit = self.spelt(named), PRINTED_SIZE // (2 if self.equilibrium.unknowns else 1)
-        if size(explicit) <= min(limit, size(partly) + 12):
+        if size(explicit) <= min(limit, size(partly) + 12) and not _is_stacked(explicit):
             return explicit
-        return partly if size(partly) <= min(limit, 6 * size(named) + 20) else named
+        return partly if size(partly) <= min(limit, 6 * size(named) + 20) and not _is_stacked(partly) else named
 
     def _compact(self, expr: sp.Expr) -> sp.Expr | None:
         if expr.has(sp.zoo, sp.nan):
@@ -231,8 +239,14 @@ class Workings:
             return None
         if max(map(len, ratio)) > 50 * TRIAL_TERMS:
             return None
-        terms = sum(len(factor) for poly in ratio for factor, _ in poly.factor()[1])
+        terms = sum(len(factor) for poly in ratio for factor, _ in factorise(poly)[1])
         return Compactor(ring, self.model.values).fraction(ratio) if terms <= min(TRIAL_TERMS, size(expr)) else None
+
+
+def _is_stacked(expr: sp.Expr) -> bool:
+    """Whether a denominator holds another fraction."""
+    below = [power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative]
+    return any(power.exp.is_negative for base in below for power in base.atoms(sp.Pow))
 
 
 def diagonal_blocks(matrix: sp.MatrixBase) -> list[list[int]]:

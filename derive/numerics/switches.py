@@ -71,7 +71,8 @@ def _switches(
     at = run(table.of_order(1), known)
     entries = {step.symbol: at(step.symbol) for step in table.of_order(1)}
     matrices = [matrix.applyfunc(lambda name: name if entries.get(name) else 0) for matrix in table.matrices]
-    unstable, sequences = 0, []
+    unstable = 0
+    sequences: list[Sequence] = []
     try:
         for block in diagonal_blocks(sum(matrices[1:], matrices[0])):
             parts = [matrix.extract(block, block) for matrix in matrices]
@@ -167,4 +168,4 @@ def _hassard(
     except ZeroDivisionError:
         return None
     names = [name for step in chain.steps for name in ((step.symbol,) if isinstance(step, Let) else step.symbols)]
-    return inputs | {name: at(name) for name in names}
+    return inputs | {name: mp.chop(at(name), mp.mpf(10) ** -35) for name in names}

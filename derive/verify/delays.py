@@ -65,7 +65,7 @@ def check_switches(
                 named = {name: item.hassard[symbol] for name, symbol in hassard.outputs.items()}
                 try:
                     cycles = small_cycles(model, point | {item.delay: tau}, item.delay, omega)
-                    forms.append(cycles and hassard_agrees(named, tau, omega, cycles))
+                    forms.append(None if cycles is None else hassard_agrees(named, tau, omega, cycles))
                 except ValueError:
                     forms.append(False)
     return [
@@ -107,7 +107,7 @@ def _crossing_outcomes(
     chain: HopfChain, hassard: HassardChain | None, family: Equilibrium, block: DelayBlock
 ) -> list[bool | None]:
     model, omega, equation = chain.taylor.model, chain.omega, block.equation
-    if len(equation.terms) == 1 or not block.stable:
+    if len(equation.terms) == 1:
         return []
     steps = block.entries + equation.steps
     real, imaginary = sp.S.Zero, sp.S.Zero

@@ -67,13 +67,15 @@ def _starts(model: Model, unknowns: Sequence[sp.Symbol], parameter: sp.Symbol | 
     """A row for each start, and which of its entries may move."""
     rng = random.Random(0)
     at_baseline = _BASELINE_STARTS if parameter is not None and not model.unvalued else 0
+    # A state of an unusual size has a parameter of that size, such as its carrying capacity.
+    scales = [abs(float(value)) for value in model.values.values() if value and not 0.01 < abs(value) < 100] or [1.0]
     rows, free = [], []
     for k, point in enumerate(generic_points(model, _STARTS + at_baseline)):
         fixed = {p: value for p, value in model.values.items() if p != parameter} if k >= _STARTS else {}
         row = {s: float(fixed.get(s, point.get(s, 1))) for s in unknowns}
         for s in unknowns[len(model.parameters) :]:
             sign = rng.choice((1, -1)) if s in model.domain and model.domain[s].start < 0 else 1
-            row[s] *= sign * 10 ** rng.uniform(-1, 1)
+            row[s] *= sign * 10 ** rng.uniform(-1, 1) * (rng.choice(scales) if k % 2 else 1)
         if _STARTS / 2 <= k < _STARTS:
             row |= {p: row[p] * 10 ** rng.uniform(-1, 1) for p in model.parameters if model.domain[p].end.is_infinite}
         rows.append(list(row.values()))
@@ -136,7 +138,8 @@ def _polish(
 def _is_member(model: Model, family: Equilibrium, point: Point) -> bool:
     """Families on one face share their equations, so the coordinates and the constraints tell them apart."""
     at = Evaluator(point, mp.mp.dps)
-    if any(mp.im(at(s)) for s in point) or any(abs(at(model.steady(d))) < 1e-9 for d in model.denominators):
+    divisors = [[at(term) for term in sp.Add.make_args(model.steady(d))] for d in model.denominators]
+    if any(mp.im(at(s)) for s in point) or any(abs(sum(d)) <= 1e-9 * max(map(abs, d)) for d in divisors):
         return False
     gaps = [*(x - value for x, value in family.coordinates.items()), *family.constraints]
     return all(abs(at(gap)) < 1e-40 for gap in gaps)

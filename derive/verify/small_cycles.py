@@ -16,7 +16,7 @@ from derive.model.model import Model
 from derive.verify.typed import typed_matrices, typed_partial, typed_rhs
 
 _DIGITS = 100
-_AMPLITUDE = mp.ldexp(1, -50)
+_AMPLITUDE = 1e-15  # relative to the least state that is not zero, if that is below 1
 _SAMPLES = 6
 _SWEEPS = 6
 
@@ -72,15 +72,16 @@ class _Collocation:
         bordered[:size, :size], bordered[:size, size], bordered[size, :size] = self.deltas[1], slope * self.q, self.q.H
         self.bordered = _inverse(bordered)[:, :size]
         self.centre = mp.matrix([point[x] for x in model.states])
+        self.amplitude = _AMPLITUDE * min(abs(x) for x in (mp.mpf(1), *self.centre) if abs(x) > 1e-25)
         self.drift = self.inverses[0] * mp.matrix(typed_partial(model, point, [parameter]))
 
     def cycles(self) -> Cycles:
         speed = self._speed()
-        (_, low, slow), (harmonics, high, fast) = (self._solve(k * _AMPLITUDE, speed) for k in (1, 2))
-        area = 4 * _AMPLITUDE**2
+        (_, low, slow), (harmonics, high, fast) = (self._solve(k * self.amplitude, speed) for k in (1, 2))
+        area = 4 * self.amplitude**2
         rest = self._residual([self.centre, 0 * self.q, 0 * self.q], self.point[self.parameter], self.omega)[0]
         moved = self._residual(
-            [self.centre, 2 * _AMPLITUDE * self.q, 0 * self.q], self.point[self.parameter], self.omega
+            [self.centre, 2 * self.amplitude * self.q, 0 * self.q], self.point[self.parameter], self.omega
         )
         second = 2 * self.deltas[2] * harmonics[2] / area
         quadratic = (self._project(second), self._project((moved[0] - rest) / area), self._project(second.conjugate()))
@@ -92,8 +93,8 @@ class _Collocation:
         return (self.bordered * vector)[self.size]
 
     def _speed(self) -> Any:
-        value, tiny = self.point[self.parameter], _AMPLITUDE**2
-        step = tiny * (abs(value) or 1)
+        value, tiny = self.point[self.parameter], _AMPLITUDE * self.amplitude
+        step = _AMPLITUDE**2 * (abs(value) or mp.mpf(1))
         growth = [
             self._project(
                 self._residual([self.centre + h * self.drift, tiny * self.q, 0 * self.q], value + h, self.omega)[1]

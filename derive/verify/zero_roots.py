@@ -19,7 +19,7 @@ from derive.verify.check import Check, close, compare
 from derive.verify.landing import DIGITS, Point, is_admissible, land
 from derive.verify.typed import typed_rhs
 
-_U = mp.ldexp(1, -66)  # so small that the fourth-order terms of the manifold do not show
+_REACH = 1e-17  # along the manifold, in its own unit of length: too short for fourth-order terms to show
 _AGREEMENT = 12  # digits
 
 
@@ -66,6 +66,9 @@ def _check_root(table: Taylor, linear: Linearisation, root: ZeroRoot) -> list[Ch
             others = [_evaluate(table, linear, manifold.steps + u.steps, point) for u in root.unfoldings]
         except ZeroDivisionError:
             continue
+        divisors = (manifold.scale.symbol, manifold.minor, *_other_determinants(linear, manifold))
+        if any(abs(at(divisor)) < 1e-10 for divisor in divisors):
+            continue  # a baseline of small integers may well give a double zero root
         scalars = (manifold.scale, manifold.quadratic, manifold.bare, manifold.cubic, manifold.a2, manifold.a3)
         shapes.append(_is_invariant(model, manifold, point, at) and (not signed or has_signs(at, scalars)))
         agreeing = [_unfolds(model, manifold, u, point, there, signed) for u, there in zip(root.unfoldings, others)]
@@ -81,6 +84,10 @@ def _check_root(table: Taylor, linear: Linearisation, root: ZeroRoot) -> list[Ch
     ]
 
 
+def _other_determinants(linear: Linearisation, manifold: CentreManifold) -> list[sp.Expr]:
+    return [block.coefficients[-1].value for block in linear.blocks if block.states != manifold.states]
+
+
 def _evaluate(table: Taylor, linear: Linearisation, steps: Sequence[Step], point: Point) -> Evaluator:
     """Run `steps` after the Taylor coefficients that they use; the others need not exist on this face."""
     parts = [sp.Tuple(s.value) if isinstance(s, Let) else sp.Tuple(s.matrix, *getattr(s, "rhs", ())) for s in steps]
@@ -92,16 +99,17 @@ def _is_invariant(model: Model, manifold: CentreManifold, point: Point, at: Eval
     """Whether X(u(t)) solves the equations to third order in u, where u follows the reduced equation."""
     series = [[point[x], *map(at, terms)] for x, *terms in zip(model.states, manifold.v, manifold.h2, manifold.h3)]
     a2, a3 = at(manifold.a2.symbol), at(manifold.a3.symbol)
-    rate, rate_slope = a2 * _U**2 + a3 * _U**3, 2 * a2 * _U
-    now = [mp.polyval(terms[::-1], _U, derivative=True) for terms in series]
+    size = max(1, a2**2, abs(a3), *(max(abs(v), h2**2, abs(h3)) for _, v, h2, h3 in series))
+    u = _REACH / mp.sqrt(size)
+    rate, rate_slope = a2 * u**2 + a3 * u**3, 2 * a2 * u
+    now = [mp.polyval(terms[::-1], u, derivative=True) for terms in series]
     moved = point | {x: value for x, (value, _) in zip(model.states, now)}
     for item in model.delayed:
         lag = at(item.delay)
-        earlier = _U - lag * rate + lag**2 * rate * rate_slope / 2
+        earlier = u - lag * rate + lag**2 * rate * rate_slope / 2
         moved[item.symbol] = mp.polyval(series[model.states.index(item.state)][::-1], earlier)
-    size = max(1, abs(a2), abs(a3), *(abs(term) for terms in series for term in terms[1:]))
-    gaps = [abs(f - slope * rate) for f, (_, slope) in zip(typed_rhs(model, moved), now)]
-    return max(gaps) < 1e-10 * size * _U**3 and series[model.states.index(manifold.pivot)][1:] == [1, 0, 0]
+    gaps = [abs(f - rest - x[1] * rate) for f, rest, x in zip(typed_rhs(model, moved), typed_rhs(model, point), now)]
+    return max(gaps) < 1e-10 * size * u**3 and series[model.states.index(manifold.pivot)][1:] == [1, 0, 0]
 
 
 def _scalars_agree(model: Model, manifold: CentreManifold, point: Point, at: Evaluator) -> bool:
