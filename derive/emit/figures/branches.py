@@ -13,7 +13,7 @@ from derive.numerics.portable.search import Floats
 from derive.numerics.records import Regime, Scan
 from derive.results import Results
 
-_RUNS = 18  # in search of oscillations, if they fill the whole range
+_RUNS = 9  # in search of oscillations, for one diagram
 _MOST_PERIODS = 100  # of a first run
 
 
@@ -47,13 +47,12 @@ class Sweep:
 
     def oscillations(self) -> Iterator[tuple[float, Floats]]:
         """Values at which a run from beside an unstable equilibrium keeps oscillating, and its extremes there."""
-        least = 1 if self._results.model.delays else 3
-        for regime in self._scan.regimes:
-            if _source(regime.sample.points) is not None:
-                count = int(np.clip(round(_RUNS * self._share(regime)), least, 10))
-                for value in self._across(regime, (np.arange(count) + 0.5) / count):
-                    if (ends := _extremes(self._at(value))) is not None:
-                        yield float(value), ends
+        regimes = [regime for regime in self._scan.regimes if _source(regime.sample.points) is not None]
+        for regime in regimes:
+            count = max(1, round(_RUNS * self._share(regime) / sum(map(self._share, regimes))))
+            for value in self._across(regime, (np.arange(count) + 0.5) / count):
+                if (ends := _extremes(self._at(value))) is not None:
+                    yield float(value), ends
 
     def _at(self, values: Any) -> Setting:
         return Setting(self._results.model, self._module, {**self._scan.values, self._scan.parameter: values})
@@ -61,7 +60,7 @@ class Sweep:
     def _share(self, regime: Regime) -> float:
         ends = np.array([[regime.start, regime.end], self._scan.range], dtype=float)
         part, whole = np.ptp(np.log(ends) if self.logarithmic else ends, axis=1)
-        return float(part / whole)
+        return float(part / whole) + 1e-300
 
     def _across(self, regime: Regime, fractions: Floats) -> Floats:
         start, end = float(regime.start), float(regime.end)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure as Canvas
 
 from derive.emit.figures.plan import Figure
 from derive.emit.figures.setting import Setting
-from derive.emit.figures.style import BLUE, PALE, VERMILION, legend, panels, symbol
+from derive.emit.figures.style import BLUE, PALE, VERMILION, legend, panels, symbol, tick
 from derive.model.model import Model
 from derive.numerics.portable.onset import kernel
 from derive.numerics.portable.search import Floats
@@ -69,7 +69,7 @@ def draw_onset(canvas: Canvas, figure: Figure, model: Model, module: ModuleType)
     if spectrum.dataLim.width > 25 * abs(speed * reach):
         near = 10 ** np.ceil(np.log10(abs(speed * reach)))
         spectrum.set_xscale("symlog", linthresh=near, linscale=1.2)
-        spectrum.xaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "\N{MINUS SIGN}"))
+        spectrum.xaxis.set_major_formatter(tick)
         spectrum.set(
             xlim=(1.4 * spectrum.dataLim.x0, 1.1 * near), xlabel=f"real part (logarithmic beyond $\\pm${near:g})"
         )

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import FuncFormatter, LogLocator
+from matplotlib.ticker import LogLocator
 
 from derive.emit.figures.branches import Branch, Sweep
 from derive.emit.figures.plan import Figure
-from derive.emit.figures.style import BLUE, GREEN, PALE, VERMILION, label_points, legend, padded, panels, symbol
+from derive.emit.figures.style import BLUE, GREEN, PALE, VERMILION, label_points, legend, padded, panels, symbol, tick
 from derive.numerics.records import Scan
 from derive.results import Results
 
@@ -44,8 +44,8 @@ def draw_diagram(canvas: Canvas, figure: Figure, results: Results, module: Modul
             axes.plot(*extremes.T, "o", color=BLUE, markersize=2.2, label="extremes of oscillation", zorder=4)
         if sweep.logarithmic:
             axes.set_xscale("log")
-            axes.xaxis.set_major_locator(LogLocator(subs=[1, 3] if high < 120 * low else [1], numticks=9 - len(row)))
-            axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            axes.xaxis.set_major_locator(LogLocator(subs=[1, 3] if high < 120 * low else [1], numticks=15 // len(row)))
+            axes.xaxis.set_major_formatter(tick)
             axes.minorticks_off()
         heights = [*extremes[:, 1], *(float(point.state[k]) for point in scan.points), *_heights(branches, k)]
         axes.set(xlim=(low, high), ylim=padded(heights or [0], float(model.domain[state].start)))
@@ -74,7 +74,8 @@ def _heights(branches: Sequence[Branch], state: int) -> Iterator[float]:
     for branch in branches:
         values = branch.states[state, branch.admissible | branch.stable]
         if len(values):
-            reach = 3 * np.median(np.abs(values))
+            usual = np.median(np.abs(values))
+            reach = np.inf if np.abs(values).max() < 30 * usual else 3 * usual
             yield from np.clip([values.min(), values.max()], -reach, reach)
 
 

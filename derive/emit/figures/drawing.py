@@ -12,7 +12,7 @@ from derive.emit.figures.diagrams import draw_diagram
 from derive.emit.figures.plan import Figure
 from derive.emit.figures.portraits import draw_dynamics
 from derive.emit.figures.setting import Setting
-from derive.emit.figures.style import SETTINGS
+from derive.emit.figures.style import SETTINGS, factor_out
 from derive.emit.files import MARK
 from derive.results import Results
 
@@ -31,5 +31,6 @@ def draw(figure: Figure, results: Results, module: ModuleType) -> bytes:
             draw_roots(canvas, figure, Setting(model, module, {}))
         else:
             draw_dynamics(canvas, figure, results, Setting(model, module, figure.values))
+        factor_out(canvas)
         canvas.savefig(output, format="pdf", metadata={"Creator": MARK, "CreationDate": None})
     return output.getvalue()

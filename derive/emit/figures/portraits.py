@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
 from derive.emit.figures.plan import Figure
-from derive.emit.figures.setting import Setting
+from derive.emit.figures.setting import Setting, first_turns
 from derive.emit.figures.style import BLUE, GREY, LINES, PALE, VERMILION, label_points, legend, padded, panels, symbol
 from derive.numerics.portable.integration import Trajectory
 from derive.numerics.portable.search import Floats
@@ -23,7 +23,8 @@ def draw_dynamics(canvas: Canvas, figure: Figure, results: Results, setting: Set
     shown = [model.states.index(x) for x in figure.states]
     first, *others = _starts(figure, setting)
     duration = setting.duration(first)
-    runs = [setting.run(start, duration) for start in (first, *others)]
+    turns = 2 if figure.kind == "space" else 5
+    runs = [setting.run(first, duration, 2000), *(first_turns(setting.run(start, duration), turns) for start in others)]
     limits = _limits(setting, runs)
     portrait, series = panels(canvas, 1, 2, 2.15, solid=figure.kind == "space")
     names = [symbol(model, x) for x in figure.states]
@@ -201,11 +202,10 @@ def _series(
 ) -> None:
     """Every state along the first run, on a logarithmic scale if their sizes are far apart; or one state along each."""
     model, run = setting.model, runs[0]
-    axes.set(xlabel="$t$", xlim=(0, max(other.t[-1] for other in runs[:: 1 if len(shown) == 1 else len(runs)]) or 1))
+    axes.set(xlabel="$t$", xlim=(0, run.t[-1] or 1))
     if len(model.states) == 1:
-        for other in runs[1:] if not model.delays else ():
-            axes.plot(other.t, other.y[0], color=GREY, linewidth=0.6)
-        axes.plot(run.t, run.y[0], color="black")
+        for other in [run] if model.delays else runs:
+            axes.plot(other.t, other.y[0], color="black", linewidth=0.9)
         axes.set(ylabel=f"${symbol(model, model.states[0])}$", ylim=limits[0])
         return
     drawn = list(range(len(model.states)) if len(model.states) <= len(LINES) else shown)
@@ -218,7 +218,7 @@ def _series(
         axes.set_ylim(max(run.y[drawn].min() / 2, 1e-4 * peaks.min()), 2 * peaks.max())
     axes.legend(
         loc="lower right",
-        bbox_to_anchor=(1, 0.99),
+        bbox_to_anchor=(1, 1.01),
         ncols=len(drawn),
         borderpad=0.1,
         columnspacing=0.8,

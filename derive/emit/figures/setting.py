@@ -18,7 +18,7 @@ from derive.numerics.portable.search import Floats
 
 _RTOL = 1e-6  # of the runs: far below the width of a line
 _MOST_PERIODS = 80  # a run that is this long is not tried again
-_MOST_TURNS = 25  # of an orbit that is drawn
+_MOST_TURNS = 20  # of an orbit that is drawn
 
 
 class Setting:
@@ -82,17 +82,17 @@ class Setting:
         speed = np.abs(self.rates(start[:, None])).max() / np.abs(start).max()
         duration = max(30 / (min(rates, default=speed if 0 < speed < np.inf else 1)), 10 * max(self.delays, default=0))
         duration = min(duration, 3e3 / max(rates, default=1e-300))
+        reach = 10 * np.abs([start, *(record.state for record in self.equilibria)]).max()
         for _ in range(6):
             run = self.run(start, duration)
-            if len(run.t) < 100:
-                duration *= (len(run.t) + 1) / 1500
-            elif (enough := _enough(run)) is None:
+            enough = _enough(run) if run.complete else _escape(run, reach)
+            if enough is None:
                 duration *= 4
             elif enough < duration / 20:
-                duration = 5 * enough
+                duration = max(5 * enough, duration / 1000)
             else:
                 return enough
-        return duration / 4 if len(run.t) == 1500 and _enough(run) is None else duration
+        return duration
 
     def lasting_range(self, start: History, period: float, duration: float, attempts: int = 1) -> Floats | None:
         """The least and greatest value of each state in a lasting oscillation; None if the run shows none.
@@ -116,15 +116,32 @@ class Setting:
         return None
 
 
+def first_turns(run: Trajectory, count: int) -> Trajectory:
+    """The run, without what follows its first `count` turns."""
+    end = _peaks(run)[1][count:][:1].sum() or len(run.t)
+    return Trajectory(run.t[:end], run.y[:, :end], run.complete)
+
+
+def _peaks(run: Trajectory) -> tuple[Floats, NDArray[np.intp]]:
+    """The state that turns most often, and the positions of its maxima. Rounding noise has none."""
+    y, floor = run.y, 1e-7 * np.abs(run.y).max(axis=1, keepdims=True)
+    rises = np.diff(y)
+    tops = (rises[:, :-1] > 0) & (rises[:, 1:] <= 0) & (-np.diff(rises) > 10 * floor)
+    leading = np.argmax(tops.sum(axis=1))
+    return y[leading], np.flatnonzero(tops[leading]) + 1
+
+
+def _escape(run: Trajectory, reach: float) -> float:
+    """The time at which a run that ends early gets out of reach, or else its end."""
+    return float(run.t[np.abs(run.y).max(axis=0) > reach].min(initial=run.t[-1]))
+
+
 def _enough(run: Trajectory) -> float | None:
     """The time up to which `run` is worth drawing, or None if it should go on."""
-    if not run.complete:
-        return float(run.t[-1])
     spans = np.ptp(run.y, axis=1)
     moved = (np.abs(run.y.T - run.y[:, -1]) > 0.01 * spans + 1e-5 * np.abs(run.y[:, -1])).any(axis=1)
     settled = run.t[np.flatnonzero(moved).max(initial=1)]
-    leading = run.y[np.argmax(np.ptp(run.y[:, len(run.t) // 2 :], axis=1) / (spans + 1e-300))]
-    peaks = np.flatnonzero((leading[1:-1] > leading[:-2]) & (leading[1:-1] >= leading[2:]) & moved[1:-1]) + 1
+    leading, peaks = _peaks(run)
     limits = [1.4 * settled] if 1.4 * settled < run.t[-1] else []
     limits += run.t[peaks[_MOST_TURNS:][:1]].tolist()
     if len(peaks) > 6:

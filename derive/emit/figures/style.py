@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,7 @@ SETTINGS = {
     "mathtext.fontset": "stix",
     "axes.linewidth": 0.6,
     "axes.labelpad": 2.5,
-    "axes.formatter.limits": (-4, 5),
-    "axes.formatter.use_mathtext": False,
+    "axes.formatter.useoffset": False,
     "grid.color": "0.88",
     "grid.linewidth": 0.4,
     "lines.linewidth": 1.1,
@@ -62,7 +62,7 @@ def panels(figure: Figure, rows: int, columns: int, height: float, solid: bool =
 
     The margins are fixed, since a layout engine would draw everything twice.
     """
-    left, right, below, above, strip = 0.58, 0.1, 0.42, 0.2, 0.26
+    left, right, below, above, strip = 0.56, 0.15, 0.42, 0.2, 0.26
     cell, total = WIDTH / columns, strip + rows * (below + height + above)
     figure.set_size_inches(WIDTH, total)
     found = []
@@ -86,6 +86,23 @@ def panels(figure: Figure, rows: int, columns: int, height: float, solid: bool =
     return found
 
 
+def factor_out(figure: Figure) -> None:
+    """Move a power of ten from the ticks of each axis into its label, where the numbers would be long."""
+    for axes in figure.axes:
+        for axis in filter(None, (axes.xaxis, axes.yaxis, getattr(axes, "zaxis", None))):
+            power = int(np.floor(np.log10(np.abs(axis.get_view_interval()).max())))
+            if axis.get_scale() == "linear" and not -3 < power < 4:
+                axis.set_major_formatter(partial(tick, unit=10.0**power))
+                axis.label.set_text(rf"{axis.label.get_text()}$\;/\;10^{{{power}}}$")
+
+
+def tick(value: float, _: object = None, unit: float = 1.0) -> str:
+    """A short number."""
+    power = np.log10(abs(value / unit) or 1)
+    text = f"$10^{{{power:.0f}}}$" if value > 0 and abs(power) > 3.5 and power % 1 == 0 else f"{value / unit:g}"
+    return text if text[0] == "$" else text.replace("-", "\N{MINUS SIGN}")
+
+
 def legend(figure: Figure, *panels: Axes) -> None:
     """One legend under the figure, with each label of `panels` once."""
     entries = {label: handle for axes in panels for handle, label in zip(*axes.get_legend_handles_labels())}
@@ -103,6 +120,7 @@ def label_points(axes: Any, labels: Sequence[tuple[str, Sequence[float]]], size:
         flat = proj_transform(*coordinates, axes.get_proj())[:2] if len(coordinates) == 3 else coordinates
         return axes.transData.transform(np.transpose(flat)) * 72 / axes.figure.dpi
 
+    labels = list({(text, *np.array(place, np.float32).tolist()): (text, place) for text, place in labels}.values())
     if not labels:
         return
     axes.apply_aspect()

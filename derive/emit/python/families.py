@@ -25,19 +25,19 @@ class FamilyCode:
     support: tuple[int, ...]
     unknowns: tuple[int, ...]
     bodies: dict[str, str]
+    continuum: bool = False
 
 
 def family_code(results: Results, scope: Scope) -> list[FamilyCode] | None:
-    """The isolated families; or, if none was derived, the faces to search; or None if those are too many."""
+    """The families; or, if none was derived, the faces to search; or None if those are too many."""
     model = results.model
     if not results.equilibria:
         choices = [(False, True) if model.domain[x].start == 0 else (True,) for x in model.states]
         if sum(len(choice) > 1 for choice in choices) > SEARCHED_STATES:
             return None
         return [FamilyCode("", "", tuple(k for k, on in enumerate(face) if on), (), {}) for face in product(*choices)]
-    isolated = [family for family in results.equilibria if not family.is_continuum]
-    prefixes = identifiers(sp.Dummy(f"_{family.name}") for family in isolated).values()
-    return [_family(model, family, prefix, scope) for family, prefix in zip(isolated, prefixes)]
+    prefixes = identifiers(sp.Dummy(f"_{family.name}") for family in results.equilibria).values()
+    return [_family(model, family, prefix, scope) for family, prefix in zip(results.equilibria, prefixes)]
 
 
 def _family(model: Model, family: Equilibrium, prefix: str, scope: Scope) -> FamilyCode:
@@ -52,7 +52,7 @@ def _family(model: Model, family: Equilibrium, prefix: str, scope: Scope) -> Fam
     if family.conditions:
         bodies["condition"] = unpack + scope.body((), list(family.conditions), "return everywhere({}, y)")
     support, unknowns = (tuple(map(model.states.index, states)) for states in (family.support, family.unknowns))
-    return FamilyCode(family.name, prefix, support, unknowns, bodies)
+    return FamilyCode(family.name, prefix, support, unknowns, bodies, family.is_continuum)
 
 
 def interior_polynomial(results: Results) -> tuple[Equilibrium, Polynomial] | None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from derive.numerics.portable.arrays import select, stack
+from derive.numerics.portable.arrays import everywhere, select, stack
 from derive.numerics.portable.equations import ACCEPTED, Equations
 from derive.numerics.portable.search import Floats, find_zeros
 
@@ -29,14 +29,17 @@ class Family:
     polynomial: Callable[..., Any] | None = None
     constraints: Callable[..., Any] | None = None
     condition: Callable[..., Any] | None = None  # of (y, p): where the formulas hold
+    continuum: bool = False  # whether there are more unknowns than constraints
 
 
 def members(equations: Equations, family: Family, p: Any) -> Points:
-    """The family's equilibria in the domain, some perhaps twice.
+    """The family's isolated equilibria in the domain, some perhaps twice.
 
     The formulas are for generic parameters. Where they give a point that is no equilibrium, as 0/0 does, the family's
     face is searched instead.
     """
+    if family.continuum:
+        return joined([], len(equations.bounds))
     if family.state is None:
         return _search_face(equations, family.support, p, range(p._shape[0]))
     (sets, unknowns), degenerate = _unknowns(equations, family, family.state, p)
@@ -53,6 +56,14 @@ def members(equations: Equations, family: Family, p: Any) -> Points:
         wrong[far] = ~found[far]
     searched = _search_face(equations, family.support, p, sorted({*degenerate.tolist(), *sets[wrong].tolist()}))
     return joined([(sets[found], y[:, found]), searched], len(y))
+
+
+def lies_on(continuum: Family, y: Floats, p: Any) -> NDArray[np.bool_]:
+    """Whether each point is on a line or surface of equilibria."""
+    assert continuum.state
+    image = stack(continuum.state(y[list(continuum.unknowns)], p), y.shape[1:])
+    residuals = continuum.constraints(y, p) if continuum.constraints else []
+    return everywhere([*np.isclose(image, y, rtol=1e-9, atol=0), *(np.abs(r) < 1e-12 for r in residuals)], y)
 
 
 def joined(parts: Sequence[Points], size: int) -> Points:

@@ -5,6 +5,7 @@ import warnings
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from derive.numerics.portable.equations import Equations
 History = ArrayLike | Callable[[float], ArrayLike]
 
 _PATIENCE = 5000  # steps within which the solver must cover a thousandth of the run
-_HUGE_STATE, _HUGE_RATE = 1e50, 1e100  # either counts as a blow-up
+_HUGE_STATE, _HUGE_RATE = 1e50, 1e100  # a state this large has blown up
 
 
 @dataclass(frozen=True)
@@ -48,14 +49,18 @@ def integrate(
         return np.atleast_1d(np.asarray(history(t) if callable(history) else history, dtype=float))
 
     start = past(grid[0])
-    # Populations recover from very low densities, so a state that starts above zero keeps its relative accuracy.
-    atol = rtol * np.where(start > 0, 1e-15 * start, 1e-3 * (np.abs(start).max() or 1.0))
+    rates = _guarded(field, float(grid[0]), math.hypot(*start) or 1.0)
+
+    def undelayed(t: float, y: NDArray[np.float64]) -> Any:
+        return rates(t, *[y] * (1 + len(delays)))
+
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "lsoda|.*full_output")
+        atol = _tolerances(partial(undelayed, grid[0]), start, rtol)
         if any(delays):
-            states = _by_steps(field, past, grid, delays, rtol, atol)
+            states = _by_steps(rates, past, grid, delays, rtol, atol)
         else:
-            states = _at_once(lambda _, y: _rates(field, *[y] * (1 + len(delays))), start, grid, rtol, atol)
+            states = _at_once(undelayed, start, grid, rtol, atol)
     return Trajectory(grid[: states.shape[1]], states, states.shape[1] == len(grid))
 
 
@@ -84,18 +89,37 @@ def integrate_each(equations: Equations, history: History, times: ArrayLike, p: 
     return Trajectory(grid, y.reshape(*y.shape[:2], *shape), np.isfinite(y[0, -1]).reshape(shape))
 
 
-def _rates(field: Callable[..., Any], *states: NDArray[np.float64]) -> Any:
-    """The field; where it is undefined, a rate so large that the solver rejects the step."""
-    for _ in range(2):
-        try:
-            rates = field(*states)
-            if math.hypot(*rates) < _HUGE_RATE:
-                return rates
-        except (ArithmeticError, TypeError):  # the second is a complex power
-            pass
-        # A state that dies out overshoots zero by a rounding error, and then has no square root.
-        states = tuple(np.where((y < 0) & (y > -1e-12), 0.0, y) for y in states)
-    return np.full(len(states[0]), _HUGE_RATE)
+def _guarded(field: Callable[..., Any], origin: float, size: float) -> Callable[..., Any]:
+    """The field as a function of time too. Where it is undefined, its rate is so large that the solver turns back.
+
+    A rate too fast for the clock to resolve counts as undefined, or the solver could step across a pole.
+    """
+
+    def rates(t: float, *states: NDArray[np.float64]) -> Any:
+        for _ in range(2):
+            try:
+                found = field(*states)
+                reach = 1e-13 * math.hypot(*found) * (t - origin)
+                if reach < size or reach < math.hypot(*states[0]):
+                    return found
+            except (ArithmeticError, TypeError):  # the second is a complex power
+                pass
+            # A state that dies out overshoots zero by a rounding error, and then has no square root.
+            states = tuple(np.where((y < 0) & (y > -1e-10 * size), 0.0, y) for y in states)
+        return np.full(len(states[0]), _HUGE_RATE)
+
+    return rates
+
+
+def _tolerances(rates: Callable[..., Any], start: NDArray[np.float64], rtol: float) -> NDArray[np.float64]:
+    """Absolute tolerances. A population can recover from any density, so one with a per-capita rate has almost none."""
+    sizes = np.where(start != 0, np.abs(start), np.abs(start[start != 0]).min(initial=1))
+    tolerances = max(1e-5 * rtol, 1e-15) * sizes
+    for k in np.flatnonzero(start > 0):
+        rare, rarer = (rates(np.where(np.arange(len(start)) == k, f, 1) * sizes)[k] / f for f in (1e-9, 1e-90))
+        if abs(rare - rarer) <= 1e-3 * abs(rare):
+            tolerances[k] = 1e-120 * sizes[k]
+    return tolerances
 
 
 def _at_once(
@@ -112,7 +136,7 @@ def _at_once(
 
 
 def _by_steps(
-    field: Callable[..., Any],
+    rates: Callable[..., Any],
     past: Callable[[float], NDArray[np.float64]],
     grid: NDArray[np.float64],
     delays: Sequence[float],
@@ -133,12 +157,12 @@ def _by_steps(
             return past(min(t, ends[0]))
         return pieces[min(bisect_left(ends, t), len(pieces)) - 1](t)
 
-    def rates(t: float, y: NDArray[np.float64]) -> Any:
-        return _rates(field, y, *[recall(t - delay) if delay else y for delay in delays])
+    def delayed(t: float, y: NDArray[np.float64]) -> Any:
+        return rates(t, y, *[recall(t - delay) if delay else y for delay in delays])
 
     span = np.ptp(grid)
     longest = max(min(span, *filter(None, delays)), span / 200)
-    solver = LSODA(rates, grid[0], past(grid[0]), grid[-1], rtol=rtol, atol=atol, max_step=longest)
+    solver = LSODA(delayed, grid[0], past(grid[0]), grid[-1], rtol=rtol, atol=atol, max_step=longest)
     milestone, steps = grid[0], 0
     while solver.status == "running" and steps < _PATIENCE:
         if solver.step() is not None or not math.hypot(*solver.y) < _HUGE_STATE:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from derive.numerics.portable.arrays import flatten, select
 from derive.numerics.portable.equations import Equations
-from derive.numerics.portable.families import Family, Indices, joined, members
+from derive.numerics.portable.families import Family, Indices, joined, lies_on, members
 from derive.numerics.portable.search import Floats
 from derive.numerics.portable.spectrum import characteristic_roots
 
@@ -41,6 +41,10 @@ def list_equilibria(equations: Equations, families: Sequence[Family], parameters
     p, records = flatten(parameters, shape), []
     with np.errstate(all="ignore"):
         all_sets, points = joined([members(equations, family, p) for family in families], size)
+        for family in families:
+            if family.continuum:
+                apart = ~lies_on(family, points, select(p, all_sets))
+                all_sets, points = all_sets[apart], points[:, apart]
         codes = np.array([2**size + 2**k if low >= 0 else 0 for k, (low, _) in enumerate(equations.bounds)])
         faces = codes @ (points != 0)
         while len(faces):
