@@ -66,7 +66,7 @@ def _divergence(specimen: Specimen, argument: Divergence) -> str:
 def _comparison(specimen: Specimen, argument: Comparison) -> str:
     """Each inequality, at states within the limits before it."""
     steps = [step for e in argument.estimates for step in (e.decay, e.limit) if step]
-    earlier = []
+    earlier: list[sp.Basic] = []
     for estimate in argument.estimates:
         states = _inside(specimen, *earlier)
         found, size = _along_flow(specimen, estimate.total, states)

@@ -5,11 +5,12 @@ from itertools import islice
 
 import sympy as sp
 
-from derive.algebra.signs import Point, holds_at
+from derive.algebra.evaluation import Evaluator
+from derive.algebra.signs import Point
 from derive.analysis.theorems import conclusions as c
 from derive.analysis.theorems.draws import Draws
+from derive.analysis.theorems.examples import is_met, meets
 from derive.analysis.theorems.premises import written_out
-from derive.analysis.theorems.provisos import meets
 from derive.analysis.theorems.theorem import Finding, Theorem
 from derive.model.model import Model
 from derive.numerics.system import System
@@ -63,9 +64,15 @@ def _trials(bench: Bench, draws: Draws, theorem: Theorem, effort: int) -> Iterat
     model, conclusion = bench.model, theorem.conclusion
     hypotheses = [written_out(condition, theorem.definitions) for condition in theorem.hypotheses]
     count = effort * (SETS if type(conclusion) in (c.Exists, c.Stable, c.Unstable, c.Threshold) else SIMULATED_SETS)
-    if theorem.example is not None and not all(holds_at(h, theorem.example) is not False for h in hypotheses):
+    if theorem.example is not None and not all(is_met(h, Evaluator(theorem.example)) for h in hypotheses):
         yield Trial(False, "its example does not meet its hypotheses")
-    drawn = (p for p in draws.examples([*theorem.setting, *hypotheses], 2 * count + 2) if p != theorem.example)
+    drawn = (
+        p
+        for p in draws.spread(
+            [*theorem.setting, *hypotheses], count * (4 if theorem.provisos else 1 if count > 1 else 2)
+        )
+        if p != theorem.example
+    )
     inside = islice((p for p in drawn if all(meets(model, q, theorem.region, p) for q in theorem.provisos)), count)
     for point in [*filter(None, [theorem.example]), *inside]:
         specimen = Specimen(bench, point, theorem.region)
@@ -89,6 +96,4 @@ def _first_fault(specimen: Specimen, theorem: Theorem) -> Trial:
 def _outside(draws: Draws, theorem: Theorem, hypotheses: Sequence[sp.Basic], count: int) -> Iterator[Point]:
     """For an equivalence, points at which the hypotheses fail."""
     if theorem.iff and hypotheses:
-        yield from draws.examples(
-            [*theorem.setting, sp.Not(sp.And(*hypotheses, evaluate=False), evaluate=False)], count
-        )
+        yield from draws.spread([*theorem.setting, sp.Not(sp.And(*hypotheses, evaluate=False), evaluate=False)], count)

@@ -147,6 +147,7 @@ class Lyapunov:
     downstream: States = ()
     estimates: tuple[Boolean, ...] = ()  # constant bounds on the coefficients
     minors: tuple[sp.Expr, ...] = ()
+    quadratic: bool = True  # or else `form` is a sum of multiples of u - 1 - log(u), for ratios u
     given: bool = False  # whether the function came from the user
 
 

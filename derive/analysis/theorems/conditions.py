@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import Compactor, size
-from derive.algebra.polynomials import Poly, Ring
+from derive.algebra.polynomials import Poly, Ring, factorise
 from derive.algebra.signs import Context
 
 Case = tuple[Boolean, ...]
@@ -67,7 +67,7 @@ def either(cases: Sequence[Case]) -> Case:
 
 
 def readable(context: Context, conditions: Sequence[Boolean]) -> list[Case]:
-    """The cases in which all `conditions` hold, given `context`: none if they never do, and one empty case if always."""
+    """The cases in which all `conditions` hold, given `context`: none if they never do, one empty case if always."""
     cases: list[Case] = [()]
     for condition in conditions:
         grown = []
@@ -123,7 +123,7 @@ def _unsigned_factors(context: Context, ring: Ring, expr: sp.Expr) -> tuple[int,
     """The product of the signs that are known, and the other factors with their powers."""
     sign, unsigned = 1, []
     for poly, side in zip(ring.ratio(expr), (1, -1)):
-        content, factors = poly.factor()
+        content, factors = factorise(poly)
         sign *= 1 if content > 0 else -1
         for factor, power in factors:
             if known := context.sign(ring.expression(factor)):

@@ -25,9 +25,10 @@ Pair = tuple[sp.Symbol, sp.Symbol]
 
 @dataclass(frozen=True, eq=False)
 class Deviations:
-    """The terms of a Lyapunov function for the equilibrium at `point`, which lists the states that have a term."""
+    """The terms of a Lyapunov function for `equilibrium`, of which `point` lists the states that have a term."""
 
     region: Region
+    equilibrium: Mapping[sp.Symbol, sp.Expr]
     point: Mapping[sp.Symbol, sp.Expr]
     volterra: tuple[sp.Symbol, ...]  # the present states with a logarithmic term
 
@@ -41,15 +42,19 @@ class Deviations:
         """The states that are zero at the equilibrium and never negative."""
         return [x for x in self.point if x not in self.present]
 
-    def term(self, x: sp.Symbol) -> sp.Expr:
-        """The function's term in `x`, at weight 1."""
-        star = self.point[x]
-        if x in self.volterra:
-            return x - star - star * sp.log(x / star)
-        return x if x in self.absent else (x - star) ** 2 / 2
+    @property
+    def downstream(self) -> tuple[sp.Symbol, ...]:
+        """The states without a term."""
+        return tuple(x for x in self.equilibrium if x not in self.point)
+
+    def function(self, weights: Weights) -> sp.Expr:
+        """The Lyapunov function."""
+        terms = {x: x if x in self.absent else (x - star) ** 2 / 2 for x, star in self.point.items()}
+        terms |= {x: x - self.point[x] - self.point[x] * sp.log(x / self.point[x]) for x in self.volterra}
+        return sp.Add(*[weights[x] * term for x, term in terms.items()])
 
     def gradient(self, x: sp.Symbol) -> sp.Expr:
-        """The derivative of that term."""
+        """The derivative of the term in `x`, at weight 1."""
         return sp.S.One if x in self.absent else (x - self.point[x]) / (x if x in self.volterra else 1)
 
     def links(self) -> list[Link]:
@@ -130,7 +135,8 @@ def divided_difference(expr: sp.Expr, state: sp.Symbol, value: sp.Expr) -> sp.Ex
 
 def downstream(region: Region) -> list[sp.Symbol]:
     """The states that act on no earlier one and decay at a constant rate, such as the recovered; first to last."""
-    model, found = region.model, []
+    model = region.model
+    found: list[sp.Symbol] = []
     rates = dict(zip(model.states, model.rhs))
     while len(rates) > 1:
         idle = [
@@ -159,7 +165,7 @@ def in_turn(region: Region, point: Mapping[sp.Symbol, sp.Expr], pinned: Sequence
     for x in pinned:
         rate = model.rhs[model.states.index(x)].xreplace({y: point[y] for y in pinned})
         loose = [y for y in point if rate.has(y)]
-        if len(loose) == 1 and rate.is_rational_function(*loose):
-            if region.context.sign(divided_difference(rate, loose[0], point[loose[0]])):
-                return [loose[0], *in_turn(region, point, [*pinned, loose[0]])]
+        is_simple = len(loose) == 1 and rate.is_rational_function(*loose)
+        if is_simple and region.context.sign(divided_difference(rate, loose[0], point[loose[0]])):
+            return [loose[0], *in_turn(region, point, [*pinned, loose[0]])]
     return []

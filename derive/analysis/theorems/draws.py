@@ -14,7 +14,6 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.signs import Context, Effort, Point, holds_at
 from derive.algebra.signs.floats import Array, Cloud, Sized
-from derive.algebra.substitution import isolate
 from derive.model.model import Model
 
 DRAWS = 2000
@@ -31,6 +30,7 @@ class Draws(Cloud):
         self._verdicts: dict[Boolean, Array] = {}
         self._landed: dict[tuple[Boolean, ...], Draws | None] = {(): self}
         self._contexts: dict[tuple[Boolean, ...], Context] = {}
+        self._domains = set(model.bounds(*model.parameters))
         self._reals = {s for x in model.states if model.domain[x].start < 0 for s in (x, model.starred(x))}
 
     def context(self, hypotheses: Iterable[Boolean]) -> Context:
@@ -40,19 +40,22 @@ class Draws(Cloud):
             self._contexts[key] = _Screened(key, self)
         return self._contexts[key]
 
-    def examples(self, conditions: Sequence[Boolean], count: int | None = None) -> Iterator[Point]:
-        """Exact points that meet `conditions`: nearest the baseline first, or else `count` from near to far."""
+    def nearest(self, conditions: Sequence[Boolean]) -> Iterator[Point]:
+        """Exact points that meet `conditions`, first those that change the fewest values of the baseline."""
+        draws, inside = self.meeting(conditions)
+        held = sp.Tuple(*[c for c in conditions if c not in self._domains]).free_symbols
+        usual = {p: value for p, value in self.model.values.items() if p not in held}
+        changes = sum(
+            (draws.sized(p)[0] != float(v) for p, v in self.model.values.items() if p in held), np.zeros(DRAWS)
+        )
+        hits = np.flatnonzero(inside)
+        return draws._exact(conditions, hits[np.argsort(changes[hits], kind="stable")], usual)
+
+    def spread(self, conditions: Sequence[Boolean], count: int) -> Iterator[Point]:
+        """Up to `count` exact points that meet `conditions`, from near the baseline to far from it."""
         draws, inside = self.meeting(conditions)
         hits = np.flatnonzero(inside)
-        if count is not None:
-            hits = hits[np.unique(np.linspace(0, len(hits) - 1, count).astype(int))] if len(hits) else hits
-        symbols = sorted({*self.model.parameters, *sp.Tuple(*conditions).free_symbols}, key=lambda s: s.name)
-        for column in hits:
-            point: Point = {}
-            for symbol in symbols:
-                draws._place(symbol, column, point)
-            if all(holds_at(condition, point) for condition in conditions):
-                yield {symbol: point[symbol] for symbol in symbols}
+        return draws._exact(conditions, hits[len(hits) // (2 * count) :: max(1, len(hits) // count)][:count], {})
 
     def meeting(self, conditions: Sequence[Boolean]) -> tuple["Draws", Array]:
         """Points on the equations among `conditions`, and which of them clearly meet the rest."""
@@ -79,6 +82,15 @@ class Draws(Cloud):
             with np.errstate(all="ignore"):
                 self._verdicts[condition] = np.broadcast_to(self._judge(condition), DRAWS)
         return self._verdicts[condition]
+
+    def _exact(self, conditions: Sequence[Boolean], columns: Iterable[int], given: Point) -> Iterator[Point]:
+        symbols = sorted({*self.model.parameters, *sp.Tuple(*conditions).free_symbols}, key=lambda s: s.name)
+        for column in columns:
+            point = dict(given)
+            for symbol in symbols:
+                self._place(symbol, column, point)
+            if holds_at(sp.And(*conditions, evaluate=False), point):
+                yield {symbol: point[symbol] for symbol in symbols}
 
     def _place(self, symbol: sp.Symbol, column: int, point: Point) -> None:
         """Give `symbol` its exact value in `point`."""
@@ -140,19 +152,20 @@ class _Screened(Context):
 
 
 def _solved(model: Model, equations: Sequence[sp.Expr]) -> dict[sp.Symbol, sp.Expr] | None:
-    """Each equation in turn gives a symbol that none of those still left holds."""
+    """Each equation in turn is linear in a symbol that none of those still left holds."""
     solved, left = {}, list(equations)
     while left:
         options = (
-            (equation, found.step)
+            (equation, symbol, slope)
             for equation in left
             for symbol in sorted(
                 equation.free_symbols, key=lambda s: (s in model.parameters, equation.count(s), s.name)
             )
-            if sum(other.has(symbol) for other in left) == 1 and (found := isolate(equation, symbol))
+            if sum(other.has(symbol) for other in left) == 1 and not (slope := equation.diff(symbol)).has(symbol)
         )
         if (option := next(options, None)) is None:
             return None
-        left.remove(option[0])
-        solved[option[1].symbol] = option[1].value
+        equation, symbol, slope = option
+        left.remove(equation)
+        solved[symbol] = -equation.xreplace({symbol: 0}) / slope
     return solved

@@ -35,8 +35,7 @@ def dulac(premises: Premises, plane: Sequence[sp.Symbol]) -> tuple[Premises, Div
     A multiplier may be infinite on an axis that solutions cannot reach, since a closed orbit then keeps clear of it.
     """
     model, (x, y) = premises.model, plane
-    if not all(map(premises.region.is_linear, premises.region.walls)):
-        raise NoProof("a region with a curved wall may have a hole")
+    premises.region.require_convex()
     absent = [s for s in model.states if s not in plane]
     field = [on_face(model, model.rhs[model.states.index(s)], absent) for s in plane]
     if field[0] is None or field[1] is None:

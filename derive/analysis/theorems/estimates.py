@@ -78,7 +78,9 @@ def estimate(
 def _majorant(
     premises: Premises, region: Region, members: list[sp.Symbol], parts: list[sp.Expr]
 ) -> tuple[Premises, _Majorant]:
-    bound, gains, weak = _Majorant(), [], []
+    bound = _Majorant()
+    gains: list[sp.Expr] = []
+    weak: list[sp.Expr] = []  # losses that are not counted yet
     for part in parts:
         shape = part.as_independent(*region.model.arguments, as_Add=False)[1]
         is_loss = region.sign(part) == -1
@@ -94,7 +96,7 @@ def _majorant(
         if (found := _gain_bound(region, bound, members, gain)) is not None:
             bound.add(region, found)
             continue
-        opposed = [s for s in alike(region, [gain, *weak])[shape][1:]]
+        opposed = next(iter(alike(region, [shape, *weak]).values()))[1:]
         if not opposed or region.sign(shape) != 1:
             raise NoProof("no loss cancels or outweighs a gain", gain)
         premises = premises.needing(signed(sp.Add(*scales, *opposed), -1, False), "a loss outweighs its gain")

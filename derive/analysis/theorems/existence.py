@@ -55,7 +55,7 @@ def _criterion(premises: Premises, family: Equilibrium, admissible: bool) -> The
         c for c in admissibility(premises, family.unknowns, walls) if family.unknowns and _is_on(premises, c, family)
     ]
     radicands = [power.base for x in family.support for power in family.at(x).atoms(sp.Pow) if not power.exp.is_Integer]
-    defined = [signed(base) for base in sorted(set(radicands), key=sp.default_sort_key)]
+    defined = [signed(base, strict=False) for base in sorted(set(radicands), key=sp.default_sort_key)]
     premises = premises.knowing(*[renamed(c, starred) for c in own])
     cases = readable(
         premises.context, [renamed(c, starred) for c in (*defined, *conditions_on(premises, family, walls))]

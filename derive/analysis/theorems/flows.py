@@ -114,13 +114,14 @@ def weighted(states: Sequence[sp.Symbol], links: Sequence[Link]) -> list[dict[sp
 def extinguishable(model: Model) -> list[tuple[sp.Symbol, ...]]:
     """The least groups of states that stay at zero once they are all there, in the order of the states."""
     candidates = [x for x in model.states if model.domain[x].start == 0]
-    pending, seen, found = [frozenset([x]) for x in candidates], set(), []
+    pending, seen = [frozenset([x]) for x in candidates], set()
+    found: list[frozenset[sp.Symbol]] = []
     while pending:
         group = pending.pop(0)
         if group in seen or any(known <= group for known in found):
             continue
         seen.add(group)
-        inflow = first_inflow(model, group)
+        inflow = _first_inflow(model, group)
         if inflow == 0:
             found.append(group)
         elif inflow is not None:
@@ -129,7 +130,7 @@ def extinguishable(model: Model) -> list[tuple[sp.Symbol, ...]]:
     return sorted(groups, key=lambda group: [model.states.index(x) for x in group])
 
 
-def first_inflow(model: Model, absent: Iterable[sp.Symbol]) -> sp.Expr | None:
+def _first_inflow(model: Model, absent: Iterable[sp.Symbol]) -> sp.Expr | None:
     """The first rate of an `absent` state that is not zero on their face: 0 if there is none, None if undefined."""
     gone = set(absent)
     rates = (on_face(model, f, gone) for x, f in zip(model.states, model.steady_rhs) if x in gone)

@@ -41,7 +41,7 @@ def invariant(premises: Premises, own: Sequence[Boolean]) -> Theorem:
     confined, walls = confine(premises, edges)
     rates = [wall.rate for wall in walls if wall.condition in region.walls]
     iff = len(region.walls) == len(rates) == 1 and not region.moves(rates[0]) and region.is_linear(region.walls[0])
-    iff = iff and bool(confined.hypotheses) and not staying(premises, premises.model.bounds(*premises.model.states))
+    iff = iff and premises.model.is_rational and not staying(premises, premises.model.bounds(*premises.model.states))
     left = staying(confined, others)
     return confined.conclude(
         "invariance", "", Invariant(edges), Walls(walls), region=region.walls, staying=left, iff=iff
@@ -59,7 +59,7 @@ def confine(premises: Premises, conditions: Sequence[Boolean]) -> tuple[Premises
         premises = lipschitz(premises, sp.Tuple(*[f for x, f in zip(model.states, model.rhs) if x in held]), held)
         inward = signed(rate, side, strict=not region.is_linear(condition))
         if inward is not sp.true:
-            on_wall = replace(region, walls=(*region.walls, *place)) if place and region.moves(rate) else region
+            on_wall = region.narrowed(place if region.moves(rate) else ())
             found = replace(premises, region=on_wall).everywhere(inward, "the flow does not point outwards on a wall")
             premises = replace(found, region=region)
         walls.append(Wall(condition, quantity, rate))

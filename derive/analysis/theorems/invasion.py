@@ -22,7 +22,7 @@ from derive.analysis.theorems.premises import Premises, attempt
 from derive.analysis.theorems.region import Region
 from derive.analysis.theorems.theorem import Finding, NoProof, Theorem
 
-SHORT_VALUE = 10  # symbols; longer coordinates stay starred
+SHORT_VALUE = 7  # symbols; longer coordinates stay starred
 MOST_CLASSES = 8  # in one group
 
 
@@ -40,7 +40,7 @@ class Growth:
 
     @property
     def sound(self) -> list[Boolean]:
-        """What the next-generation method needs: births that are not negative, and transitions that form an M-matrix."""
+        """What the next-generation method needs: no negative births, and transitions that form an M-matrix."""
         count, moves = self.births.rows, self.transitions
         outside = [-moves[i, j] for i in range(count) for j in range(count) if i != j]
         minors = map(shortened, leading_minors(moves))

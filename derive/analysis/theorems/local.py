@@ -64,7 +64,8 @@ def _exact(premises: Premises, linear: Linearisation) -> Theorem:
     )
     signs = {step.symbol: sign for step in entries if (sign := premises.sign(step.symbol))}
     argument = Hurwitz(tuple(required), signs=tuple(signed(name, sign) for name, sign in signs.items()))
-    always, left = [], []
+    always: list[Boolean] = []
+    left: list[Boolean] = []
     for condition, reverse in zip(required, sources):
         sign = _sign(premises, reverse.lhs, signs)
         if sign == -1:

@@ -1,7 +1,9 @@
 """Global stability by a Lyapunov function: its weights, and conditions under which it falls."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -15,18 +17,18 @@ from derive.analysis.naming import free_stems, numbered
 from derive.analysis.theorems.anchors import stars
 from derive.analysis.theorems.arguments import Lyapunov
 from derive.analysis.theorems.conclusions import Attracts, Stable
-from derive.analysis.theorems.conditions import less, signed
+from derive.analysis.theorems.conditions import signed
+from derive.analysis.theorems.definite import MOST_COUPLED, definite, sylvester
 from derive.analysis.theorems.deviations import Deviations, Pair, Weights, downstream, in_turn
-from derive.analysis.theorems.flows import conversions, first_inflow, rows_of, weighted
+from derive.analysis.theorems.flows import conversions, rows_of, weighted
 from derive.analysis.theorems.invariance import staying
-from derive.analysis.theorems.minors import leading_minors
+from derive.analysis.theorems.mass_action import mass_action
 from derive.analysis.theorems.premises import Premises
 from derive.analysis.theorems.regularity import regular
-from derive.analysis.theorems.suprema import magnitude, multiple, supremum
+from derive.analysis.theorems.suprema import multiple
 from derive.analysis.theorems.theorem import NoProof, Theorem
 
 MOST_STATES = 8
-MOST_COUPLED = 3  # deviations in one block of the quadratic form
 
 
 def lyapunov_stability(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theorem:
@@ -37,36 +39,26 @@ def lyapunov_stability(premises: Premises, name: str, support: Sequence[sp.Symbo
             return _prove(*_weigh(premises, terms), terms, name)
         except NoProof as failure:
             failures.append(failure)
+    with suppress(NoProof):
+        terms = next(_choices(premises, support))
+        return _conclude(*mass_action(regular(premises.keeping(terms.volterra)), terms), terms, name)
     raise failures[0]
 
 
-def candidate_stability(
-    premises: Premises, name: str, support: Sequence[sp.Symbol], candidate: sp.Expr, known: Mapping[sp.Symbol, sp.Expr]
-) -> Theorem:
-    """The same by a given sum of linear, Volterra and quadratic terms. `known` gives closed forms of starred states."""
+def candidate_stability(premises: Premises, name: str, support: Sequence[sp.Symbol], candidate: sp.Expr) -> Theorem:
+    """The same by a given sum of linear, Volterra and quadratic terms."""
     model, starred = premises.model, stars(premises.model, support)
     candidate = candidate.xreplace({model.starred(x): value for x, value in starred.items()})
-    point = {x: value for x, value in starred.items() if candidate.has(x)}
-    if not starred.keys() - point.keys() <= set(downstream(premises.region)) or any(
-        f.has(*(starred.keys() - point.keys())) for x, f in zip(model.states, model.rhs) if x in point
-    ):
+    left_out = [x for x in model.states if not candidate.has(x)]
+    rates = sp.Tuple(*[f for x, f in zip(model.states, model.rhs) if x not in left_out])
+    if not set(left_out) <= set(downstream(premises.region)) or rates.has(*left_out):
         raise NoProof("the given function leaves out a state")
-    kinds = [Deviations(premises.region, point, volterra) for volterra in ((), _logarithmic(premises, point))]
-    weights, volterra = {}, []
-    for x in point:
-        for kind in kinds:
-            weight = differentiate(candidate, x) / kind.gradient(x)
-            weight = next(
-                (w for w in (compact(weight), compact(weight.xreplace(known))) if not kind.region.moves(w)), None
-            )
-            if weight is not None:
-                weights[x] = weight
-                volterra += [x] * (x in kind.volterra)
-                break
-        else:
-            raise NoProof("the given function is not a sum of linear, Volterra and quadratic terms", candidate)
-    terms = Deviations(premises.region.keeping(volterra), point, tuple(volterra))
-    return _prove(premises, weights, terms, name, given=True)
+    point = {x: value for x, value in starred.items() if x not in left_out}
+    kinds = [Deviations(premises.region, starred, point, volterra) for volterra in ((), _logarithmic(premises, point))]
+    found = {x: _weight_in(premises, candidate, x, kinds) for x in point}
+    volterra = tuple(x for x, (_, kind) in found.items() if x in kind.volterra)
+    terms = Deviations(premises.region.keeping(volterra), starred, point, volterra)
+    return _prove(premises, {x: weight for x, (weight, _) in found.items()}, terms, name, given=True)
 
 
 def basin(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theorem:
@@ -76,12 +68,23 @@ def basin(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theore
     names, argument = _written(premises, terms, weights)
     if terms.absent or len(terms.present) > MOST_COUPLED or any((x, x) not in names for x in terms.present):
         raise NoProof("the quadratic form is not definite")
-    starred, minors = stars(premises.model, support), _minors(terms.present, {p: s.symbol for p, s in names.items()})
+    starred, minors = stars(premises.model, support), sylvester(terms.present, {p: s.symbol for p, s in names.items()})
     premises = regular(premises.keeping(terms.volterra))
     premises = premises.defining(*[Let(step.symbol, step.value.xreplace(starred)) for step in names.values()])
-    argument = replace(argument, minors=tuple(minors), downstream=tuple(x for x in starred if x not in terms.point))
+    argument = replace(argument, minors=tuple(minors))
     premises = premises.assuming(*map(signed, minors))
     return premises.conclude("global", name, Stable(tuple(starred.values())), argument, region=premises.region.walls)
+
+
+def _weight_in(
+    premises: Premises, candidate: sp.Expr, state: sp.Symbol, kinds: Sequence[Deviations]
+) -> tuple[sp.Expr, Deviations]:
+    """The constant multiple of one kind of term that has the candidate's derivative in `state`."""
+    slope = differentiate(candidate, state)
+    for kind, values in product(kinds, ({}, premises.formulas)):
+        if not premises.region.moves(weight := compact((slope / kind.gradient(state)).xreplace(values))):
+            return weight, kind
+    raise NoProof("the given function is not a sum of linear, Volterra and quadratic terms", candidate)
 
 
 def _logarithmic(premises: Premises, point: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Symbol, ...]:
@@ -98,7 +101,7 @@ def _choices(premises: Premises, support: Sequence[sp.Symbol]) -> Iterator[Devia
     every = _logarithmic(premises, point)
     closed = tuple(x for x in every if on_face(model, model.rhs[model.states.index(x)], [x]) == 0)
     for volterra in dict.fromkeys([every, closed]):
-        yield Deviations(premises.region.keeping(volterra), point, volterra)
+        yield Deviations(premises.region.keeping(volterra), stars(model, support), point, volterra)
 
 
 def _weigh(premises: Premises, terms: Deviations) -> tuple[Premises, dict[sp.Symbol, sp.Expr]]:
@@ -114,10 +117,10 @@ def _weigh(premises: Premises, terms: Deviations) -> tuple[Premises, dict[sp.Sym
 
 def _prove(premises: Premises, weights: Weights, terms: Deviations, name: str, given: bool = False) -> Theorem:
     model = premises.model
-    if model.delays or first_inflow(model, terms.absent) != 0:
-        raise NoProof("the equilibrium's face is not invariant")
+    if model.delays:
+        raise NoProof("the method is for equations without delay")
     premises = regular(premises.keeping(terms.volterra))
-    terms = terms if not premises.weights else replace(terms, region=premises.region)
+    terms = replace(terms, region=premises.region)
     premises, weights, rates = _balance(premises, terms, weights)
     for weight in weights.values():
         premises = premises.needing(signed(weight), "the weights are positive")
@@ -127,7 +130,9 @@ def _prove(premises: Premises, weights: Weights, terms: Deviations, name: str, g
         raise NoProof("a cross term of the derivative has no square to outweigh it")
     estimates: list[Boolean] = []
     for block in connected_components((pinned, list(names))):
-        premises, found = _definite(premises, terms, block, {p: s for p, s in names.items() if p[0] in block})
+        premises, found = definite(
+            premises, [x for x in pinned if x in block], {p: s for p, s in names.items() if p[0] in block}
+        )
         estimates += found
     strict = [x for x in terms.absent if rates[x] != 0]
     for x in list(strict):
@@ -136,26 +141,18 @@ def _prove(premises: Premises, weights: Weights, terms: Deviations, name: str, g
             strict.remove(x)
     for x in terms.absent:
         premises = premises.needing(signed(rates[x], -1, x in strict), f"the derivative falls with {x}")
-    followers = in_turn(terms.region, terms.point, [*pinned, *strict])
-    if len(pinned) + len(strict) + len(followers) < len(terms.point):
+    majorant = sp.Add(*[rate * x for x, rate in rates.items()])
+    argument = replace(argument, majorant=majorant, pinned=(*pinned, *strict), estimates=tuple(estimates), given=given)
+    return _conclude(premises, argument, terms, name)
+
+
+def _conclude(premises: Premises, argument: Lyapunov, terms: Deviations, name: str) -> Theorem:
+    """LaSalle's principle, for a function that is shown never to rise."""
+    argument = replace(argument, followers=tuple(in_turn(premises.region, terms.point, argument.pinned)))
+    if len(argument.pinned) + len(argument.followers) < len(terms.point):
         raise NoProof("the derivative vanishes on a set that is not shown to hold only the equilibrium")
-    argument = replace(
-        argument,
-        majorant=sp.Add(*[rate * x for x, rate in rates.items()]),
-        pinned=(*pinned, *strict),
-        followers=tuple(followers),
-        downstream=tuple(x for x in model.states if x not in terms.point),
-        estimates=tuple(estimates),
-        given=given,
-    )
-    point = tuple(
-        terms.point.get(x, model.starred(x) if sp.Tuple(*premises.setting).has(model.starred(x)) else sp.S.Zero)
-        for x in model.states
-    )
-    conclusion = Attracts(point, terms.volterra)
-    return premises.conclude(
-        "global", name, conclusion, argument, region=premises.region.walls, staying=staying(premises)
-    )
+    conclusion, walls = Attracts(tuple(terms.equilibrium.values()), terms.volterra), premises.region.walls
+    return premises.conclude("global", name, conclusion, argument, region=walls, staying=staying(premises))
 
 
 def _balance(premises: Premises, terms: Deviations, weights: Weights) -> tuple[Premises, Weights, Weights]:
@@ -189,41 +186,5 @@ def _written(premises: Premises, terms: Deviations, weights: Weights) -> tuple[d
     }
     gap = {x: x - value for x, value in terms.point.items()}
     form = sp.Add(*[step.symbol * gap[x] * gap[y] for (x, y), step in names.items()])
-    function = sp.Add(*[weights[x] * terms.term(x) for x in terms.point])
-    return names, Lyapunov(function, form, tuple(names.values()), sp.Add(*terms.remainder(weights)))
-
-
-def _definite(
-    premises: Premises, terms: Deviations, block: list[sp.Symbol], names: Mapping[Pair, Let]
-) -> tuple[Premises, list[Boolean]]:
-    """Premises under which one block of the form is positive definite, and the constant bounds that show it."""
-    region, purpose = terms.region, "the quadratic form is definite on the whole region"
-    block = [x for x in terms.present if x in block]
-    if len(block) > MOST_COUPLED:
-        raise NoProof(f"the quadratic form couples more than {MOST_COUPLED} states")
-    exact = [signed(minor) for minor in _minors(block, {pair: step.value for pair, step in names.items()})]
-    if len(block) == 1 or not region.moves(sp.Tuple(*exact)):
-        for condition in exact:
-            premises = premises.everywhere(condition, purpose)
-        return premises, []
-    if premises.thorough and all(map(premises.proves, exact)):
-        return premises, []
-    entries, estimates = {}, []
-    for (x, y), step in names.items():
-        bound = supremum(region, -step.value) if x == y else magnitude(region, step.value)
-        if not bound:
-            raise NoProof("a coefficient of the quadratic form has no constant bound that helps", step.value)
-        limit = Let(premises.model.fresh(step.symbol.name + "_bar"), -bound if x == y else bound)
-        premises, entries[x, y] = premises.defining(limit), limit.symbol * (1 if x == y else -1)
-        estimates.append(
-            less(limit.symbol, step.symbol, False) if x == y else less(sp.Abs(step.symbol), limit.symbol, False)
-        )
-    for minor in _minors(block, entries):
-        premises = premises.needing(signed(minor), purpose) if premises.fixed else premises.assuming(signed(minor))
-    return premises, estimates
-
-
-def _minors(block: Sequence[sp.Symbol], entries: Mapping[Pair, sp.Expr]) -> list[sp.Expr]:
-    """Positive multiples of the leading minors of a quadratic form, which are all positive when it is definite."""
-    rows = [[entries.get((x, y), entries.get((y, x), 0)) * (1 + (x == y)) for y in block] for x in block]
-    return [minor.as_content_primitive()[1] for minor in leading_minors(sp.Matrix(rows))]
+    remainder = sp.Add(*terms.remainder(weights))
+    return names, Lyapunov(terms.function(weights), form, tuple(names.values()), remainder, downstream=terms.downstream)

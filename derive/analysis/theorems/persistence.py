@@ -57,7 +57,8 @@ def repelling(
     """Premises under which each of `groups` persists, given that solutions are uniformly bounded."""
     if len(groups) > MOST_GROUPS:
         raise NoProof(f"more than {MOST_GROUPS} groups can die out separately")
-    boundary, done = faces(premises.model), []
+    boundary = faces(premises.model)
+    done: list[Repulsion] = []
     while pending := [group for group in groups if group not in [step.group for step in done]]:
         failures = []
         for group in pending:
@@ -106,14 +107,17 @@ def _at_each(
     goal = renamed(condition, values)
     if there.quick.proves(goal):
         return premises
-    if (family := sole_formula(premises, face, families)) is not None:
-        if all(map(premises.quick.proves, conditions_on(premises, family, [*map(closed, premises.region.walls)]))):
-            return premises.needing(renamed(condition, {x: family.at(x) for x in premises.model.states}), purpose)
+    family, walls = sole_formula(premises, face, families), [*map(closed, premises.region.walls)]
+    if family is not None and all(map(premises.quick.proves, conditions_on(premises, family, walls))):
+        return premises.needing(renamed(condition, {x: family.at(x) for x in premises.model.states}), purpose)
     if there.thorough and there.proves(goal):
         return premises
-    if not premises.region.moves(condition) and face.present:
+    if condition.is_Relational and not premises.region.moves(condition):
         return premises.needing(condition, purpose)
-    return premises.providing(Proviso(face_name(face, families), face, condition), purpose)
+    name = face_name(face, families)
+    return premises.providing(
+        Proviso(name, face, most=0) if condition is sp.false else Proviso(name, face, condition), purpose
+    )
 
 
 def _require_irreducible(premises: Premises, group: Group) -> None:
@@ -128,7 +132,7 @@ def _require_irreducible(premises: Premises, group: Group) -> None:
 
 def _settle(premises: Premises, step: Repulsion, positive: Collection[sp.Symbol]) -> tuple[Premises, Repulsion]:
     """Premises under which each invariant measure on the face without the group gives what its equilibria give."""
-    model = premises.model
+    model, region = premises.model, premises.region
     absent = [*step.group, *step.dying]
     field = {x: on_face(model, f, absent) for x, f in zip(model.states, model.rhs) if x not in absent}
     if len(field) <= 1:
@@ -136,11 +140,10 @@ def _settle(premises: Premises, step: Repulsion, positive: Collection[sp.Symbol]
     for x, rate in field.items():
         if rate is not None and x not in positive and premises.keeping([x]).quick.proves(signed(rate, -1)):
             return _settle(premises, replace(step, dying=(*step.dying, x)), positive)
-    own = growth(premises.region, step.group, absent).matrix
+    own = growth(region, step.group, absent).matrix
     rates = [own[0, 0], *[None if rate is None else per_capita(rate, x) for x, rate in field.items()]]
-    if len(step.group) == 1 and all(r is not None and premises.region.is_linear(signed(r + sp.Dummy())) for r in rates):
-        if all(map(premises.region.is_linear, premises.region.walls)):
-            return premises, replace(step, settling="linear")
+    if len(step.group) == 1 and None not in rates and all(map(region.is_linear, [*rates, *region.walls])):
+        return premises, replace(step, settling="linear")
     if len(field) > 2:
         raise NoProof(f"the face without {', '.join(map(str, step.group))} may hold more than equilibria")
     try:

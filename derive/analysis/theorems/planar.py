@@ -34,8 +34,7 @@ def planar_stability(
     model = premises.model
     if len(model.states) > 2 or model.delays or not support or any(model.domain[x].start != 0 for x in model.states):
         raise NoProof("the Poincare-Bendixson argument is for one or two populations")
-    if not all(map(premises.region.is_linear, premises.region.walls)):
-        raise NoProof("a region with a curved wall may have a hole")
+    premises.region.require_convex()
     starred, groups = stars(model, support), extinguishable(model)
     if any(len(group) > 1 for group in groups) and len(support) == 1:
         raise NoProof("an axis is not invariant")
@@ -74,9 +73,10 @@ def _at_most_one(premises: Premises, face: Face, families: Sequence[Equilibrium]
     """By a closed form, or on an axis by a rate that falls."""
     if sole_formula(premises, face, families) is not None:
         return premises
-    if len(face.present) == len(face.equations) == 1:
-        if premises.keeping(face.present).quick.proves(signed(differentiate(face.equations[0], *face.present), -1)):
-            return premises
+    is_axis = len(face.present) == len(face.equations) == 1
+    slope = differentiate(face.equations[0], face.present[0]) if is_axis else sp.S.Zero
+    if premises.keeping(face.present).quick.proves(signed(slope, -1)):
+        return premises
     return premises.providing(Proviso(face_name(face, families), face, most=1), "the equilibrium is unique")
 
 

@@ -26,7 +26,7 @@ from derive.analysis.theorems.conditions import (
     signed,
 )
 from derive.analysis.theorems.draws import Draws
-from derive.analysis.theorems.provisos import meets
+from derive.analysis.theorems.examples import meets, with_equilibrium
 from derive.analysis.theorems.region import Region
 from derive.analysis.theorems.suprema import supremum
 from derive.analysis.theorems.theorem import Finding, NoProof, Proviso, Theorem, Topic, Unproved
@@ -176,11 +176,26 @@ class Premises:
         return self.context.assuming(*self.region.conditions)
 
     def _candidates(self) -> Iterator[Point]:
-        yield from islice(self.region.draws.examples(self.context.hypotheses), 3)
-        yield from self.region.draws.examples(self.context.hypotheses, EXAMPLE_TRIES)
-        is_cheap = self.fixed or (self.model.is_rational and not self.definitions and not self.provisos)
-        if (point := self.context.decide(sp.false, "thorough" if is_cheap else "quick").witness) is not None:
+        conditions, draws = self.context.hypotheses, self.region.draws
+        for point in islice(draws.nearest(conditions), 3):
+            yield from self._rounded(point)
             yield point
+        yield from draws.spread(conditions, EXAMPLE_TRIES)
+        is_cheap = self.fixed or (self.model.is_rational and not self.definitions and not self.provisos)
+        if (witness := self.context.decide(sp.false, "thorough" if is_cheap else "quick").witness) is not None:
+            yield witness
+
+    def _rounded(self, point: Point) -> Iterator[Point]:
+        """Where a parameter was solved for to land on an equilibrium: the baseline, or that value cut short."""
+        model, conditions = self.model, self.context.hypotheses
+        held = sp.Tuple(*[c for c in conditions if isinstance(c, sp.Eq)]).free_symbols
+        unknowns = sorted(held - set(model.parameters), key=lambda symbol: symbol.name)
+        if unknowns and not self.formulas and all(point[p].is_Rational for p in model.parameters):
+            short = [{p: sp.Rational(f"{float(point[p]):.{digits}g}") for p in model.parameters} for digits in (2, 4)]
+            for values in (model.values, *short):
+                kept = {p: value for p, value in values.items() if point[p] != model.values.get(p)}
+                if (found := with_equilibrium(conditions, unknowns, point | kept)) is not None:
+                    yield found
 
     def _meets_provisos(self, point: Point) -> bool:
         return all(meets(self.model, proviso, self.region.walls, point) for proviso in self.provisos)

@@ -7,6 +7,7 @@ refutes nothing.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -75,15 +76,16 @@ def prove_globally_stable(
     present = tuple(x for x in model.states if x in support)
     methods: list[Callable[..., Theorem]] = [lyapunov_stability]
     if candidate is not None:
-        methods.insert(0, lambda *common: candidate_stability(*common, candidate, {}))
+        methods.insert(0, partial(candidate_stability, candidate=candidate))
     if len(model.states) <= 2:
-        methods.append(lambda *common: planar_stability(*common, equilibria(model)))
+        methods.append(partial(planar_stability, families=equilibria(model)))
+
+    def prove(method: Callable[..., Theorem]) -> Theorem:
+        return method(at_support(premises_of(model, hypotheses), present), "", present)
+
     failures = []
     for method in methods:
-        found = attempt(
-            "global", "", lambda by=method: by(at_support(premises_of(model, hypotheses), present), "", present)
-        )
-        if isinstance(found, Theorem):
+        if isinstance(found := attempt("global", "", partial(prove, method)), Theorem):
             return found
         failures.append(found)
     return failures[0]
@@ -100,8 +102,10 @@ def prove_count(
 def _require_limit(bounds: Bounds, expr: sp.Expr, bound: sp.Expr) -> None:
     """By the engine's own limits; or since `expr` is stationary where it is largest on a limit set, yet falls."""
     premises, model = bounds.premises, bounds.premises.model
+    if not (bounds.complete or premises.region.is_linear(expr)):
+        raise NoProof("not all states are shown to be bounded")
     known = [less(total, top, False) for total, top in bounds.totals if not top.has(sp.Max, sp.Min)]
-    within = replace(premises, region=replace(premises.region, walls=(*premises.region.walls, *known)))
+    within = replace(premises, region=premises.region.narrowed(known))
     if within.quick.proves(less(expr, bound, False)):
         return
     if bounds.complete and not model.delays:

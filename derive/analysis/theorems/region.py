@@ -11,6 +11,7 @@ from derive.algebra.signs import Context
 from derive.algebra.substitution import isolate
 from derive.analysis.theorems.conditions import closed, less, margin, renamed, signed
 from derive.analysis.theorems.draws import Draws
+from derive.analysis.theorems.theorem import NoProof
 from derive.model.model import Model
 
 
@@ -18,14 +19,14 @@ from derive.model.model import Model
 class Region:
     """The closure of the states' domains within `walls`. Delayed states range over it too, each on its own.
 
-    `facts` hold no moving state. `ceilings` are further upper ends, and the `positive` states are not zero.
+    `facts` hold no moving state. `ceilings` are further upper ends, and `now` is known of the present states only.
     """
 
     draws: Draws
     walls: tuple[Boolean, ...]
     facts: tuple[Boolean, ...]
     ceilings: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
-    positive: tuple[sp.Symbol, ...] = ()
+    now: tuple[Boolean, ...] = ()
 
     @property
     def model(self) -> Model:
@@ -47,7 +48,7 @@ class Region:
         now = [*map(closed, self.edges), *[less(x, top, False) for x, top in self.ceilings.items()]]
         lags = [{d.state: d.symbol for d in self.model.delayed if d.delay == delay} for delay in self.model.delays]
         past = [renamed(c, lag) for lag in lags for c in now if c.free_symbols & {*self.model.states} <= lag.keys()]
-        return (*now, *past, *map(signed, self.positive))
+        return (*now, *past, *self.now)
 
     @cached_property
     def context(self) -> Context:
@@ -56,13 +57,17 @@ class Region:
 
     def keeping(self, positive: Iterable[sp.Symbol]) -> "Region":
         """The part in which further states are positive."""
-        more = [x for x in positive if x not in self.positive]
-        return replace(self, positive=(*self.positive, *more)) if more else self
+        return self.narrowed(map(signed, positive))
+
+    def narrowed(self, conditions: Iterable[Boolean]) -> "Region":
+        """The part in which further `conditions` hold at present."""
+        more = [condition for condition in conditions if condition not in self.now]
+        return replace(self, now=(*self.now, *more)) if more else self
 
     @cached_property
     def whole(self) -> "Region":
-        """The region without `ceilings` and `positive`."""
-        return replace(self, ceilings={}, positive=()) if self.ceilings or self.positive else self
+        """The region without `ceilings` and `now`."""
+        return replace(self, ceilings={}, now=()) if self.ceilings or self.now else self
 
     def sign(self, expr: sp.Expr) -> int | None:
         """1 if `expr` is shown to be nowhere negative, -1 if nowhere positive, and otherwise None."""
@@ -78,9 +83,15 @@ class Region:
         low, high = self._box[state]
         return low, self.ceilings.get(state, high)
 
-    def is_linear(self, wall: Boolean) -> bool:
-        """Whether a wall is flat."""
-        return not any(self.moves(margin(wall).diff(x)) for x in self.model.states if wall.has(x))
+    def is_linear(self, item: sp.Basic) -> bool:
+        """Whether an expression, or the wall that an inequality describes, is of first degree in the states."""
+        expr = margin(item) if item.is_Relational else item
+        return not any(self.moves(expr.diff(x)) for x in self.model.arguments if expr.has(x))
+
+    def require_convex(self) -> None:
+        """Raise NoProof unless all walls are flat, so that the region holds whatever an orbit in it surrounds."""
+        if not all(map(self.is_linear, self.walls)):
+            raise NoProof("a region with a curved wall may have a hole")
 
     @cached_property
     def _signs(self) -> dict[sp.Expr, int | None]:
@@ -103,7 +114,7 @@ class Region:
         box = {x: [self.model.domain[x].start, self.model.domain[x].end] for x in self.model.states}
         for wall in self.walls:
             held = [x for x in self.model.states if wall.has(x)]
-            if len(held) == 1 and self.is_linear(wall) and (found := isolate(margin(wall), held[0])):
-                if slope := self.context.sign(margin(wall).diff(held[0])):
-                    box[held[0]][slope < 0] = found.step.value
+            found = isolate(margin(wall), held[0]) if len(held) == 1 and self.is_linear(wall) else None
+            if found and (slope := self.context.sign(margin(wall).diff(held[0]))):
+                box[held[0]][slope < 0] = found.step.value
         return box

@@ -6,7 +6,7 @@ from itertools import product
 import sympy as sp
 
 from derive.algebra.calculus import terms
-from derive.algebra.compact import Compactor, size
+from derive.algebra.compact import Compactor, shortened, size
 from derive.algebra.polynomials import Ring, coefficients
 from derive.analysis.theorems.conditions import less
 from derive.analysis.theorems.region import Region
@@ -44,7 +44,7 @@ def piece_bound(region: Region, piece: sp.Expr) -> sp.Expr | None:
     if sign == -1 or None not in values:
         for value in sorted({v for v in values if v is not None and v != 0}, key=lambda v: (size(v), str(v))):
             if not region.moves(value) and region.context.holds(less(shape, value, False)):
-                return scale * value
+                return scale * shortened(value)
     return sp.S.Zero if sign == -1 else _by_parts(region, scale * shape)
 
 

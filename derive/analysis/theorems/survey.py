@@ -86,7 +86,7 @@ def _for_each(
 
 
 def _global(base: Premises, family: Equilibrium, families: Families) -> Iterator[Finding]:
-    """By the file's function, by the engine's, and by the plane's geometry; failing all of these, a basin."""
+    """By the file's function, by the engine's, and by the plane's geometry; without a function, a basin."""
     model, name, support = base.model, family.name, family.support
 
     def by(method: Callable[..., Theorem], *more: object) -> Finding:
@@ -96,16 +96,14 @@ def _global(base: Premises, family: Equilibrium, families: Families) -> Iterator
         yield Unproved("global", name, f"{invader} can always invade it", settled=True)
         return
     if name in model.lyapunov:
-        known = {} if family.unknowns else {model.starred(x): family.at(x) for x in support}
-        yield (given := by(candidate_stability, model.lyapunov[name], known))
+        yield (given := by(candidate_stability, model.lyapunov[name]))
         if isinstance(given, Theorem):
             return
     found = [by(lyapunov_stability)]
-    if len(model.states) <= 2 and not (isinstance(found[0], Theorem) and not found[0].hypotheses):
-        found.append(by(planar_stability, families))
-    if proved := [theorem for theorem in found if isinstance(theorem, Theorem)]:
-        yield from proved
-        return
-    yield found[0]
-    if 1 < len(support) == len(model.states) and isinstance(local := by(basin), Theorem):
+    is_best = isinstance(found[0], Theorem) and not found[0].hypotheses
+    if len(model.states) <= 2 and not is_best and isinstance(planar := by(planar_stability, families), Theorem):
+        found.append(planar)
+    yield from [theorem for theorem in found if isinstance(theorem, Theorem)] or found
+    is_interior = 1 < len(support) == len(model.states)
+    if is_interior and isinstance(found[0], Unproved) and isinstance(local := by(basin), Theorem):
         yield local

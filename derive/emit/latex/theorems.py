@@ -55,7 +55,22 @@ def theorem_filters(model: Model) -> dict[str, Callable[..., Any]]:
         written = printer.expression(quantity)
         return r"\frac{\mathrm{d}}{\mathrm{d}t} " + (written if quantity.is_Atom else f"({written})")
 
-    offered: list[Callable[..., Any]] = [about, proved, unproved, kind, chained, changed, total, states_of, rate_of]
+    def tight(text: str) -> str:
+        """The text as one paragraph."""
+        return "\n".join(line for line in text.splitlines() if line.strip())
+
+    offered: list[Callable[..., Any]] = [
+        about,
+        proved,
+        unproved,
+        kind,
+        chained,
+        changed,
+        total,
+        states_of,
+        rate_of,
+        tight,
+    ]
     return {function.__name__: function for function in offered}
 
 

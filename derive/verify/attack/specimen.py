@@ -1,6 +1,6 @@
 """A model at one parameter set: its equilibria, its Jacobian as typed, and some of its orbits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -166,6 +166,6 @@ class Specimen:
         return Orbit(run.t[:end], run.y[:, :end], end < len(times))
 
 
-def shown(state: Sequence[Any]) -> str:
+def shown(state: Iterable[Any]) -> str:
     """A state in a few digits."""
     return f"({', '.join(f'{float(x):.4g}' for x in state)})"
