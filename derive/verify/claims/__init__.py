@@ -1,1 +1,1 @@
-"""Verdicts on what a paper prints. `reading.read_claims` reads the claims files, and `judging.judge` decides a claim."""
+"""Verdicts on what a paper prints. `reading.read_claims` reads the files, and `judging.judge` decides a claim."""

@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 def frequency(scene: "Scene") -> sp.Symbol:
     """The symbol of the positive number w for which i*w is a characteristic root."""
-    return scene.model.fresh("omega")
+    symbol = scene.model.fresh("omega")
+    if symbol in scene.setting.symbols:
+        raise Unavailable(f"{symbol} is the frequency of the crossing here. Give the free symbol another name.")
+    return symbol
 
 
 def equations(scene: "Scene") -> tuple[sp.Expr, sp.Expr]:
@@ -46,6 +49,8 @@ def chain(scene: "Scene") -> HassardChain:
     found = scene.context.once("hassard", lambda: hassard_chain(scene.model, linear.derivatives(scene)))
     if found is None:
         raise Unavailable("Hassard's steps belong to a model whose only delay is a parameter.")
+    if scene.setting.symbols.keys() & {name for step in found.steps for name in names(step)}:
+        raise Unavailable("One of [symbols] has the name of one of Hassard's steps. Rename it.")
     if scene.setting.moving:
         raise Unavailable("Hassard's steps are taken at an equilibrium. Write at in place of around.")
     return found

@@ -1,4 +1,4 @@
-"""Exact algebra with generators that depend on each other: roots, the imaginary unit, exponentials, sines and cosines."""
+"""Exact algebra with generators that depend on each other: roots, i, exponentials, sines and cosines."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property

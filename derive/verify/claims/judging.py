@@ -16,7 +16,7 @@ def judge(claim: Claim, context: Context) -> Verdict:
     findings = [finding for part in claim.parts for finding in _findings(part, context)]
     if claim.step:
         findings = [replace(finding, changes_conclusion=False) for finding in findings]
-    comparison = claim.chain and compare(claim.chain.statement, Scene(context, claim.chain.setting))
+    comparison = compare(claim.chain.statement, Scene(context, claim.chain.setting)) if claim.chain else None
     return replace(_verdict(claim, findings), comparison=comparison)
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.elimination import decompose
-from derive.algebra.polynomials import Poly, coefficients, irreducible_factors
+from derive.algebra.polynomials import Poly, coefficients, irreducible_factors, pseudo_remainder
 from derive.errors import TooLarge
 from derive.model.model import Values
 from derive.verify.claims.generators import Field, Relation, canonical
@@ -111,12 +111,25 @@ class Locus:
         used = [k for k, g in enumerate(self.field.ring.generators) if any(e.degrees()[k] > 0 for e in equations)]
         used = [k for k in used if k in self._unknowns] or [k for k in used if k not in related] or used
         if len(equations) == 1:
-            yield (*pivots, (min(used, key=lambda k: equations[0].degrees()[k]), equations[0]))
+            variable = min(used, key=lambda k: equations[0].degrees()[k])
+            yield from self._with_relation((*pivots, (variable, equations[0])))
             return
         unknowns = [k for k, g in enumerate(self.field.ring.generators) if g.free_symbols]
         for found in decompose(equations, unknowns, nonzero):
             if len(pivots) + len(found.pivots) <= len(self.equations):
                 yield (*pivots, *found.pivots)
+
+    def _with_relation(self, pivots: Component) -> Iterator[Component]:
+        """A last pivot that fixes a cosine leaves a choice of the sine, and each choice is a component."""
+        variable, poly = pivots[-1]
+        tied = [(k, rule) for k, rule in self.field.relations if k != variable and rule.degrees()[variable] > 0]
+        if len(tied) != 1 or poly.degrees()[variable] != 1 or poly.degrees()[tied[0][0]] > 0:
+            yield pivots
+            return
+        other, rule = tied[0]
+        for factor in irreducible_factors(pseudo_remainder(rule, poly, variable)):
+            if factor.degrees()[other] > 0:
+                yield (*pivots, (other, factor))
 
     def _cost(self, choice: Relation, equations: list[Poly], nonzero: list[Poly]) -> tuple[int, ...]:
         variable, poly = choice

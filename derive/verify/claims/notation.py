@@ -18,7 +18,7 @@ from derive.model.tree import ExpressionError, Node
 from derive.verify.claims import vocabulary
 from derive.verify.claims.claim import Derived
 
-EXPANSION_LIMIT = 5_000  # uses of defined functions
+EXPANSION_LIMIT = 1_000  # uses of defined functions
 
 _NAME = r"[A-Za-z][A-Za-z0-9_]*"
 _HEAD = re.compile(rf"({_NAME})\s*(?:\(\s*({_NAME}(?:\s*,\s*{_NAME})*)\s*\))?")
@@ -111,7 +111,9 @@ class Notation:
         hidden = {*own, *self._plain, *bound} if shadowed else set()
         standard = {name: value for name, value in (bare | vocabulary.CONSTANTS).items() if name not in hidden}
         names = self._plain | {name: own[name] for name in own if name not in calls} | standard | dict(bound)
-        functions = {name: partial(self._call, name, derived, bound) for name in calls if name not in bound}
+        functions: dict[str, Callable[..., Any]] = {
+            name: partial(self._call, name, derived, bound) for name in calls if name not in bound
+        }
         functions |= {name: f for name, f in built_in.items() if name not in hidden and name not in bare}
         functions["derived"] = partial(self._derived, bound)
         return Scope(

@@ -84,12 +84,15 @@ def _claim(shared: _Shared, entry: Entry) -> Claim:
     table = _table(shared, entry, [own], stepwise=False)
     nested = [(item, [own, _fields(item, *_SETTING_KEYS)]) for item in table["part"].items()]
     parts = [part for item, levels in nested or [(entry, [own])] for part in _parts(shared, item, levels)]
-    chain = Part("chain", table.expressions("chain"), Setting()) if table.has("chain") else None
-    if chain:
-        meanings = tuple(table.build(item, derived=True) for item in table["chain"].items())
-        chain = replace(chain, statement=tuple(zip(chain.statement, meanings)), setting=_completed(table))
-    texts = (table.text(key) for key in ("where", "about", "reading"))
-    return Claim(entry.key, tuple(parts), *texts, step=table.flag("step"), chain=chain)  # type: ignore[misc]
+    where, about, reading = (table.text(key) for key in ("where", "about", "reading"))
+    return Claim(entry.key, tuple(parts), where, about, reading, table.flag("step"), _chain(table))
+
+
+def _chain(table: Table) -> Part | None:
+    """Each name under `chain`, as printed and as derived."""
+    meanings = [table.build(item, derived=True) for item in table["chain"].items()]
+    pairs = tuple(zip(table.expressions("chain"), meanings))
+    return Part("chain", pairs, _completed(table)) if pairs else None
 
 
 def _parts(shared: _Shared, entry: Entry, levels: Sequence[Fields]) -> Iterator[Part]:
@@ -145,7 +148,8 @@ def _table(shared: _Shared, entry: Entry, levels: Sequence[Fields], stepwise: bo
 
 def _completed(table: Table) -> Setting:
     """The table's setting, with the definitions and the free symbols that its expressions reach."""
-    exprs, reached = list(table.built), {}
+    exprs = list(table.built)
+    reached: dict[sp.Symbol, sp.Expr] = {}
     for expr in exprs:
         for symbol in sorted(
             expr.free_symbols & table.notation.values.keys() - reached.keys(), key=sp.default_sort_key

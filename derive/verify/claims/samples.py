@@ -88,7 +88,9 @@ class Sampler:
         unknowns = [min(step.generator.free_symbols, key=sp.default_sort_key) for step in steps]
         if not all(_holds(c, _at(point, used)) for c, used in self._restrictions if used.isdisjoint(unknowns)):
             return None
-        for step, symbol in zip(steps, unknowns):
+        for k, (step, symbol) in enumerate(zip(steps, unknowns)):
+            if symbol in unknowns[k + 1 :]:
+                continue  # a sine, whose angle the step for the cosine will set
             point[symbol] = self._root(step, symbol, point)
             if not self._ends[symbol][0] + 1e-9 < float(point[symbol]) < self._ends[symbol][1] - 1e-9:
                 return None

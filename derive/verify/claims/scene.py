@@ -212,7 +212,7 @@ class Scene:
 
 
 def _put(value: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """`value` at `values`. A factor such as x/x is cancelled if it would make 0/0, in single terms if that is enough."""
+    """`value` at `values`. A factor such as x/x is cancelled if it would make 0/0, term by term if possible."""
     found = value.xreplace(values)
     if found is value or not any(x.is_number for x in values.values()) or _is_finite(found):
         return found

@@ -11,8 +11,10 @@ from sympy.core.function import AppliedUndef
 from derive.model.model import Model
 
 CONSTANTS = {"i": sp.I, "pi": sp.pi}
-HASSARD_VALUES = ("q", "q_star", "D", "R20", "R11", "R02", "R21", "g20", "g11", "g02", "g21", "U1", "U2")
-HASSARD_VALUES += ("C1", "speed", "mu2", "beta2", "T2")
+HASSARD_VALUES = (
+    *("q", "q_star", "D", "R20", "R11", "R02", "R21", "g20", "g11", "g02", "g21"),
+    *("U1", "U2", "C1", "speed", "mu2", "beta2", "T2"),
+)
 HASSARD_FUNCTIONS = ("mode", "adjoint", "W20", "W11")
 
 # The role of each argument. The last may be repeated if dots follow it.

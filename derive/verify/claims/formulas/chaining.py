@@ -21,7 +21,7 @@ def compare(pairs: Sequence[tuple[sp.Expr, sp.Expr]], scene: Scene) -> Compariso
     except (Unavailable, TooLarge) as error:
         return Comparison({}, (), str(error))
     changed = {s: shown(x) for s, x in point.items() if scene.values.get(s) != x}
-    return Comparison(changed, rows)  # type: ignore[arg-type]
+    return Comparison(changed, rows)
 
 
 def _number(scene: Scene, expr: sp.Expr, point: Point) -> sp.Expr:

@@ -26,7 +26,7 @@ from derive.verify.claims.verdict import Text
 from derive.verify.claims.vocabulary import quantity
 
 CORRECT_SIZE = 400  # symbols; a longer correct form is not printed
-CHANGE_SIZE = 4  # symbols that a simple slip adds and drops
+CHANGE_SIZE = 3  # symbols that a simple slip adds and drops
 FACTOR_SIZE = 7  # symbols of a missing factor
 MISSING_SIZE = 60  # symbols of a missing part that is still worth naming
 TERM_LIMIT = 150  # terms of the printed side that are tried
@@ -82,8 +82,8 @@ def _swaps(scene: Scene, left: sp.Expr, right: sp.Expr) -> Iterator[_Slip]:
     if isinstance(meant, AppliedUndef) and meant.name == "coefficient":
         found = polynomial(scene)
         for power in range(found.degree + 1):
-            name = ("the coefficient of ", found.variable**power) if power else ("the constant term",)
-            others[quantity("coefficient", power)] = name
+            words = ("the coefficient of ", found.variable**power) if power else ("the constant term",)
+            others[quantity("coefficient", power)] = words
     if isinstance(meant, AppliedUndef) and meant.name == "J":
         others[quantity("J", *meant.args[::-1])] = (f"entry ({meant.args[1]}, {meant.args[0]})",)
     for other, name in others.items():
@@ -101,7 +101,7 @@ def _whole(view: View, derived: sp.Expr, right: sp.Expr) -> Iterator[_Slip]:
         words = ("the positive factor ", ", so its sign is unaffected.") if positive else ("the factor ", ".")
         yield _Slip((size(factor), 0), ("The printed form lacks ", words[0], view.for_reader(factor), words[1]))
     if rest := _short(writer, ring.ratio(derived - printed), min(MISSING_SIZE, size(printed) // 2)):
-        yield _Slip((size(rest) + 1, size(rest)), ("The printed form lacks the summand ", view.for_reader(rest), "."))
+        yield _Slip((size(rest), size(rest)), ("The printed form lacks the summand ", view.for_reader(rest), "."))
 
 
 def _by_term(view: View, derived: sp.Expr, right: sp.Expr) -> Iterator[_Slip]:
@@ -128,7 +128,7 @@ def _mending(view: View, term: sp.Expr, old: sp.Expr, new: sp.Expr, rebuild: Reb
     if factor.is_Rational:
         words = {0: (" should not be there.",), -1: (" has the opposite sign.",)}
         text = ("The term ", shown, *words.get(factor, (" lacks the factor ", factor, ".")))
-        yield _Slip((1 if factor else 2, size(term)), text, displayed(view.scene, rebuild(factor * term)))
+        yield _Slip((0, size(term)), text, displayed(view.scene, rebuild(factor * term)))
         return
     before, after = _leaves(old), _leaves(new)
     changed = ((before - after) + (after - before)).total()
@@ -144,7 +144,7 @@ def _leaves(expr: sp.Expr) -> Counter[sp.Expr]:
 
 
 def _terms(scene: Scene, expr: sp.Expr, weight: sp.Expr, outer: Rebuild) -> Iterator[tuple[sp.Expr, sp.Expr, Rebuild]]:
-    """Each term of each sum in which `expr` is linear, the factor that it has, and the whole with another in its place."""
+    """Each term of each sum in which `expr` is linear, its factor, and a function that puts another in its place."""
     if expr in scene.setting.definitions and not isinstance(expr, Derived):
         yield from _terms(scene, scene.setting.definitions[expr], weight, outer)
     for k, part in enumerate(expr.args if expr.is_Add or expr.is_Mul else ()):
@@ -178,7 +178,8 @@ def _tidy(expr: sp.Expr, scene: Scene) -> sp.Expr:
     ring = Ring([expr])
     roots = [g for g in ring.generators if g.is_Pow and g.exp == sp.S.Half]
     if len(roots) != 1 or ring.ratio(expr)[1].degrees()[ring.index[roots[0]]]:
-        return expr if expr.has(sp.I) else shortened(expr, scene.values)
+        short = None if expr.has(sp.I) else _short(Compactor(ring, scene.values), ring.ratio(expr), size(expr) + 8)
+        return expr if short is None else short
     (top, bottom), square = ring.ratio(expr), shortened(roots[0].base, scene.values)
     parts = [ring.expression(c) / ring.expression(bottom) for c in coefficients(top, ring.index[roots[0]])]
     a, b = (compact(sp.Add(*[c * square**k for k, c in enumerate(parts[odd::2])]), scene.values) for odd in (0, 1))

@@ -7,12 +7,11 @@ from itertools import combinations, islice
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from derive.algebra.compact import size
 from derive.errors import TooLarge
 from derive.model.syntax import LOGICAL, parse
 from derive.verify.claims.claim import Derived
 from derive.verify.claims.context import Unavailable
-from derive.verify.claims.display import displayed
+from derive.verify.claims.display import displayed, quoted
 from derive.verify.claims.formulas.diagnosis import explain
 from derive.verify.claims.formulas.phase import arccosine_claim, with_negative_sine
 from derive.verify.claims.formulas.proof import holds, prove_by_signs, prove_zero
@@ -22,11 +21,10 @@ from derive.verify.claims.formulas.witness import find_witness
 from derive.verify.claims.kind import Kind
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.table import Table
-from derive.verify.claims.verdict import Finding, Text
+from derive.verify.claims.verdict import Finding
 from derive.verify.claims.vocabulary import quantity
 
 POINTS = 40
-QUOTED_SIZE = 120  # a longer formula is not repeated in the findings
 
 _EMPTY = "The hypotheses cannot hold, so there is nothing to compare."
 _NO_POINT = "No point was found that meets the hypotheses and at which both sides are defined."
@@ -83,7 +81,7 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
     """Look for a witness, then for a proof, and then further for a witness."""
     left, right = scene.resolve(identity.left), scene.resolve(identity.right)
     scene = _narrowed(scene, left - right)
-    finding = Finding("undecided", label=identity.label, statement=_statement(identity, scene))
+    finding = Finding("undecided", label=identity.label, statement=quoted(scene, identity.left, identity.right))
     defined = _first(scene, left, right, unequal=False)
     if defined is None and holds(scene, sp.false):
         return replace(finding, outcome="confirmed", evidence="proof", empty=True, reason=(_EMPTY,))
@@ -117,11 +115,6 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
     return replace(finding, witness=witness, correct=correct, diagnosis=diagnosis)
 
 
-def _statement(identity: Identity, scene: Scene) -> Text:
-    sides = [displayed(scene, side) for side in (identity.left, identity.right)]
-    return (sp.Eq(*sides, evaluate=False),) if sum(map(size, sides)) <= QUOTED_SIZE else ()
-
-
 def _first(scene: Scene, left: sp.Expr, right: sp.Expr, unequal: bool) -> Point | None:
     """The first point of the scene at which both sides have values; if `unequal`, different ones."""
     for point in islice(scene.locus.sampler, POINTS):
@@ -151,8 +144,8 @@ def _items(expr: sp.Expr, scene: Scene) -> list[sp.Expr]:
     if isinstance(expr := _spelt(expr, scene), AppliedUndef) and expr.name in ("vector", "matrix"):
         return [_spelt(item, scene) for item in expr.args]
     if (expr.is_Add or expr.is_Mul) and (count := _length(scene.written(expr))):
-        columns = [_items(x, scene) if scene.written(x).is_Matrix else [x] * count for x in expr.args]
-        return [expr.func(*row) for row in zip(*columns)]
+        parts = [_items(x, scene) if scene.written(x).is_Matrix else [x] * count for x in expr.args]
+        return [expr.func(*row) for row in zip(*parts)]
     rows, columns = getattr(scene.written(expr), "shape", (0, 0))
     if not rows:
         raise Unavailable("A vector is needed: vector(a, b, ...).")

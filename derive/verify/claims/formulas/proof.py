@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from derive.algebra.compact import compact
 from derive.algebra.polynomials import Poly, coefficients
 from derive.algebra.signs import decide
 from derive.algebra.steps import Kernel, Solve, Step
@@ -13,6 +14,7 @@ from derive.verify.claims.context import Unavailable
 from derive.verify.claims.crossing import names
 from derive.verify.claims.formulas.phase import arccosine_claim, sine_is_not_negative
 from derive.verify.claims.generators import Field, canonical
+from derive.verify.claims.locus import Component, Locus
 from derive.verify.claims.scene import Scene
 
 
@@ -29,24 +31,38 @@ def prove_zero(scene: Scene, expr: sp.Expr) -> str | None:
 
 
 def prove_by_signs(scene: Scene, left: sp.Expr, right: sp.Expr) -> str | None:
-    """A proof that needs the inequalities too: to choose a square root or an angle, or to rule out a component."""
-    if scene.setting.hassard:
-        return None
+    """A proof that needs the inequalities too: to choose a root or an angle, or to rule out a component."""
     if claim := arccosine_claim(left, right):
         if prove_zero(scene, sp.cos(claim[0]) - claim[1]) and sine_is_not_negative(scene):
             return "The cosines agree, and the sine is proved not to be negative."
         return None
-    for component, field, rest in scene.locus.remainders(left - right):
-        ring = scene.locus.field.ring
-        pivots = [sp.Eq(ring.expression(poly), 0, evaluate=False) for _, poly in component]
-        if not _is_other_root(scene, field, rest) and not holds(scene, sp.false, *pivots):
+    *_, gap = _unfoldings(scene, left - right)
+    for component, field, rest in scene.locus.remainders(gap):
+        pivots = [sp.Eq(scene.locus.field.ring.expression(poly), 0, evaluate=False) for _, poly in component]
+        inverted = _vanishes_for_positives(scene, gap, component)
+        if not inverted and not _is_other_root(scene, field, rest) and not holds(scene, sp.false, *pivots):
             return None
-    return "The equations that hold here leave a choice of root, and the inequalities are proved to select this one."
+    return "The difference of the two sides reduces to zero by the equations and the signs that hold here."
+
+
+def _vanishes_for_positives(scene: Scene, gap: sp.Expr, component: Component) -> bool:
+    """Whether `gap` is 0 once the pivots are put inside logarithms and powers too, and these are taken apart."""
+    if gap.is_rational_function():
+        return False
+    ring = scene.locus.field.ring
+    for variable, poly in component:
+        if len(parts := coefficients(poly, variable)) == 2 and ring.generators[variable].is_Symbol:
+            gap = gap.xreplace({ring.generators[variable]: -ring.expression(parts[0]) / ring.expression(parts[1])})
+    inner = {part.args[0] for part in gap.atoms(sp.log, sp.Pow) if not (part.is_Pow and part.exp.is_Integer)}
+    signs = {x: "positive" if span.start >= 0 and 0 not in span else "real" for x, span in scene.domain.items()}
+    signed = {x: sp.Symbol(x.name, **{sign: True}) for x, sign in signs.items()}
+    gap = sp.expand_log(gap.xreplace({part: compact(part) for part in inner}).xreplace(signed))
+    return Locus((), (), {}).vanishes(sp.expand_power_base(gap))
 
 
 def holds(scene: Scene, conclusion: sp.Basic, *further: sp.Basic) -> bool:
     """Whether the scene's hypotheses, with the `further` ones, are proved to imply `conclusion`."""
-    return decide(conclusion, (*scene.hypotheses, *further)).status == "proved"
+    return decide(conclusion, (*scene.hypotheses, *further)).proved
 
 
 def _is_other_root(scene: Scene, field: Field, rest: Poly) -> bool:
@@ -70,10 +86,14 @@ def _unfoldings(scene: Scene, expr: sp.Expr) -> Iterator[sp.Expr]:
 
 def unfolded(scene: Scene, expr: sp.Expr, step: Step) -> sp.Expr:
     """`expr` with the names that `step` defines, and their conjugates, replaced by their values."""
+    key = ("unfolded", step, scene.equations, *scene.point.values(), *scene.setting.values.items())
+    return expr.xreplace(scene.context.once(key, lambda: _replacements(scene, step)))
+
+
+def _replacements(scene: Scene, step: Step) -> dict[sp.Expr, sp.Expr]:
     unreal = crossing.complex_names(scene)
-    values = [_plain(scene.here(value), unreal) for value in _solution(scene, step)]
-    mirrored = {conjugate(name, unreal): conjugate(value, unreal) for name, value in zip(names(step), values)}
-    return expr.xreplace(mirrored | dict(zip(names(step), values)))
+    values = dict(zip(names(step), (_plain(scene.here(value), unreal) for value in _solution(scene, step))))
+    return {conjugate(name, unreal): conjugate(value, unreal) for name, value in values.items()} | values
 
 
 def _solution(scene: Scene, step: Step) -> list[sp.Expr]:

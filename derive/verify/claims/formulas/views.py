@@ -119,7 +119,8 @@ def _in_steps(scene: Scene, left: sp.Expr) -> tuple[View, sp.Expr]:
 
 def _solved(scene: Scene, groups: Sequence[Sequence[sp.Symbol]]) -> Substitution:
     """For each group in turn, as many of its symbols as the scene's equations give linearly, the shortest first."""
-    equations, values = [] if scene.setting.crossing else list(scene.equations), {}
+    equations = [] if scene.setting.crossing else list(scene.equations)
+    values: dict[sp.Expr, sp.Expr] = {}
     for number, group in enumerate(groups):
         while True:
             # A later group is the left side itself, which a stated equation defines if there is one.

@@ -1,15 +1,16 @@
 """The point that a reader is given to check that a formula fails."""
 
-from itertools import islice
-
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from derive.verify.claims.claim import Derived
+from derive.verify.claims.display import displayed
 from derive.verify.claims.formulas.values import Point, differ, shown, value
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Text, Witness
 
 CANDIDATES = 4
+INPUT_LIMIT = 20
 VISIBLE = 1e-3  # a relative difference that shows in the printed digits
 
 
@@ -19,9 +20,7 @@ def find_witness(scene: Scene, left: sp.Expr, right: sp.Expr) -> Witness:
     It gives the value of each derived input of the printed side too, so that the reader need derive nothing.
     """
     sides = scene.resolve(left), scene.resolve(right)
-    needed = sides[0].free_symbols | sides[1].free_symbols
-    if scene.locus.equations:
-        needed |= set(scene.model.parameters).union(*(e.free_symbols for e in scene.locus.equations))
+    needed = set(scene.setting.values).union(*(e.free_symbols for e in (*sides, *scene.equations, *scene.given)))
 
     def length(point: Point) -> tuple[bool, int] | None:
         a, b = (value(scene, side, point) for side in sides)
@@ -39,17 +38,23 @@ def find_witness(scene: Scene, left: sp.Expr, right: sp.Expr) -> Witness:
     def at(expr: sp.Expr) -> sp.Expr:
         resolved = scene.resolve(expr)
         exact = resolved.xreplace(point) if all(x.is_Rational for x in point.values()) else resolved
-        return shown(exact if exact.is_Rational else value(scene, resolved, point))
+        return shown(exact if exact.is_Rational and 1000 % exact.q == 0 else value(scene, resolved, point))
 
-    inputs = [name for name in _inputs(scene, right) if not scene.written(name).is_Matrix and name not in needed]
-    values: list[tuple[Text, sp.Expr]] = [((name,), at(name)) for name in islice(inputs, 20)]
+    inputs = _inputs(scene, right)
+    aliases = {scene.resolve(name): name for name in inputs if scene.resolve(name) in point}
+    inputs = [
+        name for name in inputs if name not in aliases.values() and value(scene, scene.resolve(name), point) is not None
+    ]
+    values: list[tuple[Text, sp.Expr]] = [((displayed(scene, name),), at(name)) for name in inputs[:INPUT_LIMIT]]
     values += [(("printed",), at(right)), (("derived",), at(left))]
-    return Witness({s: shown(x) for s, x in {**scene.setting.values, **point}.items() if s in needed}, tuple(values))
+    listed = {s: x for s, x in {**scene.setting.values, **point}.items() if s in needed}
+    return Witness({displayed(scene, aliases.get(s, s)): shown(x) for s, x in listed.items()}, tuple(values))
 
 
-def _inputs(scene: Scene, expr: sp.Expr) -> list[sp.Symbol]:
-    """The names in `expr` that stand for derived values, also those inside its abbreviations."""
-    found: list[sp.Symbol] = []
-    for symbol in sorted(expr.free_symbols & scene.setting.definitions.keys(), key=str):
-        found += [symbol] if isinstance(symbol, Derived) else _inputs(scene, scene.setting.definitions[symbol])
-    return list(dict.fromkeys(found))
+def _inputs(scene: Scene, expr: sp.Expr) -> list[sp.Expr]:
+    """The numbers in `expr` that are derived, also those inside its abbreviations."""
+    named = isinstance(expr, Derived) or (isinstance(expr, AppliedUndef) and expr.name in ("entry", "J", "hassard"))
+    if named:
+        return [] if scene.written(expr).is_Matrix else [expr]
+    parts = [scene.setting.definitions[expr]] if expr in scene.setting.definitions else expr.args
+    return sorted({found for part in parts for found in _inputs(scene, part)}, key=str)
