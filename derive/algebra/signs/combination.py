@@ -1,4 +1,4 @@
-"""A contradiction as a sum of facts, their products and squares, times monomials. A linear program finds the weights."""
+"""A contradiction as a sum of facts, products and squares, times monomials. A linear program finds the weights."""
 
 import math
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ class Row:
 
 
 def combination(facts: Facts) -> Inference | None:
-    """A sum of nonnegative terms whose coefficients are all negative or zero, if one is found. It is checked exactly."""
+    """A sum of nonnegative terms with no positive coefficient, if one is found. It is checked exactly."""
     columns = _columns(facts, list(_rows(facts)))
     if len(columns) < 2 or not (weights := _weights(facts, columns)):
         return None

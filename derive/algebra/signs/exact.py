@@ -83,7 +83,7 @@ class ExactPoint:
         degrees: dict[sp.Expr, int] = {}
         bits = (self._height(expr, degrees, {}) + 1) * math.prod(degrees.values())
         if bits > SEPARATION_LIMIT:
-            return ZERO if is_zero(expr.xreplace(self.point)) else ANY
+            return ZERO if _cancels(expr.xreplace(self.point)) else ANY
         value = self.value(expr, 2 * int(bits) + PRECISIONS[-1])
         if abs(value) < flint.arb(2) ** -int(bits + 1):
             return ZERO
@@ -125,6 +125,17 @@ def bounds(number: sp.Expr) -> tuple[sp.Rational, sp.Rational] | None:
     middle = sp.Rational(f"{float(ball):.12g}")
     low, high = middle - abs(middle) / 10**10, middle + abs(middle) / 10**10
     return (low, high) if flint.fmpq(low.p, low.q) < ball < flint.fmpq(high.p, high.q) else None
+
+
+def _cancels(number: sp.Expr) -> bool:
+    """Whether a number is zero whatever its exponentials are. Taken as powers of exp(1/q) they would be too long."""
+    bases: dict[sp.Expr, sp.Symbol] = {}
+    powers = {}
+    for node in sorted(number.atoms(sp.exp, type(sp.E)), key=lambda node: abs(node.as_base_exp()[1].evalf())):
+        exponent = node.as_base_exp()[1]
+        base = next((b for b in bases if (exponent / b).is_Integer and abs(exponent / b) <= 20), exponent)
+        powers[node] = bases.setdefault(base, sp.Dummy()) ** (exponent / base)
+    return is_zero(number.xreplace(powers))
 
 
 def _integers(root: sp.CRootOf) -> list[int]:

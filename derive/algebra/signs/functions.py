@@ -1,6 +1,7 @@
 """Where a statement is defined, and what is known about each part of it that is not rational."""
 
 from collections.abc import Iterable, Iterator
+from itertools import permutations
 
 import sympy as sp
 
@@ -20,6 +21,8 @@ from derive.algebra.signs.formulas import (
 )
 
 _FUNCTIONS = (sp.exp, sp.log, sp.tanh, sp.atan, sp.sin, sp.cos, sp.Abs, sp.Max, sp.Min)
+_INCREASING = (sp.exp, sp.log, sp.tanh, sp.atan)
+PAIRED_LIMIT = 5
 
 
 def parts(formula: Formula) -> list[sp.Expr]:
@@ -68,6 +71,53 @@ def laws(generators: Iterable[sp.Expr]) -> Formula:
     return join(True, (law for generator in generators if not generator.is_Symbol for law in _laws(generator)))
 
 
+def comparisons(formula: Formula) -> Formula:
+    """True statements that link the transcendental parts of `formula` to one another, if there are only a few."""
+    nodes = [
+        node for node in parts(formula) if isinstance(node, _INCREASING) or _is_general_power(node) or node is sp.E
+    ]
+    pairs = permutations(enumerate(nodes), 2) if len(nodes) <= PAIRED_LIMIT else ()
+    links = [law for (i, g), (j, h) in pairs for law in _links(g, h, i < j)]
+    return join(True, [*links, *(law for node in nodes for law in _expansion(node, nodes))])
+
+
+def _is_general_power(node: sp.Expr) -> bool:
+    return node.is_Pow and not node.exp.is_Rational
+
+
+def _links(g: sp.Expr, h: sp.Expr, first: bool) -> Iterator[Formula]:
+    if isinstance(g, sp.log) and h.as_base_exp()[0] is sp.E:
+        yield _same_sign(g - h.as_base_exp()[1], g.args[0] - h)
+    elif not first or not (g.free_symbols or h.free_symbols):
+        return
+    elif g.as_base_exp()[0] is h.as_base_exp()[0] is sp.E:
+        u, v = g.as_base_exp()[1], h.as_base_exp()[1]
+        yield _same_sign(g - h, u - v)
+        yield _same_sign(sp.Add(sp.Mul(g, h, evaluate=False), -1, evaluate=False), u + v)
+    elif g.is_Pow and h.is_Pow and g.exp == h.exp:
+        yield _if_positive([g.base, h.base], _same_sign(g - h, (g.base - h.base) * g.exp))
+    elif g.is_Pow and h.is_Pow and g.base == h.base and (gap := g.exp - h.exp).is_Integer:
+        yield _if_positive([g.base], Atom(sp.Add(g, sp.Mul(-h, g.base**gap, evaluate=False), evaluate=False), ZERO))
+    elif isinstance(g, _INCREASING) and g.func is h.func:
+        yield _same_sign(g - h, g.args[0] - h.args[0])
+
+
+def _expansion(g: sp.Expr, nodes: list[sp.Expr]) -> Iterator[Formula]:
+    """exp(u + v) = exp(u)*exp(v) and log(u*v) = log(u) + log(v), where the parts occur as well."""
+    if isinstance(g, sp.exp) and g.exp.is_Add:
+        factors = [sp.exp(term) for term in g.exp.args]
+        if all(factor in nodes or 1 / factor in nodes for factor in factors):
+            yield Atom(sp.Add(g, sp.Mul(-1, *factors, evaluate=False), evaluate=False), ZERO)
+    elif isinstance(g, sp.log) and g.args[0].is_Mul:
+        powers = [factor.as_base_exp() for factor in g.args[0].args]
+        if all(k.is_Integer and sp.log(base) in nodes for base, k in powers):
+            yield Atom(g - sp.Add(*[k * sp.log(base) for base, k in powers]), ZERO)
+
+
+def _if_positive(bases: list[sp.Expr], law: Formula) -> Formula:
+    return join(False, [*(Atom(base, NEGATIVE | ZERO) for base in bases), law])
+
+
 def _known(part: sp.Expr) -> bool:
     return isinstance(part, (*_FUNCTIONS, sp.NumberSymbol)) or isinstance(part, sp.CRootOf) and part.is_real
 
@@ -80,7 +130,8 @@ def _laws(g: sp.Expr) -> Iterator[Formula]:
         yield from _enclosure(g)
     elif g.is_Pow:
         yield Junction(False, (Atom(g.base, NEGATIVE), Atom(g, NONNEGATIVE)))
-        yield Junction(False, (Atom(g.base, NEGATIVE | ZERO), Atom(g, POSITIVE)))
+        yield _if_positive([g.base], Atom(g, POSITIVE))
+        yield _if_positive([g.base], _same_sign(g - 1, (g.base - 1) * g.exp))
     elif isinstance(g, sp.Abs | sp.Max | sp.Min):
         choices = (g.args[0], -g.args[0]) if isinstance(g, sp.Abs) else g.args
         yield from (Atom(u - g if isinstance(g, sp.Min) else g - u, NONNEGATIVE) for u in choices)

@@ -12,6 +12,7 @@ from derive.algebra.signs.decision import Certificate
 from derive.algebra.signs.factors import BoundedRing
 from derive.algebra.signs.facts import DEFINED, GOAL, Contradiction, Facts
 from derive.algebra.signs.formulas import (
+    ANY,
     RELATIONS,
     Atom,
     Formula,
@@ -22,7 +23,7 @@ from derive.algebra.signs.formulas import (
     tidy,
     write,
 )
-from derive.algebra.signs.functions import laws, parts
+from derive.algebra.signs.functions import comparisons, laws, parts
 from derive.algebra.signs.search import Clause, Search, absorbed
 from derive.algebra.signs.terms import TermSigns
 
@@ -58,6 +59,8 @@ class Premises:
 
     def __init__(self, hypotheses: Formula, others: Sequence[sp.Expr]) -> None:
         exprs = [*others, *(atom.expr for atom in atoms(hypotheses))]
+        links = comparisons(join(True, [hypotheses, *(Atom(expr, ANY) for expr in others)]))
+        exprs += [atom.expr for atom in atoms(links)]
         generators: tuple[sp.Expr, ...] = ()
         while (ring := BoundedRing(exprs)).generators != generators:
             generators = ring.generators
@@ -65,7 +68,8 @@ class Premises:
         self.ring, self.facts = ring, Facts(ring)
         self.clauses: list[Clause] = []
         self.clash: Proof | None = None
-        given = [(hypotheses, 0), (laws(generators), DEFINED if others else 0)]
+        self.laws = join(True, [laws(generators), links])
+        given = [(hypotheses, 0), (self.laws, DEFINED if others else 0)]
         try:
             self.facts, self.clauses = absorbed(self.facts, given)
         except Contradiction as found:

@@ -31,7 +31,7 @@ def exact_point(
         point = chart.exact([x if isinstance(x, sp.Rational) else short_number(to_float(x), 15) for x in given])
         return point if point is not None and ExactPoint(point).truth(formula) else None
 
-    short = _rounded(score, np.nan_to_num(start), kept, 1 if polish else 2)
+    short = _rounded(score, np.nan_to_num(start, posinf=1, neginf=-1), kept, 1 if polish else 2)
     point = None if short is None else certified(short)
     if point is None or not polish:
         return point

@@ -18,7 +18,6 @@ from derive.algebra.polynomials import Poly, Ring
 from derive.algebra.signs.decision import Point
 from derive.algebra.signs.factors import split
 from derive.algebra.signs.formulas import NONZERO, POSITIVE, RELATIONS, ZERO, Atom, Formula, atoms, join
-from derive.algebra.signs.functions import laws
 from derive.algebra.signs.prover import Premises
 from derive.errors import TooLarge
 
@@ -39,7 +38,7 @@ class Answer:
 def solve(formula: Formula) -> Answer:
     """Ask whether `formula` has a point. Transcendental generators are known only by their laws."""
     premises = Premises(formula, ())
-    ring, formula = premises.ring, join(True, [formula, laws(premises.ring.generators)])
+    ring, formula = premises.ring, join(True, [formula, premises.laws])
     try:
         polys = [poly for atom in atoms(formula) for poly in ring.ratio(atom.expr)]
         if sum(map(len, polys)) > TERM_LIMIT:
@@ -70,7 +69,8 @@ def _run(script: str) -> tuple[str, dict[str, sp.Expr]]:
     if stopped.is_set() or result != "sat":
         return "unknown" if stopped.is_set() else result, {}
     model = solver.model()
-    return result, {name.name(): _number(model[name]) for name in model.decls()}
+    values = {name.name(): model[name] for name in model.decls()}
+    return result, {x: _number(v) for x, v in values.items() if z3.is_rational_value(v) or z3.is_algebraic_value(v)}
 
 
 @contextmanager
