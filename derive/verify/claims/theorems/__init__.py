@@ -1,0 +1,1 @@
+"""Claims about all parameter values: implications between conditions, and theorems."""

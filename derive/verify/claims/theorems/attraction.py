@@ -1,0 +1,137 @@
+"""Statements about where all solutions end: global stability and uniform persistence."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.signs import Context, Point
+from derive.analysis.theorems.anchors import stars
+from derive.analysis.theorems.conclusions import Attracts, Persistent
+from derive.analysis.theorems.conditions import margin, renamed, signed
+from derive.analysis.theorems.proofs import prove_globally_stable, prove_persistent
+from derive.analysis.theorems.theorem import Theorem
+from derive.verify.attack import Specimen
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.theorems.criterion import failures
+from derive.verify.claims.theorems.delays import with_delay
+from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.linearised import Linearised
+from derive.verify.claims.theorems.solutions import SAMPLES, SIMULATION, attacked, premises, proved, region, specimen
+from derive.verify.claims.theorems.spectrum import of_type
+from derive.verify.claims.theorems.statement import Statement
+from derive.verify.claims.theorems.wording import joined, known_form
+from derive.verify.claims.verdict import Finding
+
+TURNS = 12  # periods of the linearisation in which an orbit must come round
+OUTWARDS = 1e-3  # the relative gain in one turn that counts
+
+
+def judge_persistent(statement: Statement, hypotheses: Hypotheses) -> Finding:
+    """Proved by invasion rates on the boundary, and refuted by an equilibrium there that cannot be invaded."""
+    scene = hypotheses.scene
+    each = Persistent(tuple((x,) for x in scene.model.states))
+    if found := attacked(hypotheses, each):
+        return found
+    proof = prove_persistent(scene.model, premises(scene))
+    result = proved(proof, statement, "the invasion rates on the boundary")
+    if isinstance(proof, Theorem) and proof.conclusion != each:
+        result = replace(result, outcome="undecided", evidence="none", reason=("Not every state is shown to persist.",))
+    return result if result.outcome == "confirmed" else replace(result, tried=(*result.tried, SIMULATION))
+
+
+def judge_attraction(statement: Statement, hypotheses: Hypotheses) -> Finding:
+    """That the equilibrium is stable and attracts the solutions of the region in which its own states are positive."""
+    scene, model = hypotheses.scene, hypotheses.scene.model
+    support = scene.setting.support or ()
+    moving = scene if scene.setting.moving else Scene(scene.context, replace(scene.setting, moving=True))
+    everywhere, ultimately = ([moving.resolve(c) for c in cs] for cs in (statement.everywhere, statement.ultimately))
+    at_rest = {x: scene.point[x] for x in model.states} | {model.starred(x): scene.point[x] for x in support}
+    interior = [signed(margin(wall)) for wall in region(scene)] if scene.setting.moving else []
+    searched = hypotheses.assuming(*interior, *[renamed(c, at_rest) for c in (*everywhere, *ultimately)])
+    admits = partial(_admits, statement, scene, everywhere, ultimately)
+
+    if found := _unstable(statement, searched, admits):
+        return _with_caveat(found, ultimately)
+    candidate = None if statement.lyapunov is None else moving.resolve(statement.lyapunov)
+    proof = prove_globally_stable(model, [*premises(scene), *everywhere], support, candidate)
+    result = proved(proof, statement, "a Lyapunov function or the geometry of the plane", everywhere)
+    if result.outcome == "confirmed":
+        return result
+    conclusion = Attracts(tuple(stars(model, support).values()), support)
+    found = _encircled(searched, admits) or attacked(searched, conclusion, admits)
+    return _with_caveat(found, ultimately) if found else replace(result, tried=(*result.tried, SIMULATION))
+
+
+def _unstable(statement: Statement, hypotheses: Hypotheses, admits: "partial[bool]") -> Finding | None:
+    """With a growing mode, the solutions that approach the equilibrium fill no open set."""
+    scene = hypotheses.scene
+    if statement.staying and scene.setting.moving and any(c.has(*scene.model.states) for c in scene.given):
+        return None  # the few solutions that stay in such a region may all converge
+    at = Linearised(scene)
+    criterion = (with_delay if at.is_delayed else of_type)("stable", at)
+    for point, found in failures(hypotheses, criterion, SAMPLES):
+        if admits(point):
+            return replace(found, correct=known_form(scene, Attracts))
+    return None
+
+
+def _encircled(hypotheses: Hypotheses, admits: "partial[bool]") -> Finding | None:
+    """In the plane, an orbit that comes round farther out can never reach the equilibrium inside it."""
+    scene, model = hypotheses.scene, hypotheses.scene.model
+    if model.delays or len(model.states) != 2 or scene.setting.support != model.states:
+        return None
+    for point in hypotheses.points(SAMPLES):
+        sample = specimen(scene, point)
+        centre = np.array([sample.floats[model.starred(x)] for x in model.states])
+        for gain in (1.1, 1.5, 2.0, 4.0):
+            start = centre * (1, gain)
+            if (height := _next_pass(sample, centre, start)) > start[1] * (1 + OUTWARDS) > centre[1] and admits(point):
+                reason = (
+                    f"The hypotheses hold. In a simulation, the solution from ({start[0]:.5g}, {start[1]:.5g}) turns "
+                    f"round the equilibrium and passes above its start, at {height:.5g}. It cannot cross itself, so "
+                    "it never approaches the equilibrium."
+                )
+                return Finding("refuted", "computation", reason=(reason,), witness=hypotheses.witness(point))
+    return None
+
+
+def _next_pass(sample: Specimen, centre: np.ndarray, start: np.ndarray) -> float:
+    """The height at which the orbit is next straight above `centre`, if all orbits cross that ray the same way."""
+    turning = abs(np.linalg.eigvals(sample.jacobian(centre)).imag).max()
+    if not turning or sample.depth(sample.edges, start[:, None])[0] <= 0:
+        return -np.inf
+    orbit = sample.orbit(start, TURNS * 2 * np.pi / turning, sample.region)
+    offset = (orbit.y[0] - centre[0]) * np.sign(sample.field(start[:, None])[0, 0])
+    passes = np.flatnonzero((offset[1:-1] < 0) & (offset[2:] >= 0)) + 1
+    if orbit.left or not passes.size:
+        return -np.inf
+    close = sample.orbit(orbit.y[:, passes[0]], orbit.t[1], sample.region).y
+    height = close[1, abs(close[0] - centre[0]).argmin()]
+    rates = sample.field(np.linspace(start, (centre[0], height), 50).T)[0]
+    return height if (rates * rates[0] > 0).all() else -np.inf
+
+
+def _admits(
+    statement: Statement, scene: Scene, everywhere: list[Boolean], ultimately: list[Boolean], point: Point
+) -> bool:
+    """Whether the hypotheses that are not conditions at one point hold too."""
+    sample = specimen(scene, point)
+    if statement.unique:
+        listed = sample.bench.equilibria(sample.values)
+        if not listed.certified or sum(p.support == scene.setting.support for p in sample.equilibria) != 1:
+            return False
+    if everywhere:
+        inside = Context([renamed(edge, sample.values) for edge in sample.edges])
+        if not all(inside.holds(renamed(condition, sample.values), "thorough") for condition in everywhere):
+            return False
+    orbits = sample.orbits(SAMPLES // 2) if ultimately else ()
+    return all(not o.left and (sample.depth(ultimately, o.y[:, len(o.t) // 2 :]) > 0).all() for o in orbits)
+
+
+def _with_caveat(found: Finding, ultimately: list[Boolean]) -> Finding:
+    if not ultimately:
+        return found
+    caveat = (" That solutions end up with ", *joined(ultimately), " was checked by simulation only.")
+    return replace(found, evidence="computation", reason=(*found.reason, *caveat))

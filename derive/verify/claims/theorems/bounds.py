@@ -1,0 +1,106 @@
+"""Statements that solutions are bounded, or end up below given bounds."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import permutations, product
+
+import sympy as sp
+
+from derive.algebra.signs import Context, Point
+from derive.analysis.theorems.conclusions import Bounded
+from derive.analysis.theorems.conditions import is_strict, less, renamed, signed
+from derive.analysis.theorems.proofs import prove_bounded
+from derive.verify.claims.context import Unavailable
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.theorems.criterion import failures, of_conditions
+from derive.verify.claims.theorems.hypotheses import Hypotheses, at_support
+from derive.verify.claims.theorems.solutions import SIMULATION, attacked, premises, proved, region
+from derive.verify.claims.theorems.statement import Statement
+from derive.verify.claims.theorems.wording import joined, known_form
+from derive.verify.claims.verdict import Finding
+
+SAMPLES = 24
+MOST_STATES = 6  # in a search for a quantity that grows
+GROWTH = sp.Rational(1, 1000)  # the least relative rate that is looked for
+
+
+def judge_bounded(statement: Statement, hypotheses: Hypotheses) -> Finding:
+    """Proved by differential inequalities. Refuted by an equilibrium beyond a bound, or a quantity that must grow."""
+    scene, model = hypotheses.scene, hypotheses.scene.model
+    limits = tuple(_limit(scene, condition) for condition in statement.conditions)
+    if found := _beyond(statement, scene) if limits else _runaway(statement, hypotheses):
+        return found
+    result = proved(prove_bounded(model, premises(scene), limits), statement, "differential inequalities")
+    if result.outcome == "confirmed":
+        return result
+    return attacked(hypotheses, Bounded(limits, not limits)) or replace(result, tried=(*result.tried, SIMULATION))
+
+
+def _limit(scene: Scene, condition: sp.Rel) -> tuple[sp.Expr, sp.Expr]:
+    """A quantity and its constant bound."""
+    small, large = scene.resolve(condition.lts), scene.resolve(condition.gts)
+    if is_strict(condition):
+        raise Unavailable("A bound in the limit allows equality. Write it with <= or >=.")
+    return (small - large, sp.S.Zero) if large.has(*scene.model.arguments) else (small, large)
+
+
+def _beyond(statement: Statement, scene: Scene) -> Finding | None:
+    for support in dict.fromkeys(family.support for family in scene.context.results.equilibria):
+        there = Hypotheses(at_support(scene, support))
+        for _, found in failures(there, of_conditions(there, statement.conditions), 1):
+            reason = ("The hypotheses hold, and this equilibrium lies beyond the bound.",)
+            return replace(found, reason=reason)
+    return None
+
+
+def _runaway(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
+    """Parameters, an invariant face and a linear W with W' >= GROWTH*W wherever W > 0 on it."""
+    scene, model = hypotheses.scene, hypotheses.scene.model
+    if (statement.staying and region(scene)) or len(model.states) > MOST_STATES:
+        return None
+    if any(model.domain[x] != sp.Interval(0, sp.oo) for x in model.states):
+        return None
+    points = list(hypotheses.points(SAMPLES))
+    for absent, rates in _faces(scene):
+        present = list(rates)
+        zeros = {s: sp.S.Zero for s in model.arguments if model.steady(s) in absent}
+        free = [signed(s, 1, False) for s in model.arguments if s not in zeros]
+        totals = [*present, *(x - y for x, y in permutations(present, 2))]
+        for total, point in product(totals, points):
+            values: Point = {s: x for s, x in point.items() if s not in model.arguments}
+            rate = total.xreplace(rates).xreplace(values)
+            grows = less(GROWTH * total, rate, strict=False)
+            if not _far_out(total, rate, model.arguments):
+                continue
+            face, inflows = Context(free), [f.xreplace(values).xreplace({x: 0}) for x, f in rates.items()]
+            divisors = [divisor.xreplace(zeros | values) for divisor in model.denominators]
+            is_closed = all(face.sign(d) for d in divisors) and all(face.holds(signed(f, 1, False)) for f in inflows)
+            if is_closed and face.assuming(signed(total)).holds(grows):
+                fixed = [renamed(c, zeros | values) for c in hypotheses.conditions]
+                if (start := Context([*fixed, signed(total)]).find_point()) is not None:
+                    where = (" and ", *joined(sp.Eq(x, 0) for x in absent)) if absent else ()
+                    reason = ("The hypotheses hold, and ", total, " is proved to grow at least exponentially from")
+                    reason += (" every start with ", signed(total), *where)
+                    witness = hypotheses.witness(values | start | zeros)
+                    witness = replace(witness, point={s: x for s, x in witness.point.items() if model.steady(s) == s})
+                    return Finding(
+                        "refuted", "witness", reason=reason, witness=witness, correct=known_form(scene, Bounded)
+                    )
+    return None
+
+
+def _faces(scene: Scene) -> Iterator[tuple[list[sp.Symbol], dict[sp.Symbol, sp.Expr]]]:
+    """The states that are absent and stay so, none or one, with the other states' equations."""
+    model = scene.model
+    for absent in ([], *([x] for x in model.states)):
+        zeros = {s: sp.S.Zero for s in model.arguments if model.steady(s) in absent}
+        rates = {x: scene.here(rate).xreplace(zeros) for x, rate in zip(model.states, model.rhs)}
+        if all(rates[x] == 0 for x in absent) and not sp.Tuple(*rates.values()).has(sp.nan, sp.zoo):
+            yield absent, {x: rate for x, rate in rates.items() if x not in absent}
+
+
+def _far_out(total: sp.Expr, rate: sp.Expr, arguments: tuple[sp.Symbol, ...]) -> bool:
+    """A cheap first test, at one large state."""
+    state = {s: sp.Integer(10**6 if total.coeff(s) == 1 else 1) for s in arguments}
+    value = rate.xreplace(state)
+    return bool(value.is_extended_real and value > 0)

@@ -1,0 +1,184 @@
+"""How many equilibria there are on a face, and how many positive roots a polynomial has."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import lcm
+
+import flint
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.roots import real_roots
+from derive.algebra.signs import Point
+from derive.analysis.theorems.conditions import less, renamed, signed
+from derive.analysis.theorems.proofs import prove_count
+from derive.analysis.theorems.theorem import Theorem
+from derive.errors import TooLarge
+from derive.verify.claims.context import Unavailable
+from derive.verify.claims.formulas.values import shown
+from derive.verify.claims.quantities import polynomial
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.theorems.criterion import EFFORTS, always, of_conditions
+from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.solutions import bench, premises
+from derive.verify.claims.theorems.statement import Statement
+from derive.verify.claims.theorems.wording import EMPTY, sides
+from derive.verify.claims.verdict import Finding, Text
+
+SAMPLES = 30
+MANY = 1_000  # stands for no upper limit
+
+Listed = tuple[tuple[Text, sp.Expr], ...]  # one labelled number for each thing counted
+
+
+@dataclass(frozen=True)
+class _Counter:
+    """`listed` gives the things at a point, or None if it cannot be sure of them. `proof` names a method, or is empty."""
+
+    noun: str
+    listed: Callable[[Point], Listed | None]
+    proof: Callable[[Hypotheses, int, int], str]
+    crowded: Callable[[Hypotheses, int], Iterator[Point]]  # points that are likely to have this many
+
+
+def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
+    """One direction of a count. An equilibrium is supposed to exist only if a hypothesis speaks of it."""
+    counter = _equilibria(scene) if statement.word == "count" else _roots(statement, scene)
+    hypotheses = Hypotheses(scene, in_parameters=not any(c.has(*scene.model.states) for c in scene.given))
+    least, most = statement.least, MANY if statement.most is None else statement.most
+    stated = statement.necessary if converse else statement.sufficient
+    if not converse:
+        hypotheses = hypotheses.assuming(*map(scene.resolve, stated))
+    if hypotheses.is_empty:
+        return EMPTY
+    if converse and least and statement.word == "count":
+        existing = Hypotheses(scene)
+        found = always(existing, of_conditions(existing, stated))
+        if found.outcome == "confirmed" or (found.outcome == "refuted" and (least, most) == (1, MANY)):
+            return found
+    if converse:
+        hypotheses = hypotheses.assuming(sp.Not(sp.And(*map(scene.resolve, stated))))
+
+    def counterexample(points: Iterator[Point]) -> Finding | None:
+        for point in points:
+            is_exact = all(point[p].is_Rational for p in scene.model.parameters)
+            listed = counter.listed(point) if is_exact else None
+            if listed is not None and (least <= len(listed) <= most) == converse:
+                witness = hypotheses.witness(point, sides(scene, stated) if converse else ())
+                opening = "The stated condition fails" if converse else "The hypotheses hold"
+                reason = (f"{opening}, and the number of {counter.noun} is {len(listed)}.",)
+                return Finding(
+                    "refuted", "witness", reason=reason, witness=replace(witness, values=listed + witness.values)
+                )
+        return None
+
+    if found_early := counterexample(hypotheses.points(4)):
+        return found_early
+    spans = [(0, least - 1), (most + 1, MANY)] if converse else [(least, most)]
+    methods = (counter.proof(hypotheses, low, high) for low, high in spans if low <= high)
+    if method := next(filter(None, methods), ""):
+        return Finding("confirmed", "proof", reason=(f"Proved by {method}.",))
+    wanted = least if converse else most + 1
+    steered = counter.crowded(hypotheses, wanted) if 0 < wanted <= 3 else iter(())
+    tried = ("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
+    undecided = Finding("undecided", reason=("Neither a proof nor a counterexample was found.",), tried=tried)
+    return counterexample(hypotheses.points(SAMPLES)) or counterexample(steered) or undecided
+
+
+def _equilibria(scene: Scene) -> _Counter:
+    model, support = scene.model, scene.setting.support or ()
+    if any(condition.has(*model.states) for condition in scene.given):
+        raise Unavailable("The hypotheses of a count of equilibria must be on the parameters alone.")
+
+    def listed(point: Point) -> Listed | None:
+        try:
+            found = bench(scene).equilibria(point)
+        except TooLarge:
+            return None
+        kept = [p for p in found.points if p.support == support and (p.admissible or not scene.setting.assume)]
+        first = model.states.index(support[0]) if support else 0
+        values = tuple((("one has ", model.starred(model.states[first])), shown(p.state[first])) for p in kept)
+        return values if found.certified and not found.continua else None
+
+    def proof(hypotheses: Hypotheses, least: int, most: int) -> str:
+        if most == 0 and Hypotheses(scene, hypotheses.more).prover.holds(sp.false):
+            return "the signs in the equilibrium's equations"
+        if len(scene.families) != 1:
+            return ""
+        (family,) = scene.families
+        if not family.unknowns:
+            nonzero = [sp.Ne(e, 0, evaluate=False) for e in family.nonzero]
+            inside = [c for c in scene.conditions if c.has(*model.states)]
+            values = {x: scene.here(family.at(x)) for x in model.states}
+            goals = [renamed(scene.resolve(c), values) for c in (*nonzero, *family.conditions, *inside)]
+            goals = goals if least else goals[: len(nonzero)]
+            is_sole = least <= 1 <= most and all(hypotheses.proves(goal, {}, "thorough") for goal in goals)
+            return "the signs of its coordinates" if is_sole else ""
+        given = premises(scene, hypotheses.more, anchored=False)
+        found = prove_count(model, given, family, least, most, _turning_points(scene))
+        return "the signs of its polynomial" if isinstance(found, Theorem) else ""
+
+    def crowded(hypotheses: Hypotheses, number: int) -> Iterator[Point]:
+        copies = [{x: sp.Symbol(f"_{x}_{k}") for x in support} for k in range(number)]
+        one = [c for c in scene.hypotheses if c.has(*support)]
+        apart = [less(a[x], b[x]) for a, b in pairwise(copies) for x in support[:1]]
+        wider = hypotheses.assuming(*[renamed(c, copy) for copy in copies for c in one], *apart)
+        return ({s: x for s, x in point.items() if not s.name.startswith("_")} for point in wider.points(4))
+
+    return _Counter("such equilibria", listed, proof, crowded)
+
+
+def _turning_points(scene: Scene) -> list[sp.Expr]:
+    """Those of a quadratic or a cubic."""
+    found = scene.families[0].polynomial
+    c = found.explicit if found else ()
+    if len(c) != 4:
+        return [-c[1] / (2 * c[0])] if len(c) == 3 else []
+    root = sp.sqrt(c[1] ** 2 - 3 * c[0] * c[2])
+    return [(-c[1] + side * root) / (3 * c[0]) for side in (1, -1)]
+
+
+def _roots(statement: Statement, scene: Scene) -> _Counter:
+    values = [scene.resolve(c) for c in statement.coefficients] or [scene.here(c) for c in polynomial(scene).explicit]
+    names = {sp.Symbol(f"_c{k}"): value for k, value in enumerate(values)}
+
+    def listed(point: Point) -> Listed | None:
+        numbers = [value.xreplace(point) for value in reversed(values)]
+        if not all(number.is_Rational for number in numbers) or not any(numbers):
+            return None
+        scale = lcm(*[number.q for number in numbers])
+        roots = real_roots([int(number * scale) for number in numbers], (flint.fmpq(0), None))
+        return tuple((("a root is",), shown(float(root))) for root in roots if not root.is_zero())
+
+    def proof(hypotheses: Hypotheses, least: int, most: int) -> str:
+        goal = _descartes(list(names), least, most)
+        is_proved = goal is not sp.false and any(hypotheses.proves(goal, names, effort) for effort in EFFORTS)
+        return "Descartes' rule of signs" if is_proved else ""
+
+    def crowded(hypotheses: Hypotheses, number: int) -> Iterator[Point]:
+        places = [sp.Symbol(f"_root{k}") for k in range(number)]
+        heights = [sp.Add(*[c * z**k for k, c in enumerate(reversed(values))]) for z in places]
+        order = [less(a, b) for a, b in pairwise([sp.S.Zero, *places])]
+        alternating = [signed(height * values[-1], (-1) ** k) for k, height in enumerate(heights, 1)]
+        points = hypotheses.assuming(*order, *alternating).points(4)
+        return ({s: x for s, x in point.items() if s not in places} for point in points)
+
+    return _Counter("positive roots", listed, proof, crowded)
+
+
+def _descartes(names: Sequence[sp.Symbol], least: int, most: int) -> Boolean:
+    """Signs of the coefficients that put the number of positive roots from `least` to `most`."""
+    first, last = names[0], names[-1]
+    if least > 1:
+        return sp.false
+    if least and most >= len(names) - 1:
+        return signed(first * last, -1)
+    cases = []
+    for side in (1, -1):
+        if not least:
+            cases.append(sp.And(signed(first, side), *[signed(c, side, False) for c in names[1:]]))
+        for k in range(1, len(names) if most else 0):
+            middle = [signed(c, side if j < k else -side, False) for j, c in enumerate(names[1:-1], 1)]
+            cases.append(sp.And(signed(first, side), *middle, signed(last, -side)))
+    return sp.Or(*cases)

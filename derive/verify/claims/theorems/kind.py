@@ -1,0 +1,83 @@
+"""The kind `theorem`: each conclusion goes to its judge, once for each direction."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import sympy as sp
+
+from derive.verify.claims.kind import Kind
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.theorems import bifurcations, delays, regions
+from derive.verify.claims.theorems.attraction import judge_attraction, judge_persistent
+from derive.verify.claims.theorems.bounds import judge_bounded
+from derive.verify.claims.theorems.counts import judge_count
+from derive.verify.claims.theorems.criterion import Criterion, always, of_conditions, only_if, sometimes
+from derive.verify.claims.theorems.cycles import judge_cycles
+from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.linearised import Linearised
+from derive.verify.claims.theorems.spectrum import of_type
+from derive.verify.claims.theorems.statement import BIFURCATIONS, CYCLES, MARKS, OPTIONS, SWITCHES, Statement, read
+from derive.verify.claims.theorems.wording import EMPTY, stated
+from derive.verify.claims.verdict import Finding
+
+_OF_SOLUTIONS = {
+    **dict.fromkeys(("invariant", "positive", "nonnegative"), regions.judge_invariant),
+    **dict.fromkeys(("bounded", "eventually"), judge_bounded),
+    "persistent": judge_persistent,
+    "globally stable": judge_attraction,
+}
+
+
+def judge(statement: Statement, scene: Scene) -> Iterator[Finding]:
+    """One finding for each direction of the statement."""
+    directions = [False, True] if statement.sufficient else [bool(statement.necessary)]
+    for converse in directions:
+        found = _direction(statement, scene, converse)
+        yield replace(
+            found,
+            label=("if", "only if")[converse] if len(directions) > 1 else "",
+            statement=stated(statement, scene, converse),
+            changes_conclusion=found.outcome == "refuted",
+        )
+
+
+def _direction(statement: Statement, scene: Scene, converse: bool) -> Finding:
+    word, parameter = statement.word, statement.parameter
+    if word in ("count", "roots"):
+        return judge_count(statement, scene, converse)
+    if word in CYCLES:
+        return judge_cycles(word, scene)
+    if word in _OF_SOLUTIONS:
+        hypotheses = Hypotheses(scene)
+        return EMPTY if hypotheses.is_empty else _OF_SOLUTIONS[word](statement, hypotheses)
+    if not converse:
+        scene = Scene(scene.context, replace(scene.setting, given=scene.setting.given + statement.sufficient))
+    hypotheses = Hypotheses(scene)
+    if hypotheses.is_empty and not statement.possible:
+        return EMPTY
+    is_critical = parameter in scene.model.delays or any(isinstance(c, sp.Eq) for c in scene.given)
+    if word in BIFURCATIONS and not (is_critical or converse or statement.possible):
+        return bifurcations.at_some_value(word, scene, parameter)
+    criterion = _criterion(statement, hypotheses)
+    if converse:
+        return only_if(hypotheses, criterion, statement.necessary)
+    if statement.generic:
+        return bifurcations.generically(hypotheses, criterion)
+    return (sometimes if statement.possible else always)(hypotheses, criterion)
+
+
+def _criterion(statement: Statement, hypotheses: Hypotheses) -> Criterion:
+    word, scene = statement.word, hypotheses.scene
+    if word == "then":
+        return of_conditions(hypotheses, statement.conditions)
+    if word == "smooth":
+        return regions.smooth(scene)
+    at = Linearised(scene)
+    if word in SWITCHES or (word == "hopf" and statement.parameter in scene.model.delays):
+        return delays.at_switch(word, at)
+    if word in BIFURCATIONS:
+        return bifurcations.of_kind(word, at, statement.parameter)
+    return (delays.with_delay if at.is_delayed else of_type)(word, at)
+
+
+THEOREM = Kind("theorem", MARKS, tuple(OPTIONS), read, judge)

@@ -1,0 +1,65 @@
+"""Statements about a region of states: that the equations are smooth on it, and that solutions keep to it."""
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.calculus import differentiate
+from derive.algebra.polynomials import Ring, irreducible_factors
+from derive.analysis.theorems.conditions import is_strict, margin, signed, zero
+from derive.analysis.theorems.proofs import prove_invariant
+from derive.verify.claims.context import Unavailable
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.theorems.criterion import EFFORTS, Criterion
+from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.solutions import premises, proved, region
+from derive.verify.claims.theorems.statement import Statement
+from derive.verify.claims.verdict import Finding, Text
+
+
+def smooth(scene: Scene) -> Criterion:
+    """No divisor vanishes and every root is of a positive number. A pole is a divisor that vanishes on its own."""
+    model = scene.model
+    rates = [scene.here(rate) for rate in model.rhs]
+    divisors = [scene.here(divisor) for divisor in model.denominators]
+    partial = [p for p in sp.Tuple(*rates).atoms(sp.Pow, sp.log) if not (p.is_Pow and p.exp.is_Integer)]
+    bases = sorted({part.args[0] for part in partial if part.args[0].has(*model.arguments)}, key=sp.default_sort_key)
+    sufficient = (*[sp.Ne(divisor, 0, evaluate=False) for divisor in divisors], *map(signed, bases))
+    necessary: dict[Boolean, Text] = {}
+    for state, rate in zip(model.states, rates):
+        ring = Ring([rate])
+        top, bottom = ring.ratio(rate)
+        for factor in map(ring.expression, irreducible_factors(bottom)):
+            fault = ("The equation of ", state, " has a pole where ", zero(factor))
+            necessary[sp.Or(sp.Ne(factor, 0, evaluate=False), zero(ring.expression(top)))] = fault
+    return Criterion("the signs of the denominators", sufficient, necessary)
+
+
+def judge_invariant(statement: Statement, hypotheses: Hypotheses) -> Finding:
+    """Proved by the direction of the flow on each wall, and refuted by a point of one where it points outwards."""
+    scene = hypotheses.scene
+    walls = [scene.resolve(condition) for condition in statement.conditions]
+    if statement.word != "invariant":
+        walls = [signed(x, 1, statement.word == "positive") for x in scene.model.states]
+    if not all(wall.has(*scene.model.states) for wall in walls):
+        raise Unavailable("Each inequality of an invariant region must hold a state.")
+    if found := _exit(hypotheses, walls, thorough=False):
+        return found
+    result = proved(prove_invariant(scene.model, premises(scene), walls), statement, "the flow on each wall")
+    return result if result.outcome == "confirmed" else _exit(hypotheses, walls, thorough=True) or result
+
+
+def _exit(hypotheses: Hypotheses, walls: list[Boolean], thorough: bool) -> Finding | None:
+    """A constant history that is strictly inside every other wall, and moves outwards through one."""
+    scene, model = hypotheses.scene, hypotheses.scene.model
+    edges = [scene.resolve(edge) for edge in (*model.bounds(*model.states), *region(scene))]
+    for wall in walls:
+        depth = margin(wall)
+        rate = scene.here(sp.Add(*[differentiate(depth, x) * f for x, f in zip(model.states, model.steady_rhs)]))
+        inside = [signed(margin(other)) for other in (*walls, *edges) if margin(other) != depth]
+        on_wall = hypotheses.assuming(zero(depth), *inside)
+        if (point := on_wall.breaks(signed(rate, 1, False), {}, EFFORTS[thorough])) is not None:
+            start = "solutions that start near it" if is_strict(wall) else "the solution that starts there"
+            reason = (f"The flow points outwards at this state, and takes {start} out of ", wall)
+            witness = on_wall.witness(point, [(("the inward rate is",), rate)])
+            return Finding("refuted", "witness", reason=reason, witness=witness)
+    return None

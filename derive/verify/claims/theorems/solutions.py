@@ -1,0 +1,85 @@
+"""What the judges of statements about all solutions share: the engine's proofs, and its trials at sample points."""
+
+from collections.abc import Callable, Sequence
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.signs import Point
+from derive.analysis.theorems import theorem
+from derive.analysis.theorems.conclusions import Conclusion
+from derive.analysis.theorems.conditions import renamed
+from derive.numerics.system import System
+from derive.verify.attack import Bench, Specimen, trial
+from derive.verify.claims import linear
+from derive.verify.claims.context import Unavailable
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.statement import Statement
+from derive.verify.claims.theorems.wording import joined, known_form
+from derive.verify.claims.verdict import Finding
+
+SAMPLES = 6
+SIMULATION = f"equilibria and simulations at up to {SAMPLES} parameter sets"
+
+
+def bench(scene: Scene) -> Bench:
+    """The compiled equations, which all claims share."""
+    return scene.context.once("bench", lambda: Bench(scene.model, System(scene.model, linear.derivatives(scene))))
+
+
+def premises(scene: Scene, more: Sequence[Boolean] = (), anchored: bool = True) -> list[Boolean]:
+    """The hypotheses as analysis.theorems.proofs takes them: the states move, and the equilibrium is starred."""
+    model, setting = scene.model, scene.setting
+    stated = [*scene.given, *more, *[sp.Eq(p, x, evaluate=False) for p, x in setting.values.items()]]
+    bounds = [c for c in scene.conditions if c.free_symbols <= setting.symbols.keys()]
+    if anchored and not setting.moving:
+        stated = [renamed(condition, {x: model.starred(x) for x in scene.point}) for condition in stated]
+    return [c for c in (*stated, *bounds, *(model.assume if setting.assume else ())) if c is not sp.true]
+
+
+def region(scene: Scene) -> list[Boolean]:
+    """The hypotheses that say where solutions start."""
+    walls = [c for c in premises(scene) if c.has(*scene.model.states)]
+    if not all(isinstance(wall, sp.Lt | sp.Le | sp.Gt | sp.Ge) for wall in walls):
+        raise Unavailable("A region must be given by inequalities that all hold.")
+    return walls
+
+
+def specimen(scene: Scene, point: Point) -> Specimen:
+    """The model at `point`, whose states are a start if they move."""
+    model = scene.model
+    if scene.point and not scene.setting.moving:
+        return Specimen(bench(scene), point | {model.starred(x): point.get(x, 0) for x in model.states}, region(scene))
+    return Specimen(bench(scene), point, region(scene), [[float(point[x]) for x in model.states]])
+
+
+def proved(found: theorem.Finding, statement: Statement, method: str, harmless: Sequence[Boolean] = ()) -> Finding:
+    """Confirmed, if the proof covers every solution that the statement speaks of; and otherwise undecided."""
+    if isinstance(found, theorem.Unproved):
+        return Finding("undecided", reason=(f"No proof was found, because {found.reason}.",), tried=(method,))
+    left = [condition for condition in found.staying if condition not in harmless]
+    if left and not statement.staying:
+        reason = (
+            "It is proved only for solutions that keep to ",
+            *joined(left),
+            ". If that is meant, say staying = true.",
+        )
+        return Finding("undecided", reason=reason, tried=(method,))
+    return Finding("confirmed", "proof", reason=(f"Proved by {method}.",))
+
+
+def attacked(
+    hypotheses: Hypotheses, conclusion: Conclusion, admits: Callable[[Point], bool] = lambda point: True
+) -> Finding | None:
+    """A refutation by the equilibria or by a simulation, at the first sample point that has one and that `admits`."""
+    scene = hypotheses.scene
+    for point in hypotheses.points(SAMPLES):
+        found = trial(specimen(scene, point), conclusion)
+        if found.holds is False and admits(point):
+            reason = f"The hypotheses hold, and {found.detail}. This was found numerically."
+            correct = known_form(scene, type(conclusion))
+            return Finding(
+                "refuted", "computation", reason=(reason,), witness=hypotheses.witness(point), correct=correct
+            )
+    return None

@@ -1,0 +1,139 @@
+"""Criteria for the type of an equilibrium, from the characteristic polynomial of each diagonal block."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.compact import shortened, size
+from derive.algebra.matrices import hurwitz_conditions
+from derive.analysis.faces import on_face
+from derive.analysis.theorems.conditions import signed
+from derive.verify.claims.context import Unavailable
+from derive.verify.claims.theorems.criterion import Criterion
+from derive.verify.claims.theorems.linearised import Linearised
+from derive.verify.claims.theorems.unfolding import Unfolding
+from derive.verify.claims.theorems.wording import QUOTED_SIZE, Labelled, joined
+from derive.verify.claims.verdict import Text
+
+HURWITZ = "the Routh-Hurwitz criterion"
+
+_GROWS = ("The hypotheses hold, and an eigenvalue has a positive real part.",)
+_DECAYS = ("The hypotheses hold, and every eigenvalue has a negative real part.",)
+
+
+def of_type(word: str, at: Linearised) -> Criterion:
+    """The criterion for one of statement.TYPES, with the lags set to zero."""
+    if " " in word:
+        first, second = word.split()
+        return of_type(first, at) & of_type(second, at)
+    left = [test for coefficients in at.polynomials for test in hurwitz(coefficients)]
+    right = [test for p in at.polynomials for test in hurwitz([(-1) ** k * c for k, c in enumerate(p, 1)])]
+    sufficient: tuple[Boolean, ...]
+    necessary: dict[Boolean, Text]
+    if word in ("node", "focus"):
+        discriminants = [_discriminant(coefficients) for coefficients in at.polynomials]
+        real = word == "node"
+        sufficient = tuple(signed(d, 1, False) for d in discriminants) if real else (_some_negative(discriminants),)
+        fault = f"The hypotheses hold, and {'not every' if real else 'every'} eigenvalue is real."
+        values = tuple((("the discriminant is",), d) for d in discriminants if d != 0)
+        return Criterion("the discriminant", sufficient, dict.fromkeys(sufficient, (fault,)), at.names, values)
+    if word == "stable":
+        sufficient, necessary = tuple(map(signed, left)), {signed(test, 1, False): _GROWS for test in left}
+    elif word == "source":
+        fault = "The hypotheses hold, and not every eigenvalue has a positive real part."
+        sufficient = tuple(map(signed, right))
+        necessary = dict.fromkeys(sufficient, (fault,))
+    else:
+        sufficient, necessary = (_some_negative(left),), {_some_negative(left, strict=False): _DECAYS}
+    if word == "saddle":
+        sufficient += (_some_negative(right),)
+        necessary[_some_negative(right, strict=False)] = ("The hypotheses hold, and the equilibrium is a source.",)
+    found = Criterion(HURWITZ, sufficient, necessary, at.names, coefficients_of(at), _stable_where(at, left))
+    is_critical = word in ("stable", "unstable") and any(isinstance(c, sp.Eq) for c in at.scene.given)
+    return (_with_zero_root(word, at, found) if is_critical and not at.model.delays else None) or found
+
+
+def hurwitz(coefficients: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """All are positive exactly when every root has a negative real part. If one is negative, a root has a positive."""
+    names = [sp.Symbol(f"_P{k}") for k in range(len(coefficients))]
+    tests = dict.fromkeys([*names, *hurwitz_conditions(names)]) if names else ()
+    return [test.xreplace(dict(zip(names, coefficients))) for test in tests]
+
+
+def coefficients_of(at: Linearised) -> Labelled:
+    """What a reader needs to check a block's roots."""
+    found: list[tuple[Text, sp.Expr]] = []
+    for p in at.polynomials:
+        if len(p) == 1:
+            found.append((("an eigenvalue is",), -p[0]))
+        elif len(p) == 2:
+            whose = "the" if len(at.polynomials) == 1 else "a block's"
+            found += [((f"{whose} trace is",), -p[0]), ((f"{whose} determinant is",), p[1])]
+        else:
+            found += [((f"characteristic coefficient {k} is",), c) for k, c in enumerate(p, 1)]
+    return tuple(found)
+
+
+def _some_negative(tests: Sequence[sp.Expr], strict: bool = True) -> Boolean:
+    return sp.Or(*[signed(test, -1, strict) for test in tests])
+
+
+def _discriminant(coefficients: Sequence[sp.Expr]) -> sp.Expr:
+    """Negative exactly when a root is not real."""
+    if len(coefficients) > 3:
+        raise Unavailable("Nodes are told from foci only in blocks of up to three states.")
+    if len(coefficients) < 3:
+        return coefficients[0] ** 2 - 4 * coefficients[1] if len(coefficients) == 2 else sp.S.Zero
+    p, q, r = coefficients
+    return p**2 * q**2 + 18 * p * q * r - 4 * q**3 - 4 * p**3 * r - 27 * r**2
+
+
+def _stable_where(at: Linearised, tests: Sequence[sp.Expr]) -> Text:
+    if [len(p) for p in at.polynomials] == [2]:
+        return ("It is linearly stable exactly where the trace is negative and the determinant positive.",)
+    written = [test.xreplace(at.names) for test in tests]
+    if sum(map(size, written)) > QUOTED_SIZE:
+        return ()
+    starred = {x: at.model.starred(x) for x in at.model.states}
+    conditions = [signed(shortened(test).xreplace(starred)) for test in written]
+    kept = [condition for condition in conditions if condition is not sp.true]
+    return ("It is linearly stable exactly where ", *joined(kept)) if kept and sp.false not in kept else ()
+
+
+def _with_zero_root(word: str, at: Linearised, linear: Criterion) -> Criterion | None:
+    """The criterion by u' = a2*u**2 + a3*u**3 on the centre manifold, if a root is zero throughout the scene."""
+    scene, model = at.scene, at.model
+    singular = [p for p in at.polynomials if scene.locus.vanishes(p[-1].xreplace(at.names))]
+    if len(singular) != 1:
+        return None
+    zero = Unfolding(at)
+    absent = [k for k, x in enumerate(model.states) if scene.point[x] == 0 and model.domain[x].start == 0]
+    entering = [k for k in absent if not scene.locus.vanishes(zero.v[k])]
+    if entering not in ([], [zero.pivot]) or any(on_face(model, model.rhs[k], [model.states[k]]) for k in entering):
+        return None
+    others = [test for p in at.polynomials for test in hurwitz(p[:-1] if p is singular[0] else p)]
+    a2, a3 = zero.quadratic / (2 * zero.scale), zero.cubic / (6 * zero.scale)
+    flat = sp.Eq(a2, 0, evaluate=False)
+    falls, rises = (sp.And(flat, signed(a3, side)) for side in (-1, 1))
+    if entering:
+        falls, rises = sp.Or(signed(a2, -1), falls), sp.Or(signed(a2), rises)
+    else:
+        rises = sp.Or(sp.Not(flat), rises)
+    regular = (sp.Ne(zero.minor, 0, evaluate=False), sp.Ne(zero.scale, 0, evaluate=False))
+    hyperbolic = tuple(map(signed, others))
+    values = (*linear.values, (("the quadratic coefficient on the centre manifold is",), a2))
+    found = replace(linear, method="the equation on the centre manifold", values=values, correct=())
+    if word == "unstable":
+        fault = ("The hypotheses hold, and solutions on the centre manifold approach the equilibrium.",)
+        necessary = {sp.Or(sp.Not(falls), _some_negative(others, strict=False)): fault}
+        return replace(found, sufficient=(*regular, sp.Or(rises, _some_negative(others))), necessary=necessary)
+    fault = ("The hypotheses hold, and solutions on the centre manifold move away from the equilibrium.",)
+    necessary = {signed(test, 1, False): _GROWS for test in others}
+    necessary[sp.Or(sp.Not(rises), _some_negative(others, strict=False))] = fault
+    correct = ("It is stable where ", signed(shortened(a2).xreplace({x: model.starred(x) for x in model.states}), -1))
+    is_short = entering and not hyperbolic[1:] and size(correct[1]) < QUOTED_SIZE and correct[1].is_Relational
+    return replace(
+        found, sufficient=(*regular, *hyperbolic, falls), necessary=necessary, correct=correct if is_short else ()
+    )
