@@ -24,7 +24,8 @@ from derive.verify.claims.table import Table
 from derive.verify.claims.verdict import Finding
 from derive.verify.claims.vocabulary import quantity
 
-POINTS = 40
+FIRST_POINTS = 2  # tried before a proof
+POINTS = 40  # tried if there is none
 
 _EMPTY = "The hypotheses cannot hold, so there is nothing to compare."
 _NO_POINT = "No point was found that meets the hypotheses and at which both sides are defined."
@@ -87,7 +88,7 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
         return replace(finding, outcome="confirmed", evidence="proof", empty=True, reason=(_EMPTY,))
     if defined is None:
         return replace(finding, reason=(_NO_POINT,), tried=("a search for a point",))
-    agree, limit = not differ(value(scene, left, defined), value(scene, right, defined)), ""
+    agree, limit = _first(scene, left, right, unequal=True, count=FIRST_POINTS) is None, ""
     try:
         gap = identity.left - identity.right
         named = with_taylor_names(scene, gap) if scene.setting.hassard else scene
@@ -115,9 +116,9 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
     return replace(finding, witness=witness, correct=correct, diagnosis=diagnosis)
 
 
-def _first(scene: Scene, left: sp.Expr, right: sp.Expr, unequal: bool) -> Point | None:
+def _first(scene: Scene, left: sp.Expr, right: sp.Expr, unequal: bool, count: int = POINTS) -> Point | None:
     """The first point of the scene at which both sides have values; if `unequal`, different ones."""
-    for point in islice(scene.locus.sampler, POINTS):
+    for point in islice(scene.locus.sampler, count):
         a, b = value(scene, left, point), value(scene, right, point)
         if a is not None and b is not None and (not unequal or differ(a, b)):
             return point

@@ -1,0 +1,150 @@
+"""Where a solution settles: at a sink, or on a cycle that its returns to a section show to attract.
+
+A long run cannot tell a cycle from a slow spiral. Here the returns must converge, and converge to the same loop again
+after a push. Slow convergence is sped up by Aitken's extrapolation of the returns.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from derive.model.model import Values
+from derive.numerics.portable.integration import History, Trajectory
+from derive.numerics.portable.search import Floats
+from derive.numerics.records import SteadyState
+from derive.numerics.simulation import Simulator
+
+ROUNDS = 24
+TURNS = 6  # in one round
+SAMPLES = 3001  # in one round
+MOST_TURNS = 4  # before a cycle closes
+
+# Shares of the swing of each state
+_PUSH, _LONGEST_JUMP, _CLOSE = 0.04, 0.2, 2e-3
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """An attracting periodic solution, good to about three digits."""
+
+    period: float
+    states: Floats  # one row for each state, over one period
+
+    @property
+    def swings(self) -> Floats:
+        """The difference between the extremes of each state."""
+        return np.ptp(self.states, axis=1)
+
+
+def settle(
+    simulator: Simulator,
+    values: Values,
+    start: Sequence[float],
+    period: float,
+    sinks: Sequence[SteadyState],
+    rounds: int = ROUNDS,
+    extrapolate: bool = True,
+) -> Cycle | SteadyState | None:
+    """The cycle, or the one of `sinks`, that the solution from `start` tends to; None if neither shows in time.
+
+    `period` is a guess at the time of one turn. With `extrapolate` the solution may jump into another basin.
+    """
+    sizes = np.where(np.array(start) != 0, np.abs(start), np.abs(start).max() or 1)
+    lags = [float(delay.xreplace(values)) for delay in simulator.model.delays]
+    rtol = 1e-6 if lags else 1e-9
+    history: History = np.array(start, dtype=float)
+    span, before = TURNS * max([period, *lags]), None
+    for _ in range(rounds):
+        run = simulator.simulate(history, np.linspace(0, span, SAMPLES), values, rtol)
+        if not run.complete:
+            return None
+        for sink in sinks:
+            state = np.array(sink.state, dtype=float)
+            if (np.abs(run.y[:, -SAMPLES // 8 :].T - state) < 1e-4 * np.where(state, np.abs(state), sizes)).all():
+                return sink
+        returns = _Returns(run, sizes, lags)
+        if len(returns.times) < 4:
+            history, span = returns.history(span), 2.5 * span
+            continue
+        cycle = returns.cycle(noise=30 * rtol + 1e-6)
+        if cycle and before and returns.agree(cycle, before):
+            return cycle
+        before = cycle or before
+        history = returns.pushed() if cycle else returns.extrapolated() if extrapolate else returns.history(span)
+        span = returns.next_span(TURNS if cycle or extrapolate else 8 * TURNS)
+    return None
+
+
+class _Returns:
+    """The upward passages of one run through the middle of the state that swings the most."""
+
+    def __init__(self, run: Trajectory, sizes: Floats, lags: Sequence[float]) -> None:
+        from scipy.interpolate import CubicSpline, PPoly
+
+        self._positive = (run.y > 0).all(axis=1)  # these rows are interpolated in logarithms, and so stay positive
+        self._spline = CubicSpline(run.t, np.log(run.y, out=run.y.copy(), where=self._positive[:, None]).T)
+        late = run.y[:, len(run.t) // 2 :]
+        swings, sizes = np.ptp(late, axis=1), np.maximum(sizes, np.abs(late).max(axis=1))
+        self._centre, self._scale = late.mean(axis=1), np.maximum(swings, 1e-4 * sizes)
+        k = int(np.argmax(swings / sizes))
+        level = late[k].min() + swings[k] / 2
+        row = PPoly(self._spline.c[:, :, k], run.t)
+        times = row.solve(np.log(level) if self._positive[k] else level, extrapolate=False)
+        self.times: Floats = times[row(times, 1) > 0] if swings[k] > 1e-4 * sizes[k] else times[:0]
+        # With a delay the present state does not fix a return, so the state one delay earlier is compared as well.
+        moments = [np.maximum(self.times - lag, 0) for lag in (0, *lags)]
+        self._points = np.hstack([self._decoded(self._spline(t)) / self._scale for t in moments])
+        recent = range(1, min(MOST_TURNS, len(self.times) - 1) + 1)
+        misses = [self._distance(-1, -1 - turns) for turns in recent]
+        self._turns = next((turns for turns, miss in zip(recent, misses) if miss <= 10 * min(misses) + _CLOSE), 1)
+
+    def cycle(self, noise: float) -> Cycle | None:
+        """The last loop, if the returns and their times have converged."""
+        turns = self._turns
+        if len(self.times) < 2 * turns + 1:
+            return None
+        earlier, period = np.diff(self.times[[-1 - 2 * turns, -1 - turns, -1]])
+        step, ratio = self._contraction(turns)
+        if abs(period - earlier) > _CLOSE * period or step > max(noise, _CLOSE / 4 * (1 - ratio)):
+            return None
+        return Cycle(period, self._decoded(self._spline(self.times[-1] - np.linspace(0, period, SAMPLES))).T)
+
+    def agree(self, a: Cycle, b: Cycle) -> bool:
+        """Whether two loops are one."""
+        return bool(abs(a.period / b.period - 1) < _CLOSE and (abs(a.swings - b.swings) < _CLOSE * self._scale).all())
+
+    def next_span(self, turns: int) -> float:
+        """The time for so many further loops."""
+        return float((turns + 0.3) * (self.times[-1] - self.times[-1 - self._turns]))
+
+    def history(self, end: float) -> Callable[[float], Floats]:
+        """The solution up to `end`, as the past of a new run."""
+        return lambda t: self._decoded(self._spline(max(end + t, 0)))
+
+    def pushed(self) -> History:
+        """The last return, moved towards the centre of the loop."""
+        past = self.history(self.times[-1])
+        return lambda t: past(t) + _PUSH * (self._centre - past(t))
+
+    def extrapolated(self) -> History:
+        """The last return, moved on to where the returns are heading if they creep."""
+        last, earlier = self.times[-1], self.times[-1 - self._turns]
+        step, ratio = self._contraction(self._turns) if len(self.times) > 2 * self._turns else (0, 0)
+        if ratio < 0.5 or step > _LONGEST_JUMP / 4:
+            return self.history(last)
+        factor = min(_LONGEST_JUMP / step, ratio / (1 - ratio) if ratio < 1 else np.inf)
+        return lambda t: self._decoded(
+            (1 + factor) * self._spline(max(last + t, 0)) - factor * self._spline(max(earlier + t, 0))
+        )
+
+    def _contraction(self, turns: int) -> tuple[float, float]:
+        """The length of the last step of the return map, and its ratio to the one before."""
+        step = self._distance(-1, -1 - turns)
+        return step, step / (self._distance(-1 - turns, -1 - 2 * turns) + 1e-300)
+
+    def _distance(self, i: int, j: int) -> float:
+        return float(np.abs(self._points[i] - self._points[j]).max())
+
+    def _decoded(self, coded: Floats) -> Floats:
+        return np.exp(coded, out=np.array(coded), where=self._positive)

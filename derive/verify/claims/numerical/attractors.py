@@ -1,0 +1,110 @@
+"""The property of having certain attractors: stable equilibria, and perhaps a cycle."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import sympy as sp
+
+from derive.model.model import Model
+from derive.numerics.records import SteadyState
+from derive.numerics.return_map import Cycle
+from derive.verify.claims.numerical.properties import Observation, inventory, leading_roots
+from derive.verify.claims.numerical.snapshot import Snapshot
+from derive.verify.claims.numerical.wording import SIMULATED_DIGITS, Support, described, listed, name, shown
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.verdict import Text
+
+NO_RIVAL = ", no other equilibrium is stable, and a simulation from a distant start found no cycle"
+
+
+@dataclass(frozen=True)
+class Attractors:
+    """A stable equilibrium on each of `supports`, and a `cycle`. They are the `only` attractors, or some of them.
+
+    With a `start`, there is one, and the solution from there tends to it.
+    """
+
+    supports: tuple[Support, ...]
+    cycle: bool
+    only: bool = True
+    start: tuple[sp.Rational, ...] = ()
+
+    @property
+    def is_settled_by_scan(self) -> bool:
+        """Whether it can change only where the number or the stability of the equilibria does."""
+        return not (self.cycle or self.start)
+
+    @property
+    def test(self) -> str:
+        """What is done at a sample of a range, as a clause."""
+        if self.start or self.cycle:
+            return "the solution was followed" if self.start else "the cycle was confirmed by a return map"
+        return "a simulation found no cycle" if self.only else "the eigenvalues were computed"
+
+    def names(self, model: Model) -> Text:
+        """The attractors, as a list."""
+        return listed([*(name(model, support) for support in self.supports), *[("a cycle",)] * self.cycle])
+
+    def wording(self, scene: Scene) -> Text:
+        """The statement, as a clause."""
+        names = self.names(scene.model)
+        if self.start:
+            return ("the solution from ", sp.Tuple(*map(shown, self.start)), " tends to ", *names)
+        many = len(self.supports) + self.cycle > 1
+        lead = "the attractors include " if not self.only else "the attractors are " if many else "the attractor is "
+        return (lead, *names)
+
+    def allows(self, sinks: Iterable[SteadyState]) -> bool:
+        """Whether these can be the stable equilibria."""
+        said, found = Counter(self.supports), Counter(point.support for point in sinks)
+        return said == found if self.only else said <= found
+
+    def observe(self, snapshot: Snapshot) -> Observation:
+        """Test the statement."""
+        if self.start:
+            return self._follow(snapshot)
+        sinks, model = snapshot.sinks, snapshot.model
+        unsettled = [point for point in snapshot.on(None) if not point.decided]
+        if not self.allows(sinks):
+            return self._difference(snapshot, unsettled)
+        if self.only and unsettled:
+            return Observation(None, described(model, unsettled))
+        facts = described(model, sinks) or ("no equilibrium is stable",)
+        if self.cycle:
+            cycle = snapshot.cycle()
+            return Observation(True if cycle else None, (*facts, ", and ", *cycle_facts(cycle)))
+        if self.only and (cycle := snapshot.cycle(expected=False)):
+            return Observation(False, (*facts, ", but ", *cycle_facts(cycle), " as well"))
+        return Observation(True, (*facts, *[NO_RIVAL] * self.only))
+
+    def _difference(self, snapshot: Snapshot, unsettled: list[SteadyState]) -> Observation:
+        """What stands in the place of the stated equilibria. It is certain if a sink is surplus or surely missing."""
+        model, sinks = snapshot.model, snapshot.sinks
+        said, found = Counter(self.supports), Counter(point.support for point in sinks)
+        missing = list(said - found)
+        hopeful = found + Counter(point.support for point in unsettled)
+        lacking = any(snapshot.found.certified or snapshot.on(support) for support in said - hopeful)
+        clauses = [inventory(snapshot, support) for support in missing]
+        clauses += [described(model, [point]) for point in sinks if point.support not in missing]
+        clauses += [] if sinks else [("no equilibrium is stable",)]
+        roots = leading_roots(snapshot, [point for support in missing for point in snapshot.on(support)] or sinks)
+        return Observation(
+            False if lacking or (self.only and found - said) else None, listed(clauses, "; ", "; "), roots
+        )
+
+    def _follow(self, snapshot: Snapshot) -> Observation:
+        end = snapshot.fate([float(x) for x in self.start])
+        if isinstance(end, Cycle):
+            return Observation(self.cycle, ("the solution tends to a cycle: ", *cycle_facts(end)))
+        if end is None:
+            return Observation(None, ("the solution did not settle in a simulation",))
+        facts = ("a simulation ends at a sink: ", *described(snapshot.model, [end]))
+        return Observation(self.supports == (end.support,), facts)
+
+
+def cycle_facts(cycle: Cycle | None) -> Text:
+    """The outcome of a search for a cycle, as a clause."""
+    if cycle is None:
+        return ("the return map found no attracting cycle",)
+    return ("the return map converges to an attracting cycle of period ", shown(cycle.period, SIMULATED_DIGITS))

@@ -1,0 +1,163 @@
+"""The equilibria along the whole domain of one parameter.
+
+Where elimination applies, one certified scan covers the domain. Otherwise a window round the baseline is scanned, and
+widened until the equilibria at the powers of ten beyond it are like those at its edges.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count, groupby, islice, pairwise
+
+import mpmath as mp
+import sympy as sp
+
+from derive.errors import TooLarge
+from derive.numerics.records import Number, Regime, Scan, SteadyState
+from derive.numerics.scan import scan
+from derive.verify.claims.numerical.printed import number
+from derive.verify.claims.numerical.snapshot import bench_of, counts, values_of
+from derive.verify.claims.numerical.wording import Support, counted, listed, name, paragraph, sentence, shown, within
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.verdict import Text
+
+FAR_SAMPLES = 3  # beyond each edge of a window
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A scan whose outer regimes are extended to the ends of the domain. Samples back them as far as `reach`."""
+
+    scan: Scan
+    regimes: tuple[Regime, ...]
+    reach: tuple[sp.Expr, sp.Expr]
+    complete: bool  # certified on the whole domain
+
+    @property
+    def evidence(self) -> Text:
+        """A sentence on how far the survey can be trusted."""
+        parameter, (low, high) = self.scan.parameter, self.scan.range
+        if self.complete:
+            return sentence("a certified scan covers every ", parameter)
+        how = "a certified scan covers " if self.scan.certified else "continuation, which is not certified, covers "
+        outer = (", with one sample for each power of ten from ", shown(self.reach[0]), " to ", shown(self.reach[1]))
+        window = (parameter, " from ", shown(low), " to ", shown(high), *outer * (self.reach != (low, high)))
+        return paragraph(sentence(how, *window), *((note,) for note in self.scan.notes))
+
+    def pieces(self, values: sp.Interval) -> list[Regime]:
+        """The regimes, cut down to `values`. One that only touches them is left out."""
+        low, high = number(values.start), number(values.end)
+        cut = [replace(regime, start=max(regime.start, low), end=min(regime.end, high)) for regime in self.regimes]
+        return [piece for piece in cut if piece.end - piece.start > 1e-20 * min(abs(piece.start), abs(piece.end))]
+
+
+def survey(scene: Scene, parameter: sp.Symbol, marks: Iterable[sp.Expr] = ()) -> Survey:
+    """The survey of `parameter`, with the others as in the scene. A window holds all of `marks`."""
+    domain, bench = scene.model.domain[parameter], bench_of(scene)
+    others = {p: value for p, value in values_of(scene, {parameter: sp.S.One}).items() if p != parameter}
+
+    def scanned(low: sp.Expr, high: sp.Expr) -> Scan:
+        key = ("scan", parameter, low, high, *others.values())
+        return scene.context.once(key, lambda: scan(bench.system, parameter, (low, high), others))
+
+    def whole() -> Scan | None:
+        try:
+            return None if scene.model.delays else scanned(domain.start, domain.end)
+        except TooLarge:
+            return None
+
+    found = scene.context.once(("whole scan", parameter, *others.values()), whole)
+    if found and found.certified:
+        return Survey(found, found.regimes, found.range, complete=True)
+
+    def signature(value: sp.Rational) -> object:
+        sample = bench.equilibria({**others, parameter: value})
+        return sample.signature(scene.model) if all(point.unstable is not None for point in sample.points) else None
+
+    inner = [mark for mark in marks if domain.start < mark < domain.end]
+    centre = scene.model.values.get(parameter, next(iter(inner), sp.S.One))
+    ladders = [list(_ladder(scene, parameter, side, [centre, *inner])) for side in (-1, 1)]
+    edges, reach = [], []
+    for ladder in ladders:
+        known = [(v, s) for k, v in enumerate(ladder) if (s := signature(v)) is not None or not k]
+        edges.append(next(v for k, (v, s) in enumerate(known) if all(s == later for _, later in known[k:])))
+        reach.append(known[-1][0])
+    found = scanned(*edges)
+    regimes = list(found.regimes)
+    regimes[0] = replace(regimes[0], start=number(domain.start))
+    regimes[-1] = replace(regimes[-1], end=number(domain.end))
+    return Survey(found, tuple(regimes), (reach[0], reach[1]), complete=False)
+
+
+def stretches(regimes: Sequence[Regime], describe: Callable[[Regime], Text]) -> list[tuple[Text, list[Regime]]]:
+    """The runs of neighbouring regimes that have one description."""
+    return [(text, list(run)) for text, run in groupby(regimes, describe)]
+
+
+def summary(parameter: sp.Symbol, regimes: Sequence[Regime], describe: Callable[[Regime], Text]) -> Text:
+    """A sentence on what holds in each stretch."""
+    runs = stretches(regimes, describe)
+    clauses = [(*text, " for ", *within(parameter, run[0].start, run[-1].end)) for text, run in runs]
+    return sentence("the scan finds ", *listed(clauses, "; and ", "; "))
+
+
+def members(scene: Scene, regime: Regime, support: Support | None = None) -> list[SteadyState]:
+    """The equilibria of a regime that the claim counts."""
+    return [p for p in regime.sample.points if support in (None, p.support) and counts(scene, p)]
+
+
+def sinks_in(scene: Scene, regime: Regime) -> Text:
+    """Names the stable equilibria of a regime."""
+    names = [name(scene.model, point.support) for point in members(scene, regime) if point.stable]
+    return (*listed(sorted(names, key=str)), " stable") if names else ("no stable equilibrium",)
+
+
+def census_in(scene: Scene, support: Support | None, regime: Regime) -> Text:
+    """Counts the equilibria of a regime on `support`."""
+    points = members(scene, regime, support)
+    return (counted(len(points)) + (f" ({sum(point.stable for point in points)} stable)" if points else ""),)
+
+
+def spread(start: Number, end: Number, size: int) -> list[sp.Rational]:
+    """`size` short decimals between `start` and `end`, in order. Towards an infinite end each is twice the last."""
+    if mp.isinf(start) and not mp.isinf(end):
+        return [-value for value in reversed(spread(-end, -start, size))]
+    if mp.isinf(start):
+        return spread(mp.mpf(-size), mp.mpf(size), size)
+    if mp.isinf(end):
+        cuts = [start + (abs(start) or 1) * (2**k - 1) for k in range(size + 1)]
+    elif 0 < 10 * start < end:
+        cuts = [start * (end / start) ** share for share in mp.linspace(0, 1, size + 1)]
+    else:
+        cuts = mp.linspace(start, end, size + 1)
+    return [_shortest(a + (b - a) / 5, b - (b - a) / 5) for a, b in pairwise(cuts)]
+
+
+def _shortest(low: Number, high: Number) -> sp.Rational:
+    """A decimal between the two with the fewest digits. It is never 0, where terms drop out of a model."""
+    for places in count(-int(mp.ceil(mp.log10(max(abs(low), abs(high)))))):
+        value = int(mp.nint((low + high) / 2 * mp.mpf(10) ** places) or 1) / sp.Integer(10) ** places
+        if low <= number(value) <= high:
+            break
+    return value
+
+
+def _ladder(scene: Scene, parameter: sp.Symbol, side: int, marks: list[sp.Rational]) -> Iterator[sp.Rational]:
+    """Values beyond all `marks` that approach one end of the domain, by powers of ten.
+
+    A long delay has many Hopf points and costs much, so its ladder is one short step.
+    """
+    domain = scene.model.domain[parameter]
+    end, is_open = (domain.start, domain.left_open) if side < 0 else (domain.end, domain.right_open)
+    last = side * max(side * mark for mark in marks)
+    if end.is_finite and (not is_open or side * last >= side * end):
+        return iter([end])
+    if end.is_finite:
+        gap = _power(abs(end - last) * 5 / 6, 10, mp.floor)
+        return (end - side * gap / 10**k for k in range(FAR_SAMPLES + 1))
+    is_delay = any(delay.has(parameter) for delay in scene.model.delays)
+    size = _power(max(map(abs, marks)) * 6 / 5 or sp.S.One, 2 if is_delay else 10, mp.ceil)
+    return islice((side * size * 10**k for k in count()), 1 if is_delay else FAR_SAMPLES + 1)
+
+
+def _power(value: sp.Rational, base: int, rounding: Number) -> sp.Rational:
+    return sp.Integer(base) ** int(rounding(mp.chop(mp.log(number(value), base) + 1e-12)))

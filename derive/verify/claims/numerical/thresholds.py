@@ -1,0 +1,146 @@
+"""The judge of a bifurcation value."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+import mpmath as mp
+import sympy as sp
+
+from derive.numerics.newton import same
+from derive.numerics.records import Bifurcation, Number
+from derive.verify.claims.numerical.printed import Printed, covers, number
+from derive.verify.claims.numerical.properties import inventory, leading_roots
+from derive.verify.claims.numerical.snapshot import Snapshot, counts, refutation
+from derive.verify.claims.numerical.survey import Survey, census_in, members, stretches, summary, survey
+from derive.verify.claims.numerical.wording import besides, listed, name, paragraph, sentence, setting
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.verdict import Finding, Text
+
+_NAMES = {"hopf": "Hopf", "fold": "saddle-node"}
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """The scene's equilibrium, or any, bifurcates at `value`, or somewhere. An empty field leaves that open."""
+
+    parameter: sp.Symbol
+    value: Printed | None
+    kind: str = ""
+    criticality: str = ""  # of a Hopf point: supercritical or subcritical
+    side: str = ""  # of a Hopf point: above or below, where the cycles lie
+    becomes: str = ""  # stable or unstable, as the parameter rises
+
+
+def judge(claimed: Threshold, scene: Scene) -> Iterator[Finding]:
+    """One finding."""
+    parameter, value, support = claimed.parameter, claimed.value, scene.setting.support
+    found = survey(scene, parameter, value.neighbourhood.boundary if value else [])
+    points, stated = bifurcations(scene, found), _wording(claimed, scene)
+    table = summary(parameter, found.regimes, partial(census_in, scene, support))
+
+    def is_placed(where: Number) -> bool:
+        return (not value or covers(value.neighbourhood, where)) and _becomes(claimed, scene, found, where)
+
+    near = [point for point in points if is_placed(point.value)]
+    answers = [_fits(claimed, point) for point in near]
+    if True in answers or (not claimed.kind and any(map(is_placed, _borders(scene, found)))):
+        reason = sentence("there is ", *_described(scene, near[answers.index(True)])) if True in answers else table
+        yield Finding("confirmed", "computation", statement=stated, reason=paragraph(reason, found.evidence))
+        return
+    alike = near or [point for point in points if point.kind == claimed.kind] or points
+    correct = sentence("the scan finds ", *(listed(_described(scene, p) for p in alike) or ("no such bifurcation",)))
+    correct = correct if claimed.kind and not claimed.becomes else table
+    is_hidden = any(not point.decided for regime in found.regimes for point in members(scene, regime, support))
+    if (
+        None in answers
+        or is_hidden
+        or not (found.complete or (value and (near or _is_uneventful(scene, claimed, value))))
+    ):
+        yield Finding("undecided", statement=stated, reason=paragraph(correct, found.evidence))
+    elif value and value.value in scene.model.domain[parameter]:
+        snapshot = Snapshot(scene, {parameter: value.value})
+        facts = sentence("at ", setting(parameter, value.value), ", ", *inventory(snapshot, support))
+        roots = leading_roots(snapshot, snapshot.on(support)) if support is not None else ()
+        yield refutation(snapshot, stated, correct, paragraph(facts, found.evidence), roots)
+    else:
+        yield refutation(None, stated, correct, found.evidence)
+
+
+def bifurcations(scene: Scene, found: Survey) -> list[Bifurcation]:
+    """Those in the domain that involve the scene's equilibrium, also as the branch that meets a lower one."""
+    support, domain = scene.setting.support, scene.model.domain[found.scan.parameter]
+    changes = _borders(scene, found)
+    open_ends = [number(end) for end, is_open in zip(domain.args[:2], domain.args[2:]) if is_open]
+
+    def involves(point: Bifurcation) -> bool:
+        if support in (None, point.support):
+            return True
+        return not point.hopf and set(point.support) < set(support or ()) and _is_among(point, changes)
+
+    return [p for p in found.scan.points if counts(scene, p) and involves(p) and not _is_among(p, open_ends)]
+
+
+def _borders(scene: Scene, found: Survey) -> list[Number]:
+    """Where the scene's equilibria change in number or in stability, be it by leaving the domain."""
+    return [run[0].start for _, run in stretches(found.regimes, partial(census_in, scene, scene.setting.support))[1:]]
+
+
+def _becomes(claimed: Threshold, scene: Scene, found: Survey, where: Number) -> bool:
+    """Whether stability changes at `where` as stated, if that is stated."""
+    for sides in pairwise(found.regimes if claimed.becomes else ()):
+        if same([sides[1].start], [where]):
+            below, above = (sum(p.stable for p in members(scene, side, scene.setting.support)) for side in sides)
+            return above > below if claimed.becomes == "stable" else above < below
+    return not claimed.becomes
+
+
+def _is_among(point: Bifurcation, values: Sequence[Number]) -> bool:
+    return any(same([point.value], [value]) for value in values if mp.isfinite(value))
+
+
+def _fits(claimed: Threshold, point: Bifurcation) -> bool | None:
+    if claimed.kind not in ("", point.kind):
+        return None if point.degenerate else False
+    if point.hopf is None:
+        return None if claimed.kind and point.degenerate else True
+    if not point.hopf.speed or ((claimed.criticality or claimed.side) and not point.hopf.side):
+        return None
+    return claimed.criticality in ("", _criticality(point)) and claimed.side in ("", point.hopf.side)
+
+
+def _criticality(point: Bifurcation) -> str:
+    return "" if not (point.hopf and point.hopf.l1) else "supercritical" if point.hopf.l1 < 0 else "subcritical"
+
+
+def _is_uneventful(scene: Scene, claimed: Threshold, value: Printed) -> bool:
+    """Whether the equilibria are alike at both ends of the printed value's neighbourhood, found afresh."""
+    domain = scene.model.domain[claimed.parameter]
+    unit = value.unit or abs(value.value) / 10**6
+    ends = [next((v for k in (1, 2, 4) if (v := value.value + side * unit / k) in domain), None) for side in (-1, 1)]
+    sides = [Snapshot(scene, {claimed.parameter: end}).found.signature(scene.model) for end in ends if end is not None]
+    return len(sides) == 2 and sides[0] == sides[1]
+
+
+def _title(criticality: str, kind: str) -> str:
+    return " ".join(filter(None, ("a", criticality, _NAMES.get(kind, kind), "bifurcation")))
+
+
+def _wording(claimed: Threshold, scene: Scene) -> Text:
+    parameter, support = claimed.parameter, scene.setting.support
+    subject = () if support is None else (" of ", *name(scene.model, support))
+    where = (" at ", setting(parameter, claimed.value.value)) if claimed.value else (" in ", parameter)
+    details = f", with the cycles {claimed.side} it" if claimed.side else ""
+    details += f", where it becomes {claimed.becomes}" if claimed.becomes else ""
+    title = _title(claimed.criticality, claimed.kind) if claimed.kind else "a threshold"
+    return sentence(f"there is {title}", *subject, *where, *besides(scene.setting.values, parameter), details)
+
+
+def _described(scene: Scene, point: Bifurcation) -> Text:
+    text = (f"{_title(_criticality(point), point.kind)} of ", *name(scene.model, point.support))
+    text += (" at ", setting(point.parameter, point.value))
+    if point.hopf and point.hopf.side:
+        l1 = setting(sp.Symbol("l_1"), point.hopf.l1)
+        return (*text, " (", l1, f", cycles {point.hopf.side})")
+    return (*text, f" ({point.degenerate})") if point.degenerate else text

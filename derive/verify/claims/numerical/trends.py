@@ -1,0 +1,89 @@
+"""The judge of a trend: a quantity at an equilibrium, or the size of a cycle, rises or falls with a parameter."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import mpmath as mp
+import sympy as sp
+
+from derive.numerics.records import Number
+from derive.verify.claims.context import Unavailable
+from derive.verify.claims.display import displayed
+from derive.verify.claims.numerical.observing import range_wording
+from derive.verify.claims.numerical.printed import Range
+from derive.verify.claims.numerical.snapshot import Snapshot, refutation
+from derive.verify.claims.numerical.survey import spread, survey
+from derive.verify.claims.numerical.values import evaluate, site_of
+from derive.verify.claims.numerical.wording import DIGITS, SIMULATED_DIGITS, paragraph, sentence, setting, shown
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.verdict import Finding, Text
+
+SAMPLES = 12  # in each regime
+CYCLE_SAMPLES = 3
+VISIBLE = 0.01  # a smaller relative change of a simulated amplitude shows nothing
+
+
+@dataclass(frozen=True)
+class Trend:
+    """`expr` at the scene's equilibrium moves strictly in one direction. Without it, the swing of every state does."""
+
+    expr: sp.Expr | None
+    rises: bool
+    over: Range
+
+
+def judge(claimed: Trend, scene: Scene) -> Iterator[Finding]:
+    """One finding, from samples in each regime of the range."""
+    parameter, core, of_cycle = claimed.over.parameter, claimed.over.core, claimed.expr is None
+    found = survey(scene, parameter, claimed.over.span.args[:2])
+    pieces = found.pieces(core)
+    samples = [v for piece in pieces for v in spread(piece.start, piece.end, CYCLE_SAMPLES if of_cycle else SAMPLES)]
+    snapshots = [Snapshot(scene, {parameter: value}) for value in samples]
+    rows = [_swings(s, parameter) if claimed.expr is None else _quantity(s, claimed.expr, parameter) for s in snapshots]
+    subject = ("the amplitude of the cycle",) if claimed.expr is None else (displayed(scene, claimed.expr),)
+    verb = "rises" if claimed.rises else "falls"
+    stated = sentence(*range_wording(claimed.over, scene), *subject, f" {verb} as ", parameter, " rises")
+    digits, margin = (SIMULATED_DIGITS, VISIBLE) if of_cycle else (DIGITS, 1e-25)
+
+    def movement(label: Text, first: int, last: int) -> Text:
+        before, after = ((shown(rows[k][label], digits), " at ", setting(parameter, samples[k])) for k in (first, last))
+        return sentence("", *label, " goes from ", *before, " to ", *after)
+
+    unclear: Text = ()
+    for k, (before, after) in enumerate(pairwise(rows)):
+        for label in before:
+            gain = (after[label] - before[label]) * (1 if claimed.rises else -1)
+            floor = margin * max(abs(before[label]), abs(after[label]))
+            if gain < -floor or (gain <= floor and not of_cycle):
+                yield refutation(snapshots[k + 1], stated, movement(label, k, k + 1))
+                return
+            unclear = unclear or (movement(label, k, k + 1) if gain <= floor else ())
+    if unclear:
+        yield Finding("undecided", statement=stated, reason=unclear)
+        return
+    how = f"it {verb} from each to the next of {len(samples)} samples" + ", each by a return map" * of_cycle
+    reason = paragraph(movement(next(iter(rows[0])), 0, -1), sentence(how), found.evidence)
+    yield Finding("confirmed", "computation", statement=stated, reason=reason)
+
+
+def _quantity(snapshot: Snapshot, expr: sp.Expr, parameter: sp.Symbol) -> dict[Text, Number]:
+    """The value at the one equilibrium on the scene's support, or at the one of them that is stable."""
+    scene, site = snapshot.scene, {parameter: snapshot.values[parameter]}
+    if scene.setting.support is not None:
+        points = snapshot.on(scene.setting.support)
+        points = points if len(points) == 1 else [point for point in points if point.stable]
+        if len(points) != 1:
+            raise Unavailable(f"At {parameter} = {float(site[parameter]):g} there is no single equilibrium to follow.")
+        site |= site_of(scene, points[0])
+    found = evaluate(scene, expr, site)
+    if found.imag:
+        raise Unavailable("The quantity is not real.")
+    return {(displayed(scene, expr),): found.real}
+
+
+def _swings(snapshot: Snapshot, parameter: sp.Symbol) -> dict[Text, Number]:
+    cycle = snapshot.cycle()
+    if cycle is None:
+        raise Unavailable(f"At {parameter} = {float(snapshot.values[parameter]):g} no attracting cycle was found.")
+    return {("the swing of ", x): mp.mpf(swing) for x, swing in zip(snapshot.model.states, cycle.swings.tolist())}
