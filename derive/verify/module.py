@@ -14,6 +14,7 @@ import sympy as sp
 from derive.algebra.evaluation import DIGITS, Evaluator
 from derive.algebra.steps import Step, run
 from derive.analysis.derivatives import jacobians
+from derive.analysis.equilibrium import Equilibrium
 from derive.errors import TooLarge
 from derive.model.model import Model, Values
 from derive.model.sampling import generic_parameters, generic_points
@@ -83,10 +84,17 @@ def _agrees(found: Callable[[], Any], reference: Reference, point: Point) -> boo
 
 
 def _allowance(reference: Reference, point: Point, exact: Sequence[Any]) -> list[Any]:
-    rng = random.Random(0)
-    rough = reference({symbol: mp.mpf(value) * (1 + rng.uniform(-1e-8, 1e-8)) for symbol, value in point.items()}, 9)
+    rough = reference(_nudged(point, 1e-8), 9)
     floor = 1e-13 * max(map(abs, exact), default=0) + 1e-150
     return [abs(x - y) + 1e-8 * abs(x) + floor for x, y in zip(exact, rough)]
+
+
+def _nudged(point: Point, size: float) -> dict[sp.Symbol, Any]:
+    rng = random.Random(0)
+    with mp.workdps(DIGITS):
+        return {
+            symbol: mp.mpmathify(value) * (1 + size * mp.mpf(rng.uniform(-1, 1))) for symbol, value in point.items()
+        }
 
 
 def _evaluating(exprs: Sequence[sp.Expr], steps: Sequence[Step] = ()) -> Reference:
@@ -183,13 +191,29 @@ def _is_clear(model: Model, values: Values, point: SteadyState) -> bool:
 
 def _has_formula(results: Results, values: Values, point: SteadyState) -> bool:
     """Whether the module reaches `point` without a search, which makes no promise to find it."""
-    at = Evaluator(_at(results.model, values, point.state))
+    known = _at(results.model, values, point.state)
     families = [family for family in results.equilibria if family.support == point.support]
     try:
-        regular = all(abs(at(divisor)) > 1e-20 for family in families for divisor in family.nonzero)
+        return bool(families) and all(_is_well_conditioned(results.model, family, known) for family in families)
     except ZeroDivisionError:
         return False
-    return regular and bool(families) and all(family.polynomial or not family.unknowns for family in families)
+
+
+def _is_well_conditioned(model: Model, family: Equilibrium, known: Point) -> bool:
+    """Whether the family's formulas apply here, and rounding hardly moves the point that they give."""
+    if family.unknowns and not family.polynomial:
+        return False
+    at, nudged = Evaluator(known), _nudged(known, 1e-13)
+    if family.polynomial:
+        variable, explicit = family.polynomial.variable, family.polynomial.explicit
+        with mp.workdps(DIGITS):
+            coefficients, root = list(map(Evaluator(nudged), explicit)), at(variable)
+            residual, slope = mp.polyval(coefficients, root, derivative=True)
+            rounding = 1e-13 * mp.polyval(list(map(abs, coefficients)), abs(root))
+            nudged[variable] = root + (abs(residual) + rounding) / slope
+    moved = Evaluator(nudged)
+    watched = [*map(family.at, family.support), *family.nonzero, *map(model.steady, model.denominators)]
+    return all(abs(moved(expr) - at(expr)) < 1e-4 * abs(at(expr)) for expr in watched)
 
 
 def _is_at_rest(model: Model, values: Values, state: Sequence[float]) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
+from derive.emit.figures.framing import choose_limits, choose_starts
 from derive.emit.figures.plan import Figure
 from derive.emit.figures.setting import Setting, first_turns
 from derive.emit.figures.style import BLUE, GREY, LINES, PALE, VERMILION, label_points, legend, padded, panels, symbol
@@ -14,18 +15,21 @@ from derive.numerics.portable.integration import Trajectory
 from derive.numerics.portable.search import Floats
 from derive.results import Results
 
-_NULLCLINES = ({"color": BLUE, "linestyle": (0, (4, 1.5))}, {"color": VERMILION, "linestyle": (0, (5, 1.2, 1, 1.2))})
+_NULLCLINES: tuple[dict[str, Any], ...] = (
+    {"color": BLUE, "linestyle": (0, (4, 1.5))},
+    {"color": VERMILION, "linestyle": (0, (5, 1.2, 1, 1.2))},
+)
 
 
 def draw_dynamics(canvas: Canvas, figure: Figure, results: Results, setting: Setting) -> None:
     """Any of the kinds line, lag, plane and space."""
     model = results.model
     shown = [model.states.index(x) for x in figure.states]
-    first, *others = _starts(figure, setting)
+    first, *others = choose_starts(figure, setting)
     duration = setting.duration(first)
     turns = 2 if figure.kind == "space" else 5
     runs = [setting.run(first, duration, 2000), *(first_turns(setting.run(start, duration), turns) for start in others)]
-    limits = _limits(setting, runs)
+    limits = choose_limits(setting, runs)
     portrait, series = panels(canvas, 1, 2, 2.15, solid=figure.kind == "space")
     names = [symbol(model, x) for x in figure.states]
     if figure.kind == "line":
@@ -52,48 +56,6 @@ def draw_dynamics(canvas: Canvas, figure: Figure, results: Results, setting: Set
     label_points(portrait, labels, 9)
     _series(series, setting, runs, shown, limits)
     legend(canvas, portrait)
-
-
-def _starts(figure: Figure, setting: Setting) -> list[Floats]:
-    """The file's start or one near the main equilibrium; one near each other sink; and some far from all of those."""
-    model, size = setting.model, len(setting.model.states)
-    records = [record for record in setting.equilibria if record.admissible] or setting.equilibria
-    given = {**model.initial, **figure.values}
-    typed = np.array([float(given.get(x, np.nan)) for x in model.states])
-    scale = np.fmax.reduce(np.abs([np.zeros(size), typed, *(record.state for record in records)]))
-    scale = np.where(scale > 0, scale, scale.max() / 2 or 1.0)
-    low = np.where(np.isfinite(setting.floors), setting.floors, np.minimum(setting.ceilings, 0) - 1.3 * scale)
-    span = np.minimum(np.maximum(low, 0) + 1.3 * scale, setting.ceilings) - low
-
-    def usable(points: Floats) -> Floats:
-        inside = ((points > setting.floors) & (points < setting.ceilings)).all(axis=1)
-        return inside & np.isfinite(setting.rates(points.T)).all(axis=0)
-
-    main = max(records, key=lambda record: (np.count_nonzero(record.state), record.stable), default=None)
-    rests = np.array([main.state] if main else []).reshape(-1, size)
-    near = np.where(rests != 0, rests * (0.6 + 0.1 * np.arange(size) % 0.25), 0.3 * scale)
-    spread = np.vstack([near, low + span * np.random.default_rng(0).uniform(0.06, 0.94, (200, size))])
-    quality = 2 * usable(spread) + setting.admits(spread.T)
-    spread = spread[quality == quality.max()]
-    starts = [np.where(np.isnan(typed), spread[0], typed)]
-    sinks = [record.state for record in setting.equilibria if record.stable and record is not main]
-    starts += [sink + 0.08 * (spread[-1] - sink) for sink in sinks]
-    for _ in range(2 if size > 2 or model.delays else 4):
-        distances = np.linalg.norm((spread[:, None] - [*starts, *rests]) / span, axis=2)
-        starts.append(spread[np.argmax(distances.min(axis=1))])
-    return starts
-
-
-def _limits(setting: Setting, runs: Sequence[Trajectory]) -> list[tuple[float, float]]:
-    """A box round the first orbit, the equilibria and the other orbits, without what lies very far from the first."""
-    core = np.hstack([runs[0].y, *(run.y[:, :1] for run in runs)])
-    rests = np.array([record.state for record in setting.equilibria]).reshape(-1, len(core)).T
-    if not runs[0].complete and rests.size:  # it may be on its way to infinity
-        core = np.hstack([rests, *(run.y[:, :1] for run in runs)])
-    reach = np.abs(core).max(axis=1, keepdims=True)
-    extras = [rests[:, (np.abs(rests) <= 5 * reach).all(axis=0)], *(run.y for run in runs[1:] if run.complete)]
-    rows = np.hstack([core, *(np.clip(extra, -5 * reach, 5 * reach) for extra in extras)])
-    return [padded([row.min(), row.max()], floor) for row, floor in zip(rows, setting.floors)]
 
 
 def _orbits(axes: Any, orbits: Sequence[Floats], limits: Sequence[tuple[float, float]]) -> None:
@@ -138,13 +100,13 @@ def _field(axes: Axes, setting: Setting, limits: Sequence[tuple[float, float]], 
     if not any(setting.delays):
         coarse = np.s_[:, 5::10, 5::10]
         heading = rates[coarse] / np.hypot(*(rates[coarse] / spans[:, None, None]))
-        size = {"scale": 30, "width": 0.0035, "headwidth": 4.5, "headlength": 5.5, "headaxislength": 5}
+        size: dict[str, Any] = {"scale": 30, "width": 0.0035, "headwidth": 4.5, "headlength": 5.5, "headaxislength": 5}
         axes.quiver(*grid[coarse], *heading, color="0.75", angles="xy", scale_units="xy", pivot="mid", **size)
     sides = setting.sides(grid)
     poles = ((sides != np.roll(sides, 1, axis=1)) | (sides != np.roll(sides, 1, axis=2))).any(axis=0)
     for k, style in enumerate(_NULLCLINES):
         lines = _zero_lines(axes, grid, np.where(poles, np.nan, rates[k]))
-        edge = np.array([np.linspace(*pair, 9) for pair in ends])
+        edge = np.array([np.linspace(low, high, 9) for low, high in ends])
         edge[k] = setting.floors[k]
         lines += [edge] * bool(ends[k, 0] == edge[k, 0] and (setting.rates(edge)[k, 1:] == 0).all())
         for line in lines:
@@ -161,7 +123,7 @@ def _zero_lines(axes: Axes, grid: Floats, rate: Floats) -> list[Floats]:
 
 def _rate_curve(axes: Axes, setting: Setting, limits: tuple[float, float], name: str) -> None:
     """The rate against the state, with arrows along the phase line."""
-    x = np.linspace(*np.clip(limits, setting.floors[0], setting.ceilings[0]), 600)
+    x = np.linspace(max(limits[0], setting.floors[0]), min(limits[1], setting.ceilings[0]), 600)
     (rate,) = setting.rates(x[None])
     rate[~np.isfinite(rate) | np.diff(setting.sides(x[None]), append=False).any(axis=0)] = np.nan
     if not np.isnan(rate).all():

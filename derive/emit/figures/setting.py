@@ -54,7 +54,7 @@ class Setting:
         """The right-hand side along constant solutions, for an array with a row for each state."""
         return self.module.rhs(0.0, states, self.p)
 
-    def admits(self, states: Floats) -> NDArray[np.bool_]:
+    def admits(self, states: Floats) -> Any:
         """Whether the model's assumptions hold at `states`."""
         return (self._evaluate([c.gts - c.lts for c in self.model.assume], states) >= 0).all(axis=0)
 

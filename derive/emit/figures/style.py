@@ -31,7 +31,7 @@ LINES: tuple[dict[str, Any], ...] = (
     {"color": PURPLE, "linestyle": (0, (2, 2))},
 )
 
-SETTINGS = {
+SETTINGS: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "font.size": 9.5,
     "mathtext.fontset": "stix",
@@ -70,7 +70,7 @@ def panels(figure: Figure, rows: int, columns: int, height: float, solid: bool =
         x, y = number % columns * cell, total - (number // columns + 1) * (below + height + above)
         if solid and not number:
             axes = figure.add_axes(
-                (0, (y + 0.18) / total, (cell - 0.15) / WIDTH, (height + 0.55) / total), projection="3d"
+                (0, (y + 0.18) / total, (cell - 0.3) / WIDTH, (height + 0.55) / total), projection="3d"
             )
         else:
             axes = figure.add_axes(
@@ -140,9 +140,9 @@ def label_points(axes: Any, labels: Sequence[tuple[str, Sequence[float]]], size:
         if (scores := np.where(texts_at > 0.9 * size, room + 2 * points_at.round(3), -np.inf)).max() > -np.inf:
             written = np.vstack([written, tried[np.argmax(scores)]])
             box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0}
-            where = (written[-1] - low) / (high - low)
+            x, y = (written[-1] - low) / (high - low)
             Axes.text(
-                axes, *where, text, transform=axes.transAxes, size=size, ha="center", va="center", bbox=box, zorder=4
+                axes, x, y, text, transform=axes.transAxes, size=size, ha="center", va="center", bbox=box, zorder=4
             )
 
 

@@ -72,7 +72,8 @@ def interior_polynomial(results: Results) -> tuple[Equilibrium, Polynomial] | No
 def allowed(model: Model) -> list[Boolean]:
     """The domain of the states, and that no divisor is zero to within the rounding of its terms."""
     divisors = dict.fromkeys(model.steady(d) for d in model.denominators if not d.is_number)
-    floors = [sp.S.Zero if _is_plain(d) else magnitude(d) / 10**10 for d in divisors]
+    digits = [10 if d.has_free(*model.states) else 15 for d in divisors]  # states are computed, and parameters given
+    floors = [sp.S.Zero if _is_plain(d) else magnitude(d) / 10**k for d, k in zip(divisors, digits)]
     off_poles = [sp.Gt(sp.Abs(d, evaluate=False), floor, evaluate=False) for d, floor in zip(divisors, floors)]
     return [*model.bounds(*model.states), *off_poles]
 
