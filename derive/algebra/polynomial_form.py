@@ -1,10 +1,11 @@
 """Expressions as fractions of polynomials, with a new symbol for each part that is not rational."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import sympy as sp
 from flint import fmpq
 
+from derive.algebra.evaluation import DIGITS
 from derive.algebra.polynomials import Poly, Ring
 from derive.algebra.roots import Bounds
 
@@ -66,6 +67,16 @@ class PolynomialForm:
 
     def _name(self, part: sp.Expr) -> sp.Symbol:
         return self._names.setdefault(part, sp.Symbol(f"#{len(self._names)}"))
+
+
+def with_values(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """`expr` at `values`. An exponent such as 1.471 becomes a float: SymPy would expand 4.8**1.471 into huge radicals."""
+    if not expr.args:
+        return values.get(expr, expr)
+    parts = [with_values(part, values) for part in expr.args]
+    if expr.is_Pow and parts[1].is_Rational and not (parts[1].q <= LARGEST_ROOT and _is_small(parts[1])):
+        parts[1] = sp.Float(parts[1], DIGITS)
+    return expr if tuple(parts) == expr.args else expr.func(*parts)
 
 
 def _is_rational(expr: sp.Expr) -> bool:

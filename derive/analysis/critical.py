@@ -93,6 +93,8 @@ def _solve(sheet: Workings, condition: sp.Expr, parameter: sp.Symbol) -> Critica
     shown = {s: value for s in condition.free_symbols if (value := sheet.spelt(s)).has_free(parameter)}
     forms = [spelt, condition.xreplace(shown)]
     closed = sheet.closed(spelt) if moves else spelt
+    if closed is None:
+        closed = sheet.closed(spelt**2)  # mirror images share the square of a state
     if closed is not None:
         forms.insert(0, closed)
     for form in dict.fromkeys(forms):

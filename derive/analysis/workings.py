@@ -156,7 +156,7 @@ class Workings:
 
     def is_nonzero(self, factor: sp.Expr) -> bool:
         """Whether an irreducible polynomial is known not to vanish: by its sign, or as a pole of the equilibrium."""
-        if factor in self.equilibrium.support or evident_sign(self.model, factor, self.equilibrium.support):
+        if evident_sign(self.model, factor, self.equilibrium.support):
             return True
         ring = Ring([factor, *self._placed.values()])
         top = ring.numerator(factor)
@@ -166,7 +166,7 @@ class Workings:
         """Whether a condition in this sheet's names is proved."""
         spelt = {side: self.explicit(side) for atom in condition.atoms(sp.Rel) for side in atom.args}
         question = self._question(condition.xreplace(spelt))
-        return question is not None and question[0].proves(question[1]) is not None
+        return question is not None and question[0].holds(question[1])
 
     def _sign(self, explicit: sp.Expr) -> int | None:
         if explicit.is_Rational:
@@ -202,7 +202,8 @@ class Workings:
         model, family = self.model, self.equilibrium
         conditions = [*model.bounds(*model.parameters, *family.support), *family.conditions]
         conditions += [model.steady(c).xreplace(dict.fromkeys(self.absent, sp.S.Zero)) for c in model.assume]
-        conditions += [x > 0 if model.domain[x].start >= 0 else sp.Ne(x, 0) for x in family.support]
+        # A state that may take either sign can pass through zero within its family.
+        conditions += [x > 0 for x in family.support if model.domain[x].start >= 0]
         return Context(conditions)
 
     @cached_property

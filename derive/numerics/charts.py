@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from derive.algebra.evaluation import compile_floats
-from derive.algebra.polynomial_form import PolynomialForm
+from derive.algebra.polynomial_form import PolynomialForm, with_values
 from derive.algebra.polynomials import Poly, coefficients, irreducible_factors
 from derive.analysis.faces import Face, evident_sign
 from derive.model.model import Model, Values
@@ -49,6 +49,14 @@ class Chart:
         low, high = np.array([_ends(self.model.domain[x]) for x in self.model.states]).T
         return states[(np.isfinite(states) & (low - 1e-9 <= states) & (states <= high + 1e-9)).all(axis=1)]
 
+    def turning_values(self, low: float, high: float) -> list[float]:
+        """For one unknown and one parameter, the values between `low` and `high` at which a search finds a double zero."""
+        if len(self.unknowns) != 1 or len(self.equations) != 1:
+            return []
+        (unknown,), (equation,) = self.unknowns, self.equations
+        both = compile_floats(self.unknowns + self.parameters, [equation, equation.diff(unknown)])
+        return find_zeros(lambda x: both(*x), [_ends(self.model.domain[unknown]), (low, high)])[:20, 1].tolist()
+
     @cached_property
     def _compiled(self) -> list[Callable[..., list[Any]]]:
         return [compile_floats(self.unknowns + self.parameters, exprs) for exprs in (self.equations, self.coordinates)]
@@ -73,7 +81,7 @@ def charts(model: Model, face: Face, values: Values) -> list[Chart]:
         model,
         tuple(p for p in model.parameters if p not in values),
         tuple(x for x in model.states if x not in face.absent),
-        tuple(equation.xreplace(values) for equation in face.equations),
+        tuple(with_values(equation, values) for equation in face.equations),
         tuple(sp.S.Zero if x in face.absent else x for x in model.states),
     )
     return list(_reduce(whole, face))
@@ -103,7 +111,8 @@ def _reduce(chart: Chart, face: Face) -> Iterator[Chart]:
 
 
 def _substitute(chart: Chart, face: Face, form: PolynomialForm, polys: list[Poly]) -> Iterator[Chart]:
-    equations = [form.expression(poly) for poly in polys]
+    sizes = [int(max(map(abs, poly.coeffs()))) for poly in polys]  # integers can outgrow a float
+    equations = [form.expression(poly) / size for poly, size in zip(polys, sizes)]
     choices = []
     for k, poly in enumerate(polys):
         inside = {
@@ -112,7 +121,7 @@ def _substitute(chart: Chart, face: Face, form: PolynomialForm, polys: list[Poly
         for j, unknown in enumerate(chart.unknowns):
             growth = max((len(f) * len(poly) ** f.degrees()[j] for f in polys if f is not poly), default=0)
             if poly.degrees()[j] == 1 and unknown not in inside and growth <= _GROWTH_LIMIT:
-                constant, slope = map(form.expression, coefficients(poly, j))
+                constant, slope = (form.expression(c) / sizes[k] for c in coefficients(poly, j))
                 risky = slope.has(*chart.unknowns) and _may_vanish(slope, chart, face)
                 choices.append(((risky, len(equations[k].free_symbols), growth, k, j), constant, slope))
     if not choices:

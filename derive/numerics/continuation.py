@@ -107,12 +107,12 @@ class Branch:
         return np.append(states, min(width / 6, max(abs(point[-1]), floor)))
 
     def _linearised(self, point: Floats, scale: Floats) -> tuple[Floats, Floats] | None:
-        """The equations and their derivative in the moving coordinates, each row scaled to length 1."""
+        """The equations and their derivative in the moving coordinates, each row scaled to size 1."""
         values, matrices, *_ = self.family.floats(point)
         step = (1e-7 * scale[-1] + 1e-10 * abs(point[-1])) * (1 if 2 * point[-1] < sum(self._range) else -1)
         slope = (self.family.floats(np.append(point[:-1], point[-1] + step))[0] - values) / step
         matrix = (np.column_stack([matrices.sum(axis=0), slope]) * scale)[:, self._moving]
-        norms = np.linalg.norm(matrix, axis=1) + 1e-300
+        norms = np.abs(matrix).max(axis=1) + 1e-300
         values, matrix = values / norms, matrix / norms[:, None]
         return (values, matrix) if np.isfinite(values).all() and np.isfinite(matrix).all() else None
 

@@ -20,6 +20,7 @@ from derive.algebra.curves import (
     zeros_on,
 )
 from derive.algebra.elimination import Triangular
+from derive.algebra.polynomial_form import with_values
 from derive.algebra.polynomials import Poly
 from derive.algebra.solutions import Solution, real_solutions, real_zeros
 from derive.analysis.faces import Face
@@ -57,10 +58,10 @@ class _FaceScan:
         known = {**family.values, **dict.fromkeys(face.absent, sp.S.Zero)}
         self.family, self.found = family, found
         self.jacobian = [
-            [entry.xreplace(family.values).xreplace(known) for entry in row] for row in system.jacobians[0]
+            [with_values(with_values(entry, family.values), known) for entry in row] for row in system.jacobians[0]
         ]
         walls = [x - end for x in system.model.states for end in system.model.domain[x].args[:2] if end.is_finite]
-        self.edges = [e for edge in (*system.margins, *walls) if not (e := edge.xreplace(known)).is_number]
+        self.edges = [e for edge in (*system.margins, *walls) if not (e := with_values(edge, known)).is_number]
         extra = [*self.edges, *(entry for row in self.jacobian for entry in row)]
         self.exact = ExactFace(system.model, face, family.values, {family.parameter: sp.Interval(*family.range)}, extra)
         self.position = self.exact.form.ring.index[family.parameter]

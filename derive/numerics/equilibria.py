@@ -85,16 +85,23 @@ def _search(system: System, face: Face, values: Values) -> _Found:
     found = _Found(certified=False, exact=False)
     for chart in charts(system.model, face, values):
         starts = chart.search()
-        if chart.dimension:
+        states = list(_polished(system, face, values, starts[: 3 if chart.dimension else SEARCH_LIMIT]))
+        dimension = chart.dimension or _hidden_dimension([system.at(values, state) for state in states])
+        if dimension and states:
             tied = [x - c for x, c in zip(system.model.states, chart.coordinates) if x != c]
-            for witness in _polished(system, face, values, starts[:3]):
-                found.continua.append(Continuum(chart.dimension, (*chart.equations, *tied), witness))
-                break
+            found.continua.append(Continuum(dimension, (*chart.equations, *tied), states[0]))
         elif len(starts) > SEARCH_LIMIT:
             raise TooLarge(f"there are more than {SEARCH_LIMIT} equilibria; bound the states in [domain]")
         else:
-            found.states += _polished(system, face, values, starts)
+            found.states += states
     return found
+
+
+def _hidden_dimension(points: Sequence[Point]) -> int:
+    """The dimension of a continuum that shows only in that many distinct zeros all have a root at zero; or else 0."""
+    if len({mp.nstr(point.state, 3) for point in points}) < 8:
+        return 0
+    return min(steady_state(point).eigenvalues.count(0) for point in points[:8])
 
 
 def _polished(system: System, face: Face, values: Values, starts: Sequence[Sequence[float]]) -> Iterator[tuple]:

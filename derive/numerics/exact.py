@@ -7,7 +7,7 @@ import mpmath as mp
 import sympy as sp
 
 from derive.algebra.elimination import Triangular, decompose
-from derive.algebra.polynomial_form import PolynomialForm
+from derive.algebra.polynomial_form import PolynomialForm, with_values
 from derive.algebra.solutions import Solution, sample_solutions
 from derive.analysis.faces import Face
 from derive.errors import TooLarge
@@ -39,7 +39,7 @@ class ExactFace:
     ) -> None:
         self.model = model
         domain = {x: model.domain[x] for x in model.states if x not in face.absent} | dict(scanned or {})
-        equations, divisors = ([e.xreplace(values) for e in group] for group in (face.equations, face.denominators))
+        equations, divisors = ([with_values(e, values) for e in group] for group in (face.equations, face.denominators))
         self.form = form = PolynomialForm([*equations, *divisors, *extra], [*domain, self.root])
         if form.opaque:
             raise NotAlgebraic("the equations are not algebraic")

@@ -24,8 +24,8 @@ class Family:
         self, system: System, parameter: sp.Symbol, range: tuple[sp.Rational, sp.Rational], values: Values | None
     ) -> None:
         self.system, self.parameter = system, parameter
-        self.range = sp.Rational(range[0]), sp.Rational(range[1])
-        known = complete_values(system, {**(values or {}), parameter: self.range[0]})
+        self.range = tuple(end if end in (sp.oo, -sp.oo) else sp.Rational(end) for end in range)
+        known = complete_values(system, {**(values or {}), parameter: sp.S.Zero})
         self.values = {p: value for p, value in known.items() if p != parameter}
         self._floats = [float(value) for value in known.values()]
         self._position = system.model.parameters.index(parameter)
@@ -33,7 +33,8 @@ class Family:
     @cached_property
     def faces(self) -> list[Face]:
         """The faces that can hold an equilibrium somewhere in the range."""
-        return self.system.faces(*[{**self.values, self.parameter: end} for end in self.range])
+        ends = [end for end in self.range if end.is_finite] or [sp.S.Zero]
+        return self.system.faces(*[{**self.values, self.parameter: end} for end in ends])
 
     @cached_property
     def crossing(self) -> CrossingSpeed:

@@ -36,21 +36,38 @@ def scan(
 ) -> Scan:
     """The folds, branch points and Hopf points with `parameter` in the closed `range`. `values` override the baseline.
 
-    Raises InputError if another parameter is left without a value.
+    Raises InputError if another parameter is left without a value. An end may be infinite where the domain's is, but
+    only elimination can cover such a range: TooLarge is raised if it does not apply.
     """
     family = Family(system, parameter, range, values)
+    bounded = all(end.is_finite for end in family.range)
     with mp.workdps(WORKING_DIGITS), ctx.workdps(WORKING_DIGITS):
         try:
             found = critical_points(family)
         except TooLarge:
+            if not bounded:
+                raise
             return _swept(family)
-        return _tabulate(family, found, _classify(family, found), EXACT)
+        return _tabulate(family, found, _classify(family, found), EXACT) if bounded else _unbounded(family, found)
 
 
 def table_seeds(result: Scan) -> list[Floats]:
     """The equilibria in the table, each followed by its value of the parameter."""
     samples = [regime.sample for regime in result.regimes]
     return [np.array([*p.state, sample.values[result.parameter]], float) for sample in samples for p in sample.points]
+
+
+def _unbounded(family: Family, found: Critical) -> Scan:
+    """Nothing changes beyond the last critical value, so the table is made up to there and its outer rows extended."""
+    values = [*found.cuts, *(point(family.parameter) for point in found.singular + found.oscillating)]
+    bound = 2 + 2 * int(max(map(abs, [0, *values, *(end for end in family.range if end.is_finite)])))
+    low, high = family.range
+    inner = Family(family.system, family.parameter, (max(low, -bound), min(high, bound)), family.values)
+    result = _tabulate(inner, found, _classify(inner, found), EXACT)
+    regimes = list(result.regimes)
+    regimes[0] = regimes[0] if low.is_finite else replace(regimes[0], start=-mp.inf)
+    regimes[-1] = regimes[-1] if high.is_finite else replace(regimes[-1], end=mp.inf)
+    return replace(result, range=family.range, regimes=tuple(regimes))
 
 
 def _swept(family: Family) -> Scan:

@@ -14,6 +14,7 @@ from flint import acb, arb_mat
 from derive.numerics.charts import Chart, charts
 from derive.numerics.continuation import Branch, add_branches
 from derive.numerics.critical import Critical
+from derive.numerics.equilibria import SEARCH_LIMIT
 from derive.numerics.family import Family
 from derive.numerics.newton import polish
 from derive.numerics.portable.search import Floats, zeros_along
@@ -46,14 +47,14 @@ class Sweep:
             values = low + (high - low) * shares
             if low > 0 and high > 5 * low:
                 values = np.append(values, low * (high / low) ** shares[:count])
+            if moves:  # a small closed branch could lie between any two of those values
+                values = np.append(values, [v for turn in chart.turning_values(low, high) for v in self._beside(turn)])
             found += [seed for value in values for seed in _seeds(chart, value)]
         return found
 
     def seeds_beside(self, value: float) -> list[Floats]:
         """Equilibria just below and above `value`, where a short branch may start."""
-        low, high = map(float, self.family.range)
-        values = [v for side in (-1, 1) if low < (v := value + side * 1e-4 * min(abs(value) or 1, high - low)) < high]
-        return [seed for v in values for chart in self._charts for seed in _seeds(chart, v)]
+        return [seed for v in self._beside(value) for chart in self._charts for seed in _seeds(chart, v)]
 
     def explore(self, seeds: list[Floats]) -> bool:
         """Follow the branches through `seeds`, and return whether any was new."""
@@ -73,6 +74,10 @@ class Sweep:
             except OverflowError:
                 self.found.notes.append("A branch was left out: it has too many characteristic roots to resolve.")
         return bool(added)
+
+    def _beside(self, value: float) -> list[float]:
+        low, high = map(float, self.family.range)
+        return [v for side in (-1, 1) if low < (v := value + side * 1e-4 * min(abs(value) or 1, high - low)) < high]
 
     def _is_known(self, seed: Floats) -> bool:
         tried = seed.tobytes() in self._tried
@@ -147,7 +152,7 @@ class Sweep:
 
 def _seeds(chart: Chart, value: float) -> list[Floats]:
     """The equilibria of `chart`, with rounding errors removed from the states that symmetry makes zero."""
-    states, model = chart.search(value), chart.model
+    states, model = chart.search(value)[:SEARCH_LIMIT], chart.model
     signed = np.array([bool(model.domain[x].start < 0) for x in model.states])
     floors = 1e-13 + 1e-8 * signed * np.abs(states).max(axis=1, keepdims=True)
     return [np.append(state, value) for state in np.where(np.abs(states) < floors, 0, states)]

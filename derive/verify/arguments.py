@@ -87,7 +87,7 @@ def _next_generation(specimen: Specimen, argument: NextGeneration, claim: Thresh
     births, moves = (
         np.array(specimen.exactly.matrix(m).tolist(), dtype=float) for m in (argument.births, argument.transitions)
     )
-    if abs(births - moves - block).max() > CLEAR * (abs(births) + abs(moves)).max():
+    if np.nan_to_num(abs(births - moves - block)).max() > CLEAR * (abs(births) + abs(moves)).max():
         return "births and transitions do not add up to the Jacobian"
     radius = abs(np.linalg.eigvals(births @ np.linalg.inv(moves))).max()
     return (

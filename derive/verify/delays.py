@@ -122,7 +122,7 @@ def _crossing_outcomes(
         frequency = point.pop(omega)
         try:
             agree = _crosses(block, point, frequency, is_admissible(model, family, point))
-            if cycles := small_cycles(model, point, movers[0], frequency):
+            if movers and (cycles := small_cycles(model, point, movers[0], frequency)):
                 agree &= chain_agrees(chain, point, movers[0], frequency, cycles)
                 if hassard:
                     values = hassard_values(hassard, point, frequency)

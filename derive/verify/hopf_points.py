@@ -6,8 +6,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from derive.algebra.evaluation import Evaluator
-from derive.algebra.steps import inline, run
+from derive.algebra.steps import Let, inline, run
 from derive.analysis.hassard import HassardChain
 from derive.analysis.hopf import HopfChain, crossing_speed
 from derive.analysis.hopf_condition import HopfCondition, HopfConditions
@@ -17,6 +16,7 @@ from derive.numerics.records import Bifurcation, Scan
 from derive.verify.check import Check, compare
 from derive.verify.landing import DIGITS, Point, is_admissible, land
 from derive.verify.small_cycles import Cycles, small_cycles
+from derive.verify.typed import typed_matrices
 from derive.verify.zero_roots import check_excluded, has_signs, meets
 
 METHOD = "the amplitude and period of small cycles of the equations as typed"
@@ -27,7 +27,7 @@ def check_scan_cycles(model: Model, scan: Scan) -> list[Check]:
     """l1, the speed, the side and Hassard's numbers at the Hopf points of a scan, spread over it if they are many."""
     points = [point for point in scan.points if point.hopf and point.hopf.c1 is not None]
     with mp.workdps(DIGITS):
-        outcomes = [_point_agrees(model, scan, point) for point in points[:: 1 + (len(points) - 1) // POINT_LIMIT or 1]]
+        outcomes = [_point_agrees(model, scan, point) for point in points[:: 1 + len(points) // POINT_LIMIT]]
     return compare(f"normal forms in the scan of {scan.parameter}", METHOD, outcomes, "Hopf point")
 
 
@@ -102,13 +102,13 @@ def _condition_outcomes(chain: HopfChain, linear: Linearisation, found: HopfCond
     model, family = chain.taylor.model, linear.equilibrium
     steps = (*linear.entries, *found.block.coefficients)
     equations = [inline(e, steps) for e in (found.written, found.square - chain.omega**2)]
-    parameters = [crossing.critical.parameter for crossing in found.crossings]
     outcomes: list[bool | None] = []
     for index, point in enumerate(land(model, family, equations)):
         omega = point.pop(chain.omega)
         try:
             at = run(steps, point, DIGITS)
             agree = _near(at(found.frequency.step.value), omega**2) and abs(at(found.condition)) < 1e-40
+            agree &= _is_eigenvalue(model, point, 1j * omega)
             agree &= all(meets(at, crossing.critical) for crossing in found.crossings)
             if is_admissible(model, family, point):
                 agree &= has_signs(at, (found.frequency, *(crossing.speed for crossing in found.crossings)))
@@ -120,8 +120,6 @@ def _condition_outcomes(chain: HopfChain, linear: Linearisation, found: HopfCond
                     speeds += [at(crossing.speed.step.value)] if crossing.speed else []
                     agree &= all(_near(speed, mp.re(cycles.speed)) for speed in speeds)
                     agree &= chain_agrees(chain, point, parameter, omega, cycles)
-            if not parameters:
-                small_cycles(model, point, model.parameters[0], omega)
         except ZeroDivisionError:
             continue
         except ValueError:
@@ -130,12 +128,18 @@ def _condition_outcomes(chain: HopfChain, linear: Linearisation, found: HopfCond
     return outcomes
 
 
+def _is_eigenvalue(model: Model, point: Point, root: Any) -> bool:
+    (jacobian,) = typed_matrices(model, point)
+    here, beside = (mp.det(z * mp.eye(jacobian.rows) - jacobian) for z in (root, root * 1.001))
+    return bool(abs(here) <= 1e-30 * abs(beside))
+
+
 def _total_derivative(
-    model: Model, steps: tuple[Any, ...], found: HopfCondition, point: Point, parameter: sp.Symbol, cycles: Cycles
+    model: Model, steps: tuple[Let, ...], found: HopfCondition, point: Point, parameter: sp.Symbol, cycles: Cycles
 ) -> Any:
     step = mp.mpf(10) ** -30
     branch = {parameter: 1, **dict(zip(model.states, cycles.drift))}
-    moved = point | {s: Evaluator(point, DIGITS)(s) + step * rate for s, rate in branch.items()}
+    moved = point | {s: point[s] + step * rate for s, rate in branch.items()}
     return run(steps, moved, DIGITS)(found.condition) / step
 
 

@@ -41,9 +41,10 @@ def land(
     absent = {x: sp.S.Zero for x in model.states if x not in family.support}
     equations = [e.xreplace(absent) for e in equations]
     starts, free = _starts(model, unknowns, parameter)
-    points, steps = _descend(unknowns, equations, starts, free)
+    signed = np.array([s in model.domain and bool(model.domain[s].start < 0) for s in unknowns], dtype=bool)
+    points, steps = _descend(unknowns, equations, starts, free, signed)
 
-    rough = {k: absent | dict(zip(unknowns, map(mp.mpf, points[k]))) for k in steps}
+    rough = {k: dict.fromkeys(absent, mp.mpf(0)) | dict(zip(unknowns, map(mp.mpf, points[k]))) for k in steps}
     found: list[Point] = []
     for group, wanted in (([k for k in steps if k >= _STARTS], 1), ([k for k in steps if k < _STARTS], count)):
         group.sort(key=lambda k: not all(_inside(model.domain[s], rough[k][s]) for s in model.parameters))
@@ -84,17 +85,21 @@ def _starts(model: Model, unknowns: Sequence[sp.Symbol], parameter: sp.Symbol | 
 
 
 def _descend(
-    unknowns: Sequence[sp.Symbol], equations: Sequence[sp.Expr], points: Any, free: Any
+    unknowns: Sequence[sp.Symbol], equations: Sequence[sp.Expr], points: Any, free: Any, signed: Any
 ) -> tuple[Any, dict[int, Any]]:
-    """Newton's shortest steps in the logarithms. For each start that converged, the matrix that gave its last step."""
+    """Newton's shortest steps, in the logarithm of each unknown that is not `signed`.
+
+    For each start that converged, the matrix that takes the residuals to a step in the unknowns themselves.
+    """
     if not equations:
         return points, dict.fromkeys(range(len(points)), np.zeros((len(unknowns), 0)))
     function = compile_floats(unknowns, equations)
-    travelled = np.zeros_like(points)
-    nudges = 1 + 1e-30j * np.eye(len(unknowns))[:, None, :]
+    travelled, sizes = np.zeros_like(points), abs(points)
+    nudges = 1e-30j * np.eye(len(unknowns))[:, None, :]
     with np.errstate(all="ignore"):
         for _ in range(_STEPS):
-            arguments = points.T[:, :, None] * nudges
+            units = np.where(signed, np.maximum(sizes, abs(points)), points)
+            arguments = points.T[:, :, None] + units.T[:, :, None] * nudges
             values = np.stack([np.broadcast_to(v, arguments[0].shape) for v in function(*arguments)], axis=1)
             slopes = values.imag * 1e30 * free[:, None, :]
             norms = np.linalg.norm(slopes, axis=2)
@@ -108,8 +113,8 @@ def _descend(
             if (done | ~alive).all():
                 break
             step /= np.maximum(1, length)[:, None]
-            points, travelled = points * np.exp(step), travelled + step
-    return points, {int(k): inverses[k] for k in np.flatnonzero(done)}
+            points, travelled = points + units * np.where(signed, step, np.expm1(step)), travelled + step
+    return points, {int(k): (units * free)[k, :, None] * inverses[k] for k in np.flatnonzero(done)}
 
 
 def _polish(
@@ -122,13 +127,14 @@ def _polish(
 ) -> Point | None:
     """More steps with the same matrix, or None if they stall or end outside the family."""
     rows = [list(map(mp.mpf, row)) for row in inverse.tolist()]
+    sizes = [max(abs(point[s]), 1e-9) for s in unknowns]
     with mp.workdps(DIGITS + 10):
         try:
-            for _ in range(10):
+            for _ in range(12):
                 residuals = list(map(Evaluator(point, mp.mp.dps), equations))
                 steps = [mp.fdot(row, residuals) for row in rows]
-                point = point | {s: point[s] * (1 - step) for s, step in zip(unknowns, steps)}
-                if max(map(abs, steps), default=0) < mp.mpf(10) ** (12 - DIGITS):
+                point = point | {s: point[s] - step for s, step in zip(unknowns, steps)}
+                if all(abs(step) < 10.0 ** (12 - DIGITS) * size for step, size in zip(steps, sizes)):
                     return point if _is_member(model, family, point) else None
         except ZeroDivisionError:
             pass

@@ -94,7 +94,8 @@ class _Collocation:
 
     def _speed(self) -> Any:
         value, tiny = self.point[self.parameter], _AMPLITUDE * self.amplitude
-        step = _AMPLITUDE**2 * (abs(value) or mp.mpf(1))
+        unit = abs(value) if abs(value) > 1e-25 else mp.mpf(1)
+        step = _AMPLITUDE**2 * unit
         growth = [
             self._project(
                 self._residual([self.centre + h * self.drift, tiny * self.q, 0 * self.q], value + h, self.omega)[1]
@@ -102,7 +103,7 @@ class _Collocation:
             for h in (0, step)
         ]
         speed = (growth[1] - growth[0]) / (tiny * step)
-        if abs(mp.re(speed)) <= 1e-12 * abs(speed) or abs(speed) * (abs(value) or 1) < 1e-18 * self.omega:
+        if abs(mp.re(speed)) <= 1e-12 * abs(speed) or abs(speed) * unit < 1e-18 * self.omega:
             raise ZeroDivisionError("the roots do not cross")
         return speed
 

@@ -88,7 +88,7 @@ def _first_fault(specimen: Specimen, theorem: Theorem) -> Trial:
     found = trial(specimen, theorem.conclusion)
     if found.holds is not False and (fault := argument_fault(specimen, theorem)):
         return Trial(False, fault)
-    if found.holds and found.left and not theorem.staying:
+    if found.holds and found.left and not theorem.staying and not isinstance(theorem.conclusion, c.NoCycle):
         return trial(specimen, c.Invariant(specimen.edges))
     return found
 

@@ -45,7 +45,8 @@ def check_excluded(table: Taylor, linear: Linearisation, excluded: Sequence[Excl
 
 def meets(at: Evaluator, critical: Critical) -> bool:
     """Whether the parameter has the value that the formula gives."""
-    return critical.value is None or close(at(critical.value) / at(critical.parameter), 1, _AGREEMENT)
+    value = at(critical.parameter)
+    return critical.value is None or bool(abs(at(critical.value) - value) <= 1e-12 * abs(value) + 1e-60)
 
 
 def has_signs(at: Evaluator, scalars: Iterable[Scalar | None]) -> bool:

@@ -128,6 +128,12 @@ def test_a_root_that_is_always_zero_still_has_its_manifold(model_of):
     assert (root.manifold.condition, root.manifold.a2.sign, root.unfoldings) == (0, -1, ())
 
 
+def test_a_fold_where_a_real_state_passes_through_zero(model_of):
+    model = model_of('equations = { x = "m - x^2" }\nparameters = { m = 1 }\ndomain = { x = "real", m = "real" }')
+    (test,) = analysed(zero_roots, model, "x").roots[0].unfoldings
+    assert (test.kind, test.critical.value, test.side, test.provided) == ("fold", 0, "above", ())
+
+
 def test_missing_derivatives_are_reported(model_of):
     model = model_of('equations = { x = "r*x - x - x^(3/2)" }\nparameters = { r = 2 }')
     found = analysed(zero_roots, model, "")

@@ -35,6 +35,10 @@ AWKWARD = {
     "two multiples of the delay": """
         equations = { x = "x*(1 - a*x(t - tau) - b*y(t - tau))", y = "y*(1 - c*x - d*y(t - tau))" }
         parameters = { a = 1, b = 0.3, c = 0.4, d = 1.2, tau = 1 }""",
+    "a critical value of zero": """
+        equations = { x = "y", y = "m*y - x - a*x^2*y + x^2" }
+        parameters = { m = 0, a = 1 }
+        domain = { x = "real", y = "real", m = "real" }""",
     "two delays": """
         equations = { x = "r*x - x*x(t - s) - b*x*x(t - u)" }
         parameters = { r = 1, b = 0.5, s = 1, u = 2 }""",

@@ -40,14 +40,16 @@ class Context:
         return decision
 
     def proves(self, conclusion: Boolean, effort: Effort = "quick") -> Certificate | None:
-        """A proof of `conclusion`, or None. It spends nothing on shortening a witness."""
+        """A proof of `conclusion`, or None."""
         if effort == "thorough":
-            return self._decide(conclusion, effort, polish=False).certificate
+            return self._decide(conclusion, effort, polish=True).certificate
         return self._quick_proof(conclusion).certificate
 
     def holds(self, conclusion: Boolean, effort: Effort = "quick") -> bool:
-        """Whether there is a proof of `conclusion`. It spends nothing on writing a quick one down."""
-        return bool(self._quick_proof(conclusion) if effort == "quick" else self.proves(conclusion, effort))
+        """Whether there is a proof of `conclusion`. It spends nothing on evidence that can be read."""
+        return (
+            bool(self._quick_proof(conclusion)) if effort == "quick" else self._decide(conclusion, effort, False).proved
+        )
 
     def truth(self, condition: Boolean, effort: Effort = "quick") -> bool | None:
         """True if `condition` is shown always to hold, False if never, and otherwise None."""
@@ -71,11 +73,10 @@ class Context:
         try:
             with np.errstate(all="ignore"):
                 found = Finder(self._procedure.hypotheses, self.hints, seed).spread(count)
+                point = self._procedure.point() if count and not found else None
         except Unsupported:
             return []
-        if count and not found and (point := self.find_point()) is not None:
-            return [point]
-        return found
+        return found if point is None else [point]
 
     @cached_property
     def _procedure(self) -> Procedure:

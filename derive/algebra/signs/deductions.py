@@ -44,7 +44,7 @@ def from_quadratic(facts: Facts, fact: Fact, factor: Factor, v: int) -> Iterator
             yield Inference(b * x, signs, ((factor.poly,), (-a, x, x), (-c,)), uses | why_c)
 
 
-def from_root(facts: Facts, equation: Factor, v: int) -> Iterator[tuple[Fact, Inference]]:
+def from_root(facts: Facts, equation: Factor, v: int) -> Iterator[Inference]:
     """With a*v**2 + c = 0, take the higher powers of v out of another fact, and then v itself, by the conjugate."""
     c, b, a = equation.coefficients(v)
     x = facts.ring.context.gen(v)
@@ -64,7 +64,7 @@ def from_root(facts: Facts, equation: Factor, v: int) -> Iterator[tuple[Fact, In
             nothing = (q, q, equation.poly)
             options = [[(a, f, f), (-2 * a, q, x, f), nothing], [(2 * a, p, f), (-a, f, f), nothing]]
         if found := next(filter(None, (deduced(facts, terms) for terms in options)), None):
-            yield fact, found
+            yield found
 
 
 def _is_news(facts: Facts, poly: Poly, signs: int) -> bool:

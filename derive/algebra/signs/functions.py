@@ -1,11 +1,13 @@
 """Where a statement is defined, and what is known about each part of it that is not rational."""
 
 from collections.abc import Iterable, Iterator
-from itertools import permutations
+from contextlib import suppress
+from itertools import combinations, permutations
 
 import sympy as sp
 
 from derive.algebra.signs.exact import bounds
+from derive.algebra.signs.factors import BoundedRing
 from derive.algebra.signs.formulas import (
     NEGATIVE,
     NONNEGATIVE,
@@ -19,6 +21,7 @@ from derive.algebra.signs.formulas import (
     atoms,
     join,
 )
+from derive.errors import TooLarge
 
 _FUNCTIONS = (sp.exp, sp.log, sp.tanh, sp.atan, sp.sin, sp.cos, sp.Abs, sp.Max, sp.Min)
 _INCREASING = (sp.exp, sp.log, sp.tanh, sp.atan)
@@ -79,6 +82,21 @@ def comparisons(formula: Formula) -> Formula:
     pairs = permutations(enumerate(nodes), 2) if len(nodes) <= PAIRED_LIMIT else ()
     links = [law for (i, g), (j, h) in pairs for law in _links(g, h, i < j)]
     return join(True, [*links, *(law for node in nodes for law in _expansion(node, nodes))])
+
+
+def equal_roots(generators: Iterable[sp.Expr]) -> Formula:
+    """Equations between square roots whose radicands agree up to a square number, however they are written."""
+    roots = [g for g in generators if is_root(g) and g.exp.q == 2 and g.free_symbols]
+    found = []
+    for g, h in combinations(roots, 2):
+        with suppress(TooLarge):
+            ring = BoundedRing([g.base, h.base])
+            (a, b), (c, d) = ring.ratio(g.base), ring.ratio(h.base)
+            top, bottom = a * d, b * c
+            if top and bottom and top * bottom.leading_coefficient() == bottom * top.leading_coefficient():
+                scale = sp.sqrt(sp.Rational(int(top.leading_coefficient()), int(bottom.leading_coefficient())))
+                found += [Atom(g - scale * h, ZERO)] if scale.is_Rational else []
+    return join(True, found)
 
 
 def _is_general_power(node: sp.Expr) -> bool:

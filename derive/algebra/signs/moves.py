@@ -27,10 +27,9 @@ STRICT = (POSITIVE, NEGATIVE)
 
 @dataclass(frozen=True)
 class Move:
-    """A step that works on `fact`."""
+    """A step, and how unpromising it is."""
 
     step: Step
-    fact: Fact
     cost: float
 
 
@@ -65,15 +64,14 @@ def moves(facts: Facts, quadratic: bool = True) -> list[Move]:
         if factor is None or fact.signs == NONZERO or len(factor.poly) > PIVOT_LIMIT:
             continue
         base = (3 if fact.uses & GOAL else 0) + math.log2(len(factor.poly)) / 2
-        for v, degree in factor.degrees.items():
-            if degree == 1:
-                step, cost = _linear(facts, fact, factor, v)
-                if step:
-                    found.append(Move(step, fact, base + cost + harm(facts, fact, v)))
-            elif degree == 2 and quadratic:
-                found += [Move(step, fact, base + 4) for step in from_quadratic(facts, fact, factor, v)]
-                if fact.signs == ZERO and is_root(facts.ring.generators[v]):
-                    found += [Move(step, other, 1) for other, step in from_root(facts, factor, v)]
+        linear = [(v, *_linear(facts, fact, factor, v)) for v, degree in factor.degrees.items() if degree == 1]
+        own = [Move(step, base + cost + harm(facts, fact, v)) for v, step, cost in linear if step]
+        for v in (v for v, degree in factor.degrees.items() if degree == 2 and quadratic):
+            if fact.uses & GOAL or not own:
+                found += [Move(step, base + 4) for step in from_quadratic(facts, fact, factor, v)]
+            if fact.signs == ZERO and is_root(facts.ring.generators[v]):
+                found += [Move(step, 1) for step in from_root(facts, factor, v)]
+        found += own
     return sorted(found, key=lambda move: round(move.cost, 6))
 
 

@@ -12,9 +12,10 @@ from derive.algebra.signs.naming import Renaming
 from derive.algebra.signs.prover import Attempt, Prover
 from derive.algebra.signs.regions import Hint
 from derive.algebra.signs.solver import solve
-from derive.algebra.signs.witnesses import Finder
+from derive.algebra.signs.witnesses import ALWAYS, Finder
 from derive.algebra.steps import Let
 
+BRIEF = 0.2  # of z3's limit, for a first try
 LONG = 40  # subexpressions of a statement that costs more to expand than to sample
 QUICK = ("signs of factors and coefficients after changes of variable", "random points on a log scale")
 THOROUGH = (
@@ -46,7 +47,7 @@ class Procedure:
         return Finder(self.hypotheses, self.hints)
 
     def decide(self, goal: Formula, defined: Formula, effort: Effort, polish: bool) -> Decision:
-        """Whether `goal` holds wherever `defined` does. `polish` buys a witness in shorter numbers."""
+        """Whether `goal` holds wherever `defined` does. `polish` buys a shorter witness or a readable proof."""
         if len(members(goal)) != 1:
             return self._by_parts(members(goal), defined, effort, polish)
         failure = join(True, [negation(goal), defined])
@@ -72,22 +73,35 @@ class Procedure:
     def _is_long(self) -> bool:
         return any(atom.signs == ZERO or len(parts(atom)) > LONG // 2 for atom in atoms(self.hypotheses))
 
+    def point(self) -> Point | None:
+        """A point of the hypotheses from z3, for when the draws have none."""
+        model = solve(self.hypotheses, BRIEF).model
+        return None if model is None else self.finder.near(ALWAYS, model, False)
+
     def _thorough(self, goal: Formula, defined: Formula, polish: bool) -> Turns:
-        failure, coarse = join(True, [negation(goal), defined]), []
+        failure = join(True, [negation(goal), defined])
+        whole, solved = join(True, [self.hypotheses, failure]), Decision("proved", Certificate("solver"))
+        first = solve(whole, BRIEF)
+        yield solved if first.impossible and not polish else None
+        yield None if first.model is None else _refuted(self.finder.near(failure, first.model, polish))
+        coarse = []
         for statement in self._coarser(goal):
             coarse.append(statement)
-            yield statement.by_search("medium")
+            yield statement.by_search("brief")
+        if first.impossible:  # a proof that can be read is worth a little more
+            yield _proved(self.prover.attempt(goal, defined, "brief"))
+            yield _proved(self.prover.attempt(goal, defined, "sums")) or solved
+        yield from (statement.by_solver() for statement in coarse)
+        yield _refuted(self.finder.descended(failure, polish))
         attempt = self.prover.attempt(goal, defined, "medium")
         yield _proved(attempt)
-        yield _refuted(self.finder.descended(failure, attempt.leads, polish))
+        yield _refuted(self.finder.led(failure, attempt.leads, polish))
+        last = solve(whole) if first.may_go_on else first
+        yield solved if last.impossible else None
+        yield None if last is first or last.model is None else _refuted(self.finder.near(failure, last.model, polish))
         yield _proved(self.prover.attempt(goal, defined, "sums"))
-        for statement in coarse:
-            yield statement.by_solver()
-        answer = solve(join(True, [self.hypotheses, failure]))
-        yield Decision("proved", Certificate("solver")) if answer.impossible else None
-        yield None if answer.model is None else _refuted(self.finder.near(failure, answer.model))
         yield _proved(self.prover.attempt(goal, defined, "deep"))
-        yield Decision("undecided", tried=(*THOROUGH, answer.remark))
+        yield Decision("undecided", tried=(*THOROUGH, last.remark))
 
     def _by_parts(self, goals: Sequence[Formula], defined: Formula, effort: Effort, polish: bool) -> Decision:
         failure = join(True, [join(False, map(negation, goals)), defined])

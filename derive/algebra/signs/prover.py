@@ -23,7 +23,7 @@ from derive.algebra.signs.formulas import (
     tidy,
     write,
 )
-from derive.algebra.signs.functions import comparisons, laws, parts
+from derive.algebra.signs.functions import comparisons, equal_roots, laws, parts
 from derive.algebra.signs.search import Clause, Search, absorbed
 from derive.algebra.signs.terms import TermSigns
 
@@ -31,9 +31,10 @@ WORK = {
     "terms": (0, 0),
     "glance": (4, 8),
     "quick": (20, 10),
-    "medium": (150, 50),
+    "brief": (50, 25),
+    "medium": (120, 40),
     "sums": (1, 1),
-    "deep": (500, 160),
+    "deep": (400, 130),
 }  # in all, and between two splits
 
 
@@ -68,7 +69,7 @@ class Premises:
         self.ring, self.facts = ring, Facts(ring)
         self.clauses: list[Clause] = []
         self.clash: Proof | None = None
-        self.laws = join(True, [laws(generators), links])
+        self.laws = join(True, [laws(generators), links, equal_roots(generators)])
         given = [(hypotheses, 0), (self.laws, DEFINED if others else 0)]
         try:
             self.facts, self.clauses = absorbed(self.facts, given)

@@ -109,10 +109,10 @@ class Region:
         rng = sampling.Random([self.seed, 1000])
         yield from self._descent(Chart(facts), sampling.draw(facts.variables, DRAWS // 2, rng), extra, polish, rng)
 
-    def near(self, point: Point) -> Point | None:
+    def near(self, point: Point, polish: bool) -> Point | None:
         """A point in short numbers near one of the region."""
         start = np.array([to_float(point.get(g, sp.S.One)) for g in self.landing.generators])
-        return self._exact(self.landing, start, self.formula, True)
+        return self._exact(self.landing, start, self.formula, polish)
 
     def spread(self, count: int) -> Iterator[Point]:
         """Points from each batch by turns, at an even stride through it, and then the ends of descents."""
@@ -173,7 +173,9 @@ class Region:
             rest = substituted(formula, pinned)
             with suppress(Unsupported):
                 for region in regions(rest, [g for g in named if g not in pinned], ()):
-                    found = None if region.loose else region.near({g: short_number(x, 15) for g, x in named.items()})
+                    found = (
+                        None if region.loose else region.near({g: short_number(x, 15) for g, x in named.items()}, True)
+                    )
                     if found is not None and ExactPoint(pinned | found).truth(formula):
                         return {g: (pinned | found)[g] for g in named}
         return None

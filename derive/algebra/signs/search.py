@@ -29,6 +29,7 @@ from derive.errors import TooLarge
 
 Clause = tuple[Formula, Uses]  # a disjunction
 TERMS_A_UNIT = 150  # a unit of work is one move on short polynomials, or this many terms
+MOVES_A_UNIT = 20  # or this many moves weighed
 DEPTH_LIMIT = 24
 SHORT = 6  # terms
 
@@ -84,6 +85,7 @@ class Search:
                 if not _difficulty(facts)[0]:
                     return facts
                 options = moves(facts) if len(facts.steps) < DEPTH_LIMIT and self.work > stop else []
+                self.work -= len(options) / MOVES_A_UNIT
                 for rank, move in enumerate(options):
                     extra = move.cost - options[0].cost + min(rank, 1) * 0.5
                     heapq.heappush(queue, (round(detour + extra, 6), -len(facts.steps), next(order), facts, move))

@@ -33,10 +33,14 @@ class Answer:
     impossible: bool = False
     model: Point | None = None
     remark: str = ""
+    may_go_on: bool = False  # only the count of its work stopped it
 
 
-def solve(formula: Formula) -> Answer:
-    """Ask whether `formula` has a point. Transcendental generators are known only by their laws."""
+def solve(formula: Formula, share: float = 1) -> Answer:
+    """Ask whether `formula` has a point. Transcendental generators are known only by their laws.
+
+    The call gets `share` of the limit on its work.
+    """
     premises = Premises(formula, ())
     ring, formula = premises.ring, join(True, [formula, premises.laws])
     try:
@@ -50,24 +54,24 @@ def solve(formula: Formula) -> Answer:
         f"(define-const x{v} Real 1.0)" if v in units else f"(declare-const x{v} Real)"
         for v in range(len(ring.generators))
     ]
-    result, values = _run(f"{''.join(declarations)}(assert {_text(formula, ring)})")
+    result, values = _run(f"{''.join(declarations)}(assert {_text(formula, ring)})", share)
     if result != "sat":
-        return Answer(impossible=result == "unsat", remark="z3, which reached its limit")
+        return Answer(impossible=result == "unsat", remark="z3, which reached its limit", may_go_on=result == "unknown")
     model = {g: values.get(f"x{v}", sp.S.One) for v, g in enumerate(ring.generators) if g.is_Symbol}
     return Answer(model=model, remark="z3, whose point could not be confirmed")
 
 
-def _run(script: str) -> tuple[str, dict[str, sp.Expr]]:
+def _run(script: str, share: float) -> tuple[str, dict[str, sp.Expr]]:
     import z3
 
     context = z3.Context()
     solver = z3.Tactic("qfnra-nlsat", context).solver()
-    solver.set(rlimit=RESOURCE_LIMIT, ctrl_c=False)
+    solver.set(rlimit=int(share * RESOURCE_LIMIT), ctrl_c=False)
     solver.from_string(script)
     with _watched(context) as stopped:
         result = str(solver.check())
     if stopped.is_set() or result != "sat":
-        return "unknown" if stopped.is_set() else result, {}
+        return "stopped" if stopped.is_set() else result, {}
     model = solver.model()
     values = {name.name(): model[name] for name in model.decls()}
     return result, {x: _number(v) for x, v in values.items() if z3.is_rational_value(v) or z3.is_algebraic_value(v)}

@@ -1,7 +1,7 @@
 """Exact points that meet some hypotheses and a further formula."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import islice, product, zip_longest
 
 import sympy as sp
 
@@ -45,17 +45,20 @@ class Finder:
         """A point that meets `extra`, from the hints and random draws. `polish` buys shorter numbers."""
         return _first(point for region in self._regions(extra) for point in region.drawn(extra, polish))
 
-    def descended(self, extra: Formula, leads: Sequence[Facts], polish: bool) -> Point | None:
-        """The same, by descent, first in the charts of the cases that a proof left open."""
-        found = self._regions(extra)
-        led = [region.led(facts, extra, polish) for region in found[:1] for facts in leads[-LEAD_LIMIT:]]
-        return _first(chain(*led, *(region.descended(extra, polish) for region in found[:3])))
+    def descended(self, extra: Formula, polish: bool) -> Point | None:
+        """The same, by descent from the draws."""
+        return _first(point for region in self._regions(extra)[:3] for point in region.descended(extra, polish))
 
-    def near(self, extra: Formula, model: Point) -> Point | None:
+    def led(self, extra: Formula, leads: Sequence[Facts], polish: bool) -> Point | None:
+        """The same, by descent in the charts of the last cases that a proof left open."""
+        pairs = product(self._regions(extra)[:1], leads[-LEAD_LIMIT:])
+        return _first(point for region, facts in pairs for point in region.led(facts, extra, polish))
+
+    def near(self, extra: Formula, model: Point, polish: bool) -> Point | None:
         """A point in short numbers near a solver's `model`, or else the model itself if it is a true point."""
         formula = join(True, [self.formula, extra])
         model = {symbol: model.get(symbol, sp.S.One) for symbol in symbols_of(formula)}
-        point = _first(region.near(model) for region in regions(formula, list(model), ()))
+        point = _first(region.near(model, polish) for region in regions(formula, list(model), ()))
         return model if point is None and ExactPoint(model).truth(formula) else point
 
     def spread(self, count: int) -> list[Point]:

@@ -76,15 +76,15 @@ def real_roots(coefficients: Floats) -> tuple[Indices, Floats]:
     """The real and nearly real roots of one polynomial in each column, highest power first, and the column of each."""
     degrees = len(coefficients) - 1 - np.argmax(coefficients != 0, axis=0)
     degrees[~coefficients.any(axis=0)] = 0
-    parts = []
-    for degree in np.flatnonzero(np.bincount(degrees)[1:]) + 1:
+    parts: list[Points] = []
+    for degree in sorted(set(degrees.tolist()) - {0}):
         columns = np.flatnonzero(degrees == degree)
         companion = np.zeros((len(columns), degree, degree))
         companion[:, 1:, :-1] = np.eye(degree - 1)
         companion[:, 0] = np.nan_to_num(-coefficients[-degree:, columns] / coefficients[-degree - 1, columns]).T
         roots = np.linalg.eigvals(companion)
         rows, places = np.nonzero((roots.imag >= 0) & (roots.imag <= 1e-4 * np.abs(roots.real)))
-        parts.append((columns[rows], roots.real[None, rows, places]))
+        parts.append((columns[rows], roots.real[None, rows, places].astype(float)))
     return joined(parts, 1)
 
 

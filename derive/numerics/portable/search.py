@@ -135,30 +135,33 @@ def _zeros_in_box(function: Callable[[Floats], Floats], bounds: Sequence[tuple[f
 
 def _newton(function: Callable[[Floats], Floats], x: Floats, low: Floats, high: Floats) -> Floats:
     """The limits of damped Gauss-Newton iterations from the columns of `x`, one in each row."""
-    size = len(x)
-    found = []
+    size, found, multiple = len(x), [], []
     for _ in range(60):
         scale = np.minimum(np.minimum(x - low, high - x), np.abs(x) + 1e-3)
         values = function(x)
         slopes = [(function(x + 1e-7 * scale * unit[:, None]) - values) / 1e-7 for unit in np.eye(size)]
-        norms = np.linalg.norm(slopes, axis=0) + 1e-300
+        norms = np.abs(slopes).max(axis=0) + 1e-300
         matrix, residual = (np.array(slopes) / norms).T, (values / norms).T[:, :, None]
         usable = np.isfinite(matrix).all(axis=(1, 2)) & np.isfinite(residual).all(axis=(1, 2))
         usable &= matrix.any(axis=2).all(axis=1) | (x == 0).all(axis=0)
         matrix, residual, x, scale = matrix[usable], residual[usable], x[:, usable], scale[:, usable]
-        step = np.linalg.solve(matrix.mT @ matrix + 1e-14 * np.eye(size), matrix.mT @ residual)[:, :, 0].T
+        step = np.linalg.solve(matrix.mT @ matrix + 1e-14 * size * np.eye(size), matrix.mT @ residual)[:, :, 0].T
         x = np.clip(x - scale * np.clip(step, -30, 30), x - 0.9 * (x - low), x + 0.9 * (high - x))
         settled = np.abs(step).max(axis=0) < 1e-9
-        found.append(x[:, settled & (np.abs(residual).max(axis=(1, 2)) < 1e-8)].T)
+        solved = settled & (np.abs(residual).max(axis=(1, 2)) < 1e-8)
+        regular = np.linalg.svd(matrix[solved], compute_uv=False)[:, -1] > 1e-6
+        moderate = (scale[:, solved].min(axis=0) > 1e-6) & (np.abs(x[:, solved]).max(axis=0) < 1e6)
+        found.append(x[:, solved].T[regular])
+        multiple.append(x[:, solved].T[~regular & moderate])  # the rest are on their way to a bound or to infinity
         x = x[:, ~settled & (scale.min(axis=0) > 1e-13) & (np.abs(x).max(axis=0) < 1e15)]
         if not x.size:
             break
-    return np.vstack(found)
+    return np.vstack([*found, _distinct_rows(np.vstack(multiple), 1e-2)])
 
 
-def _distinct_rows(rows: Floats) -> Floats:
+def _distinct_rows(rows: Floats, tolerance: float = 1e-7) -> Floats:
     kept = []
     while len(rows):
         kept.append(rows[0])
-        rows = rows[~np.isclose(rows, rows[0], rtol=1e-7, atol=1e-11).all(axis=1)]
+        rows = rows[~np.isclose(rows, rows[0], rtol=tolerance, atol=1e-11 + tolerance**2).all(axis=1)]
     return np.array(sorted(kept, key=tuple)).reshape(-1, rows.shape[1])

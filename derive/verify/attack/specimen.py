@@ -110,9 +110,10 @@ class Specimen:
         return np.array([np.broadcast_to(rate, states.shape[1:]) for rate in rates])
 
     def jacobian(self, state: Sequence[Any]) -> Array:
-        """The derivative of the equations as typed, by complex steps."""
-        step = 1e-40
-        return self.field(np.array(state, dtype=float)[:, None] + 1j * step * np.eye(len(state))).imag / step
+        """The derivative of the equations as typed, by complex steps; NaN where two steps disagree, as for x**1.01."""
+        centre, unit = np.array(state, dtype=float)[:, None], np.eye(len(state))
+        fine, coarse = (self.field(centre + 1j * step * unit).imag / step for step in (1e-140, 1e-70))
+        return np.where(np.isclose(fine, coarse, rtol=CLEAR, atol=1e-30), fine, np.nan)
 
     def is_at_rest(self, state: Array) -> bool:
         """Whether the equations as typed vanish at `state`, next to the terms that cancel in them."""
@@ -155,7 +156,7 @@ class Specimen:
         states = self.scattered(200)
         states = states[:, self.depth(self.edges, states) > CLEAR]
         order = np.argsort(self.depth(within, states) < 0, kind="stable")
-        return (self.orbit(start, self.horizon[0], self.region) for start in [*self.starts, *states.T[order[:count]]])
+        return (self.orbit(start, self.horizon[0], self.edges) for start in [*self.starts, *states.T[order[:count]]])
 
     def orbit(self, start: Array, duration: float, region: Sequence[Boolean]) -> Orbit:
         """The solution from `start`, for as long as it keeps to `region`."""
