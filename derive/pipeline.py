@@ -18,7 +18,7 @@ from derive.emit.summary import summarise
 from derive.errors import InputError
 from derive.job import Options, Outcome
 from derive.model.loading import load_model
-from derive.results import Results
+from derive.results import CHECK_STEP, Results
 from derive.verify.check import Check
 from derive.verify.claims.claim import Claim
 from derive.verify.claims.context import Context
@@ -72,7 +72,7 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
 def run_checks(derivation: Derivation, results: Results, module: ModuleType | None = None) -> tuple[Check, ...]:
     """Run the second route to every result."""
     tasks = check_tasks(results, derivation.system if results.scans else None, module)
-    return tuple(check for name, task in tasks for check in derivation.steps.attempt(f"check of {name}", task) or ())
+    return tuple(check for name, task in tasks for check in derivation.steps.attempt(CHECK_STEP + name, task) or ())
 
 
 def judge_claims(claims: tuple[Claim, ...], results: Results, steps: Steps) -> tuple[Verdict, ...]:

@@ -19,6 +19,8 @@ from derive.numerics.switches import Switches
 from derive.verify.check import Check
 from derive.verify.claims.verdict import Verdict
 
+CHECK_STEP = "check of "  # starts the name of every step that checks a result
+
 
 @dataclass(frozen=True)
 class Results:
@@ -46,3 +48,8 @@ class Results:
     checks: tuple[Check, ...] = ()
     verdicts: tuple[Verdict, ...] = ()
     skipped: Mapping[str, str] = field(default_factory=dict)  # step -> why
+
+    @property
+    def unchecked(self) -> list[str]:
+        """The skipped steps that would have checked a result."""
+        return [step for step in self.skipped if step.startswith(CHECK_STEP)]

@@ -100,7 +100,7 @@ def _block(sheet: Workings, indices: list[int], parts: list[sp.MatrixBase], entr
         is_exact = len(h) <= 2 and not equation.crossings.reduced and not sheet.table.depends_on_delay
         if len(h) == 2:
             root = sp.sqrt(h[0] ** 2 - 4 * h[1])
-            frequencies = ((root - h[0]) / 2, (-root - h[0]) / 2)
+            frequencies = tuple(sp.Mul(sp.S.Half, sign * root - h[0], evaluate=False) for sign in (1, -1))
             conditions += [h[1] >= 0, sp.Or(h[0] >= 0, h[0] ** 2 < 4 * h[1])]
         else:
             frequencies = (-h[0],) if len(h) == 1 else ()

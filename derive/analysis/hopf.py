@@ -116,8 +116,8 @@ def crossing_speed(table: Taylor, mode: Mode, parameter: sp.Symbol) -> CrossingS
 
 
 def shift_steps(model: Model, omega: sp.Symbol) -> tuple[Let, ...]:
-    """E = exp(-i*omega*delay), numbered if there are several delays."""
-    names = ["E"] if len(model.delays) == 1 else [f"E{k + 1}" for k in range(len(model.delays))]
+    """E = exp(-i*omega*delay). Several get another letter, since E1 and E2 are the usual names of equilibria."""
+    names = ["E"] if len(model.delays) == 1 else [f"epsilon{k + 1}" for k in range(len(model.delays))]
     return tuple(
         Let(model.fresh(name), sp.exp(-sp.I * omega * delay, evaluate=False))
         for name, delay in zip(names, model.delays)

@@ -47,6 +47,11 @@ class ZeroRoot:
     unfoldings: tuple[Unfolding, ...]
 
     @property
+    def needs_cubic(self) -> bool:
+        """Whether a conclusion may rest on the cubic terms: the quadratic one can vanish, and this is no fold."""
+        return not self.manifold.quadratic.sign and {test.kind for test in self.unfoldings} != {"fold"}
+
+    @property
     def direction(self) -> Literal["forward", "backward"] | None:
         """Forward if the new branch with u > 0 lies where the root is positive, and so is stable on the manifold."""
         sign = self.manifold.a3.sign if self.manifold.a2.sign == 0 else self.manifold.a2.sign
@@ -100,7 +105,8 @@ def _unfold(sheet: Workings, manifold: CentreManifold, critical: Critical) -> Un
     forcing = [sheet.local(differentiate(f, parameter)) for f in model.steady_rhs]
     first = sheet.scalar(model.fresh("Gamma1"), sp.S.Zero if persists else dot(w, forcing))
     # With both of these zero, the terms that are left make a pitchfork whichever branch the equilibrium is on.
-    persists |= first.sign == 0 and manifold.quadratic.sign == 0
+    may_be_arm = not persists and first.sign == 0 and manifold.quadratic.sign == 0
+    persists |= may_be_arm
     mixed = sheet.scalar(model.fresh("Gamma2"), sp.Add(*terms), signed=persists)
 
     drift, speed = None, None
@@ -119,7 +125,7 @@ def _unfold(sheet: Workings, manifold: CentreManifold, critical: Critical) -> Un
     if any(scalar.sign == 0 for scalar in needed):
         kind = "degenerate"
     side: Literal["above", "below"] | None = None
-    if all(leading):
+    if all(leading) and not may_be_arm:
         side = "below" if leading.count(-1) % 2 else "above"
     provided = tuple(scalar for scalar in needed if scalar.sign is None)
     return Unfolding(critical, tuple(sheet.steps), first, mixed, drift, speed, kind, provided, side)

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-import sympy as sp
-
 from derive.analysis.derivatives import jacobians
+from derive.analysis.hopf import CrossingSpeed
 from derive.emit.latex.filters import filters
+from derive.emit.latex.overview import overview
+from derive.emit.latex.sharing import denominators
 from derive.emit.latex.statements import statement_filters
 from derive.emit.latex.theorems import theorem_filters
 from derive.emit.renderer import render
@@ -17,6 +18,8 @@ from derive.results import Results
 SECTIONS = (
     "model",
     "summary",
+    "notation",
+    "conservation",
     "boundedness",
     "equilibria",
     "stability",
@@ -30,23 +33,37 @@ SECTIONS = (
     "numerics",
     "discrepancies",
 )
-APPENDICES = ("taylor", "claims", "checks", "skipped")
+APPENDICES = ("taylor", "manifolds", "speeds", "claims", "checks", "skipped")
+WRITTEN_OUT = ("model", "summary", "notation", "discrepancies", "claims")  # these show long denominators in full
 
 
 def render_report(results: Results, figures: Sequence[Any] = ()) -> str:
     """The whole report. It compiles with pdflatex whether or not the files of `figures` exist."""
     model = results.model
-    state_domains: dict[sp.Interval, list[sp.Symbol]] = {}
-    for state in model.states:
-        state_domains.setdefault(model.domain[state], []).append(state)
     context = {
         "results": results,
         "model": model,
         "figures": figures,
         "sections": SECTIONS,
         "appendices": APPENDICES,
-        "state_domains": state_domains,
+        "written_out": WRITTEN_OUT,
+        "denominators": denominators(model),
+        "stars": [model.starred(state) for state in model.states],
+        "speeds": _speeds(results),
+        "overview": overview(results),
         "jacobians": jacobians(model, results.derivatives.partials, model.steady) if results.derivatives else [],
     }
     text = render("latex/report.tex.jinja", context, filters(model) | statement_filters(model) | theorem_filters(model))
     return re.sub(r"\n{3,}", "\n\n", text)
+
+
+def _speeds(results: Results) -> list[CrossingSpeed]:
+    """The crossing speeds that an equilibrium may need, and that the report has in no shorter form."""
+    hopf, hassard = results.hopf, results.hassard
+    crossings = [c for found in results.hopf_conditions for pair in found.conditions for c in pair.crossings]
+    wanted = {crossing.critical.parameter for crossing in crossings if not crossing.speed}
+    if hopf and any(block.argument != "undelayed" for found in results.delay_stability for block in found.blocks):
+        wanted = results.model.scans.keys() - (
+            {hassard.delay} if hassard and not hopf.taylor.depends_on_delay else set()
+        )
+    return [crossing for crossing in hopf.speeds if crossing.parameter in wanted] if hopf else []

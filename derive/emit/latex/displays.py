@@ -1,6 +1,7 @@
 """Displayed formulas that fit the page and may run over several."""
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 import sympy as sp
@@ -13,6 +14,8 @@ from derive.emit.latex.printer import Printer
 WIDEST_LEFT = 5.0  # em; a wider left side is not aligned with others
 WIDEST_MATRIX = 34.0
 _COLUMN_GAP = 2.0
+_MOST_ABREAST = 5
+_SHORT = 14.0
 _MOST_COLUMNS = 10  # of amsmath's matrices
 _MOST_ROWS = 12
 _BLANK = "{\0"  # starts the stand-in for a matrix
@@ -30,6 +33,7 @@ def display(printer: Printer, items: Sequence[Any], end: str = ".", by: sp.Symbo
             letter = unbroken(formula(printer, name))
             return f"the {_shape(matrix)} matrix ${letter}$ with {_entries(printer, matrix, letter, end)}"
     wide: list[sp.MatrixBase] = []
+    items = [[r"\text{and either}\quad", x] if k and isinstance(x, sp.Or) else x for k, x in enumerate(items)]
     rows = [_row(printer, item, by, wide) for item in items]
     ends = [","] * (len(rows) - 1) + ["," if wide else end]
     tex = _aligned([(marked + mark, extra) for (marked, extra), mark in zip(rows, ends)])
@@ -42,7 +46,8 @@ def display(printer: Printer, items: Sequence[Any], end: str = ".", by: sp.Symbo
 def _entries(printer: Printer, matrix: sp.MatrixBase, letter: str, end: str) -> str:
     letter = f"[{letter}]" if "_" in letter else letter
     places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols) if matrix[i, j] != 0]
-    entries = [[f"{letter}_{{{i + 1},{j + 1}}}", "=", matrix[i, j]] for i, j in places]
+    comma = "," * (max(matrix.shape) > 9)
+    entries = [[f"{letter}_{{{i + 1}{comma}{j + 1}}}", "=", matrix[i, j]] for i, j in places]
     return f"the nonzero entries\n{display(printer, entries, end)}" if entries else f"no nonzero entry{end}"
 
 
@@ -104,6 +109,9 @@ def _aligned(rows: list[tuple[str, dict[str, str]]]) -> str:
     if count == len(blocks) > 1:
         return "\\[\n" + " \\qquad\n".join(block.replace("&", "", 1) for block in blocks) + "\n\\]"
     lines = [" & ".join(blocks[k : k + count]) for k in range(0, len(blocks), count)]
+    packed = _packed(blocks, sides, room)
+    if count == 1 or (len(blocks) % count and len(packed) <= len(lines)):
+        lines = packed
     return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
 
 
@@ -113,9 +121,27 @@ def _sides(marked: str) -> tuple[str, str]:
 
 
 def _columns(widths: list[tuple[float, float]]) -> int:
-    """The most formulas that fit side by side."""
-    for count in range(min(4, len(widths)), 1, -1):
+    """The fewest columns that give the fewest lines."""
+
+    def fit(count: int) -> bool:
         columns = [widths[k::count] for k in range(count)]
-        if sum(max(side) for column in columns for side in zip(*column)) + _COLUMN_GAP * (count + 1) <= LINE:
-            return count
-    return 1
+        return sum(max(side) for column in columns for side in zip(*column)) + _COLUMN_GAP * (count + 1) <= LINE
+
+    counts = [1, *filter(fit, range(2, min(_MOST_ABREAST, len(widths)) + 1))]
+    return min(counts, key=lambda count: ceil(len(widths) / count))
+
+
+def _packed(blocks: list[str], sides: list[tuple[str, str]], room: float) -> list[str]:
+    """One column, in which short formulas that follow one another share a line."""
+    lines: list[str] = []
+    spare = 0.0
+    for block, (left, right) in zip(blocks, sides):
+        size = width(left) + width(right)
+        is_short = size <= _SHORT and _BLANK not in right
+        if is_short and size + _COLUMN_GAP <= spare:
+            lines[-1] += " \\qquad " + block.replace("&", "", 1)
+            spare -= size + _COLUMN_GAP
+        else:
+            lines.append(block)
+            spare = 0.85 * room - width(right) if is_short else 0.0
+    return lines

@@ -1,25 +1,33 @@
 """The filters that the LaTeX templates use. templates/latex/macros.tex.jinja says how."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
 
 from derive.emit.latex.displays import display
-from derive.emit.latex.formulas import exact, formula
+from derive.emit.latex.formulas import exact, formula, row
 from derive.emit.latex.lines import wrapping
+from derive.emit.latex.metrics import width
 from derive.emit.latex.numbers import decimal
 from derive.emit.latex.printer import Printer, bracket, listed
-from derive.emit.latex.sharing import Sharing
+from derive.emit.latex.sharing import Sharing, denominators
 from derive.emit.latex.text import escape
 from derive.model.model import Model
+
+_BRIEF = 16.0  # em; formulas that are no wider than this together stay in their sentence
 
 
 def filters(model: Model) -> dict[str, Callable[..., Any]]:
     """The filters for the report on `model`, by name."""
-    printers = {starred: Printer(model, starred) for starred in (False, True)}
-    plain = printers[False]
+    styles = [{star: Printer(model, star, named) for star in (False, True)} for named in ((), denominators(model))]
+    printers, plain = dict(styles[False]), styles[False][False]
     sharing = Sharing(model)
+
+    def abridging(is_on: bool) -> str:
+        """From here on, show the model's long denominators by their names, or write them out."""
+        printers.update(styles[is_on])
+        return ""
 
     def math(item: Any, star: bool = False, by: sp.Symbol | None = None) -> str:
         return wrapping(formula(printers[star], item, True, by))
@@ -33,11 +41,23 @@ def filters(model: Model) -> dict[str, Callable[..., Any]]:
     def several(items: Iterable[Any], end: str = ".", star: bool = False, by: sp.Symbol | None = None) -> str:
         return display(printers[star], list(items), end, by)
 
-    def shared(items: Iterable[Any], end: str = ".", star: bool = False) -> str:
-        shortened, names = sharing.shorten(list(items))
+    def shared(items: Iterable[Any], end: str = ".", star: bool = False, by: sp.Symbol | None = None) -> str:
+        shortened, names = sharing.shorten(printers[star], list(items))
         if not names:
-            return several(shortened, end, star)
-        return f"{several(shortened, ',', star)}\nwith\n{several(names, end, star)}"
+            return several(shortened, end, star, by)
+        return f"{several(shortened, ',', star, by)}\nwith\n{briefly(names, end, star)}"
+
+    def is_brief(items: Sequence[Any], star: bool = False, room: float = _BRIEF) -> bool:
+        if any(isinstance(part, sp.MatrixBase) for item in items for part in row(item)):
+            return False
+        shown = [formula(printers[star], item, True) for item in items]
+        is_flat = all(r"\Big" not in tex and tex.count("/") <= (width(tex) <= room / 2) for tex in shown)
+        return is_flat and sum(map(width, shown)) <= room
+
+    def briefly(items: Iterable[Any], end: str = ".", star: bool = False, by: sp.Symbol | None = None) -> str:
+        if len(items := list(items)) <= 3 and is_brief(items, star):
+            return series(inline(item, star, by) for item in items) + end if items else ""
+        return shared(items, end, star, by)
 
     def marked_number(value: Any, digits: int) -> str:
         if isinstance(value, tuple | list):
@@ -68,6 +88,9 @@ def filters(model: Model) -> dict[str, Callable[..., Any]]:
         "display": one,
         "displays": several,
         "abbreviated": shared,
+        "briefly": briefly,
+        "is_brief": is_brief,
+        "abridging": abridging,
         "name": lambda name: wrapping(plain.name(str(name))),
         "number": lambda value, digits=6: wrapping(marked_number(value, digits)),
         "exact": lambda value: wrapping(exact(plain, value)),

@@ -24,10 +24,18 @@ def row(item: Any) -> list[Any]:
         case Let():
             return [item.symbol, "=", item.value]
         case Solve():
-            return [item.matrix, sp.ImmutableMatrix(item.symbols), "=", sp.ImmutableMatrix(item.rhs)]
+            return [*_applied(item), "=", *row(sp.ImmutableMatrix(item.rhs))]
         case Kernel():
-            return [item.matrix, sp.ImmutableMatrix(item.symbols), "=", 0]
+            return [*_applied(item), "=", 0]
+        case sp.MatrixBase(shape=(1, 1)) | tuple((_,)):
+            return [item[0]]
     return [item]
+
+
+def _applied(step: Solve | Kernel) -> list[Any]:
+    if len(step.symbols) == 1:
+        return [step.matrix[0] * step.symbols[0]]
+    return [step.matrix, sp.ImmutableMatrix(step.symbols)]
 
 
 def formula(printer: Printer, item: Any, flat: bool = False, by: sp.Symbol | None = None) -> str:
@@ -56,6 +64,7 @@ def formula(printer: Printer, item: Any, flat: bool = False, by: sp.Symbol | Non
         return bracket(listed(exact(printer, end) for end in (item.start, item.end)), shape)
     if not isinstance(item, sp.Expr):
         return _condition(printer, item, flat)
+    item = printer.abridged(item)
     return printer.sum(printer.order.terms(item, by), flat) if by and item.is_Add else printer.expression(item, flat)
 
 

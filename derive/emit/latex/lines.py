@@ -16,6 +16,7 @@ CLAUSE, RELATION, TERM, FACTOR, ANYWHERE = "\x03", "\x04", "\x05", "\x06", "\x07
 
 _COSTS = {CLAUSE: 0.0, RELATION: 1.0, TERM: 3.0, FACTOR: 9.0, ANYWHERE: 200.0}
 _LINE_COST, _DEPTH_COST, _SLACK_COST = 12.0, 7.0, 6.0
+_UNBREAKABLE = 8.0  # em; so short a piece of a formula in a paragraph stays whole
 _TIMES = r"\times "
 _MARK = re.compile("([\x01-\x07])")
 _UNMARK = dict.fromkeys(range(1, 8))
@@ -28,10 +29,10 @@ def unbroken(marked: str) -> str:
 
 def wrapping(marked: str) -> str:
     """The formula for a paragraph. TeX itself breaks after a sign or a relation, and is told of the other places."""
-    marked = marked.replace(CLAUSE, r"\allowbreak ")
-    for run in re.split(f"[{TERM}{RELATION}]|allowbreak", marked):
-        if width(run) > 8:
-            return unbroken(re.sub(f"[{FACTOR}{ANYWHERE}]", r"\\penalty2000 ", marked))
+    if any(width(run) > _UNBREAKABLE for run in re.split(f"[{TERM}{RELATION}]", marked)):
+        if any(width(run) > _UNBREAKABLE for run in re.split(f"[{TERM}{RELATION}{CLAUSE}]", marked)):
+            marked = re.sub(f"[{FACTOR}{ANYWHERE}]", r"\\penalty2000 ", marked)
+        marked = marked.replace(CLAUSE, r"\penalty700 ")
     return unbroken(marked)
 
 

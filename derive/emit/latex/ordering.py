@@ -1,6 +1,7 @@
 """The order in which a person writes factors and terms. It never depends on SymPy's own order or on a hash."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import sympy as sp
@@ -12,6 +13,8 @@ Key = tuple[Any, ...]
 # What a factor is made of, in the order of writing.
 NUMBER, PARAMETER, DERIVED, STATE, VARIABLE = range(5)
 _VARIABLES = re.compile(r"(lambda|omega|v\d+|theta)(_hat)*")  # the names of roots, frequencies, directions and lags
+_ROOTS = re.compile(r"(lambda|omega)(_hat)*")
+_COEFFICIENTS = re.compile(r"f_\d+__\d+(_hat)*")  # of Taylor's formula, which lead their terms
 
 
 def is_negative(term: sp.Expr) -> bool:
@@ -27,9 +30,10 @@ def is_turned(factor: sp.Expr) -> bool:
 
 
 class Ordering:
-    """Parameters come before states, each in the order of the model file."""
+    """Parameters come before states, each in the order of the model file, and then the `sums` that have a name."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, sums: Sequence[sp.Symbol] = ()) -> None:
+        self._delays = {delay for delay in model.delays if delay.is_Symbol}
         self._keys: dict[sp.Basic, Key] = {}
         for k, parameter in enumerate(model.parameters):
             self._keys[parameter] = (PARAMETER, 0, ((0, k),))
@@ -37,6 +41,9 @@ class Ordering:
             self._keys[state] = (STATE, 0, ((2, 2 * k + 1),))
         for k, state in enumerate(model.states):
             self._keys[model.starred(state)] = (STATE, 0, ((2, 2 * k),))
+        for k, name in enumerate(sums, len(model.arguments)):
+            self._keys[model.starred(name)] = (STATE, 0, ((2, 2 * k),))
+            self._keys[name] = (STATE, 0, ((2, 2 * k + 1),))
 
     def key(self, expr: sp.Basic) -> Key:
         """The latest kind of symbol in `expr`, then its shape (symbol, sum or function), then its parts."""
@@ -47,7 +54,8 @@ class Ordering:
     def _key(self, expr: sp.Basic) -> Key:
         if expr.is_Symbol:
             kind = VARIABLE if _VARIABLES.fullmatch(expr.name) else DERIVED
-            return kind, 0, ((1, re.sub(r"\d+", lambda digits: digits[0].zfill(6), expr.name), expr.name),)
+            padded = re.sub(r"\d+", lambda digits: digits[0].zfill(6), expr.name)
+            return kind, 0, ((1, "" if _COEFFICIENTS.fullmatch(expr.name) else "~", padded, expr.name),)
         if expr.is_Rational:
             return NUMBER, 0, ((-2, expr.p, expr.q),)
         if expr.is_Atom:
@@ -65,10 +73,14 @@ class Ordering:
         return kind, shape, (*parts[0][2], (5, expr.func.__name__, tuple(parts))) if parts else ()
 
     def factors(self, factors: list[sp.Expr]) -> list[sp.Expr]:
-        """Numbers, parameters, sums of parameters, states, sums with states, and functions last."""
-        return sorted(
-            factors, key=lambda factor: (self.key(factor)[1] == 3 and self.key(factor)[0] > 0, self.key(factor))
-        )
+        """Numbers, parameters, sums of parameters, states, sums with states, and functions last.
+
+        A delay follows the root or the frequency that it multiplies.
+        """
+        found = sorted(factors, key=lambda f: (self.key(f)[1] == 3 and self.key(f)[0] > 0, self.key(f)))
+        delays, rest = [f for f in found if f in self._delays], [f for f in found if f not in self._delays]
+        place = next((k + 1 for k, f in enumerate(rest) if f.is_Symbol and _ROOTS.fullmatch(f.name)), 0)
+        return [*rest[:place], *delays, *rest[place:]] if place else found
 
     def terms(self, expr: sp.Expr, by: sp.Symbol | None = None) -> list[sp.Expr]:
         """Falling powers of `by`, or of an evident variable; otherwise positive terms first, and simple ones first."""

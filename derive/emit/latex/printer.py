@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import sympy as sp
 
+from derive.algebra.steps import Let
 from derive.emit.latex.lines import ANYWHERE, CLAUSE, CLOSE, FACTOR, OPEN, TERM, unbroken
 from derive.emit.latex.metrics import width
 from derive.emit.latex.names import name_to_latex
@@ -17,7 +18,8 @@ from derive.model.model import Model
 WIDEST_STACKED = 31.0  # a fraction or a root in a display
 WIDEST_FLAT = 12.0  # a root in a paragraph, and any exponent
 
-_OPERATORS = {name: "\\" + name for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "cot", "arg")}
+_TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh", "cot")
+_OPERATORS = {name: "\\" + name for name in (*_TRIGONOMETRIC, "arg")}
 _OPERATORS |= {"log": r"\ln", "atan": r"\arctan", "acos": r"\arccos", "asin": r"\arcsin", "Max": r"\max"}
 _OPERATORS |= {"Min": r"\min", "re": r"\operatorname{Re}", "im": r"\operatorname{Im}", "Mod": r"\operatorname{mod}"}
 _CONSTANTS = {sp.oo: r"\infty", sp.zoo: r"\infty", sp.nan: r"\text{undefined}"}
@@ -41,14 +43,19 @@ def listed(items: Iterable[str]) -> str:
 class Printer:
     """Prints the expressions of one model. With `starred`, each state is shown as its equilibrium value.
 
-    A `flat` formula has no stacked fractions: it suits a paragraph, an exponent or the inside of a fraction.
+    The sums in `named` are shown by their names. A `flat` formula has no stacked fractions: it suits a paragraph, an
+    exponent or the inside of a fraction.
     """
 
-    def __init__(self, model: Model, starred: bool = False) -> None:
+    def __init__(self, model: Model, starred: bool = False, named: Sequence[Let] = ()) -> None:
         self.model = model
-        self.order = Ordering(model)
+        moving = (*model.states, *(step.symbol for step in named))
+        stars = {symbol: model.starred(symbol) for symbol in moving}
+        self.order = Ordering(model, moving[len(model.states) :])
+        self._named = {step.value: step.symbol for step in named}
+        self._named |= {value.xreplace(stars): stars[name] for value, name in self._named.items()}
         self._given = {symbol.name: tex for symbol, tex in model.notation.latex.items()}
-        self._renamed = {state: model.starred(state) for state in model.states if starred}
+        self._renamed = stars if starred else {}
         self._delayed = {item.symbol: item for item in model.delayed}
         self._printed: dict[tuple[sp.Basic, bool], str] = {}
         self._taken = {symbol.name for symbol in (*model.states, *model.parameters, *model.notation.terms)}
@@ -57,6 +64,10 @@ class Printer:
     def name(self, name: str) -> str:
         """The name of a symbol or of an equilibrium."""
         return name_to_latex(name, self._given)
+
+    def abridged(self, expr: sp.Expr) -> sp.Expr:
+        """`expr` with its named sums replaced by their names."""
+        return expr.xreplace(self._named) if self._named else expr
 
     def expression(self, expr: sp.Expr, flat: bool = False) -> str:
         """`expr`, with break marks."""
@@ -90,7 +101,11 @@ class Printer:
             if width(bottom) <= WIDEST_STACKED:
                 if width(top) <= WIDEST_STACKED:
                     return rf"\frac{{{top}}}{{{bottom}}}"
-                return rf"\frac{{1}}{{{bottom}}} {FACTOR}{self._factors(above, flat)}"
+                widest = max(above, key=lambda factor: width(self._factor(factor, True)))
+                rest = [factor for factor in above if factor is not widest]
+                if width(top := unbroken(self._side(rest))) > WIDEST_STACKED:
+                    top, rest = "1", []
+                return rf"\frac{{{top}}}{{{bottom}}} {FACTOR}{self._factors([widest] if rest else above, flat)}"
         bottom = self._factors(below, flat)
         is_single = len(below) == 1
         return f"{self._factors(above, flat)}{TERM * (not flat) or ANYWHERE}/{bottom if is_single else bracket(bottom)}"
@@ -138,6 +153,10 @@ class Printer:
         if width(above) > WIDEST_FLAT:
             logarithm = r"\ln" + bracket(self.expression(base, flat))
             return r"\exp" + bracket(f"{self._factor(exponent, flat)} {FACTOR}{logarithm}")
+        if base.func.__name__ in _TRIGONOMETRIC and exponent.is_Integer and exponent.p > 0:
+            return rf"\{base.func.__name__}^{{{above}}}" + bracket(self.expression(base.args[0], flat))
+        if isinstance(base, sp.conjugate) and base.args[0].is_Symbol and base.args[0] not in self._delayed:
+            base = sp.Symbol(f"{base.args[0].name}_bar")
         if not (base.is_Symbol or isinstance(base, sp.Abs) or (base.is_Integer and base.p > 0) or base is sp.pi):
             return f"{bracket(self.expression(base, flat))}^{{{above}}}"
         below = self._factor(base, flat)

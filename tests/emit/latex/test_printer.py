@@ -1,4 +1,5 @@
 import re
+from itertools import accumulate
 
 import mpmath as mp
 import pytest
@@ -6,7 +7,8 @@ import sympy as sp
 
 from derive.algebra.steps import inline
 from derive.emit.latex.filters import filters
-from derive.emit.latex.sharing import Sharing
+from derive.emit.latex.printer import Printer
+from derive.emit.latex.sharing import Sharing, denominators
 from derive.emit.latex.text import escape
 from derive.model.expressions import build
 from derive.model.scope import scope_of
@@ -47,7 +49,7 @@ def test_names(show, name, tex):
         (r + c * X + X**2, "X^{2}+cX+r"),
         (X / (2 * K1), "X/(2K_{1})"),
         (sp.exp(-sp.I * e), r"\exp(-\mathrm{i}e)"),
-        (sp.conjugate(sp.Symbol("g02")) ** 2, r"(\bar{g}_{02})^{2}"),
+        (sp.conjugate(sp.Symbol("g02")) ** 2, r"\bar{g}_{02}^{2}"),
         (sp.Symbol("X(t - tau_c)") ** 2, r"X(t-\tau_{c})^{2}"),
         (sp.And(a3 > d2, a3 < d2 + e), "d_{2}<a_{3}<d_{2}+e"),
         (sp.And(r > 0, c < 0), r"r>0\\text{and}\c<0"),
@@ -92,6 +94,10 @@ def read_back(tex):
         if not count:
             tex = re.sub(r"(\^|\\sqrt)\{([^{}]*)\}", r"\1(\2)", tex)
     tex = " ".join(tex.replace("\\", "").replace("[", "(").replace("]", ")").split())
+    while found := re.search(r"sin\^(\(\d+\)) ?", tex):
+        depths = list(accumulate((c == "(") - (c == ")") for c in tex[found.end() :]))
+        end = found.end() + depths.index(0) + 1
+        tex = f"{tex[: found.start()]}sin{tex[found.end() : end]}^{found[1]}{tex[end:]}"
     return re.sub(r"(?<=[\w)])(?<!exp)(?<!ln)(?<!sin) (?=[\w(])", "*", tex)
 
 
@@ -108,7 +114,18 @@ def test_what_is_printed_reads_back_as_the_same_value(model, show, random_expres
 def test_a_repeated_sum_is_named_once_and_means_the_same(model):
     long = [sp.Add(*[X**k / (K1 + a1 * X * Y + c * r) ** (k + j) for k in range(1, 8)]) for j in range(3)]
     sharing = Sharing(model)
-    rows, names = sharing.shorten(long)
+    rows, names = sharing.shorten(Printer(model), long)
     assert len(names) == 1
     assert [inline(part, names) for (part,) in rows] == long
-    assert sharing.shorten(long)[1][0].symbol != names[0].symbol
+    assert sharing.shorten(Printer(model), long)[1][0].symbol != names[0].symbol
+
+
+def test_a_long_denominator_is_named_at_the_equilibrium_and_away_from_it(model_of):
+    model = model_of("equations = { x = '1/(1 + x) - x/(a + b*x + x^2)' }\nparameters = { a = 1, b = 2 }")
+    (named,), show = denominators(model), filters(model)
+    x, star = sp.symbols("x x_star")
+    both = x / (named.value * named.value.subs(x, star))
+    assert "Theta" not in show["math"](both)
+    show["abridging"](True)
+    assert squeezed(show["math"](both)) == r"x/(\Theta^{*}\Theta)"
+    assert squeezed(show["math"](x / named.value**2, star=True)) == r"x^{*}/{\Theta^{*}}^{2}"

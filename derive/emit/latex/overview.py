@@ -1,0 +1,67 @@
+"""The table on the report's first page: each equilibrium with the conditions that were proved for it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sympy.logic.boolalg import Boolean
+
+from derive.analysis.equilibrium import Equilibrium
+from derive.analysis.theorems.conclusions import Count, Exists, Stable, Unstable
+from derive.analysis.theorems.theorem import Theorem
+from derive.results import Results
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A property holds under `conditions`, and only there if `iff` is set; or else it `never` does."""
+
+    conditions: tuple[Boolean, ...] = ()
+    iff: bool = True
+    never: bool = False
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One line. An answer is None where nothing was proved."""
+
+    equilibrium: Equilibrium
+    exists: Answer | None
+    stable: Answer | None
+
+
+def overview(results: Results) -> tuple[Entry, ...]:
+    """A line for each family of equilibria."""
+    return tuple(Entry(e, _exists(results, e), _stable(results, e)) for e in results.equilibria)
+
+
+def _exists(results: Results, family: Equilibrium) -> Answer | None:
+    def is_about_existence(theorem: Theorem) -> bool:
+        claim = theorem.conclusion
+        if isinstance(claim, Count):
+            return claim.least > 0
+        # For a family with unknowns, Exists speaks of a root that is supposed to be there.
+        return isinstance(claim, Exists) and not family.unknowns and (claim.admissible or not is_restricted)
+
+    is_restricted = any(condition.has_free(*family.support) for condition in results.model.assume)
+    return _best(filter(is_about_existence, _theorems(results, family))) if family.support else Answer()
+
+
+def _stable(results: Results, family: Equilibrium) -> Answer | None:
+    for found in results.delay_stability:
+        if found.linearisation.equilibrium.name == family.name and not family.is_continuum:
+            blocks = [block for block in found.blocks if block.stable]
+            conditions = tuple(condition for block in blocks for condition in block.stable)
+            return Answer(conditions, all(block.is_exact for block in blocks), found.is_unstable)
+    theorems = _theorems(results, family)
+    if any(isinstance(theorem.conclusion, Unstable) and not theorem.hypotheses for theorem in theorems):
+        return Answer(never=True)
+    return _best(theorem for theorem in theorems if isinstance(theorem.conclusion, Stable))
+
+
+def _theorems(results: Results, family: Equilibrium) -> list[Theorem]:
+    return [t for t in results.theorems if isinstance(t, Theorem) and t.subject == family.name and not t.provisos]
+
+
+def _best(theorems: Iterable[Theorem]) -> Answer | None:
+    answers = [Answer(theorem.hypotheses, theorem.iff or not theorem.hypotheses) for theorem in theorems]
+    return min(answers, key=lambda answer: (not answer.iff, len(answer.conditions)), default=None)
