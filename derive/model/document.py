@@ -22,6 +22,7 @@ _STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'
 _PIECE = re.compile(rf"{_STRING}|(?:#[^\n]*+|\n)++|[^\"'#\[\]{{}}\n]+|.", re.DOTALL)
 _HEADER = re.compile(r"[^\S\n]*+(\[\[?)([^\]\n]+)\]")
 _ENTRY = re.compile(r"""[^\S\n]*+((?:"[^"\n]*"|'[^'\n]*'|[^\s=#"'][^=#"\n]*+)(?:\.[^=\n]*+)?)[ \t]*=""")
+_LONG_KEY = re.compile(rf"(?:\.[\w \t-]++){{{limits.NESTING}}}")  # tomllib takes quadratic time on these
 _BARE_NUMBER = re.compile(r"[ \t]*([-+−]?[\d.]+(?:[eE][-+−]?\d+)?(?: ?/ ?[\d.]+)?)[ \t]*((?:#.*|\n)*+)")
 
 
@@ -90,6 +91,8 @@ def document_from_text(text: str, source: str) -> Document:
     _check_size(len(text), source)
     statements = [_quoted(statement) for statement in _statements(re.sub("\r+\n?", "\n", text.lstrip("\ufeff")))]
     text = "".join(statements)
+    if _LONG_KEY.search(re.sub(f"{_STRING}|#[^\n]*+", "_", text, flags=re.DOTALL)):
+        raise _error(source, None, f"A key has more dots than the limit of {limits.NESTING}.")
     try:
         data = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:

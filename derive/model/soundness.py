@@ -6,8 +6,8 @@ from derive.model.equations import Equations
 from derive.model.expressions import evaluate
 from derive.model.model import Model, Values
 from derive.model.sampling import generic_points
-from derive.model.scope import Scope
-from derive.model.tree import ExpressionError
+from derive.model.scope import TIME, Scope
+from derive.model.tree import ExpressionError, Node
 
 _DIGITS = 50
 
@@ -36,8 +36,8 @@ def check_soundness(model: Model, equations: Equations) -> None:
         relevant = [setting for setting in settings if not setting or setting.keys() & item.delay.free_symbols]
         trials: list[list[Values]] = [points]
         trials += [[{**point, **model.values, **setting} for point in points] for setting in relevant]
-        if any(all(_is_negative(item.delay, point) for point in trial) for trial in trials):
-            with entry.located():
+        with entry.located():
+            if any(all(_leads(node, point) and not _vanishes(item.delay, point) for point in t) for t in trials):
                 message = f"The delay {item.delay} is negative, so this state lies in the future."
                 raise ExpressionError(f"{message} A delay is written {item.state}(t - tau).", node.position)
 
@@ -47,10 +47,10 @@ def _floats(values: Values, digits: int) -> dict[sp.Symbol, sp.Expr]:
     return {symbol: sp.Float(value, digits) if value else value for symbol, value in values.items()}
 
 
-def _is_negative(expr: sp.Expr, point: Values) -> bool:
-    return bool(
-        expr.xreplace(_floats({s: point[s] for s in expr.free_symbols}, _DIGITS)).is_extended_negative
-    ) and not _vanishes(expr, point)
+def _leads(delayed: Node, point: Values) -> bool:
+    """Whether the time of a delayed state is ahead of t."""
+    names = {symbol.name: value for symbol, value in _floats(point, _DIGITS).items()}
+    return bool(evaluate(delayed.children[0], Scope(names | {TIME: sp.S.Zero})).is_extended_positive)
 
 
 def _vanishes(expr: sp.Expr, point: Values) -> bool:

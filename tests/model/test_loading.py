@@ -263,6 +263,7 @@ def test_latex_that_could_run_or_break_is_refused(name):
         {"assume": ["x+" * 5000 + "x < 1"] * 10},
         {"equations": {"x": "sin(1 + " * 7 + "x" + ")" * 7}},
         {"equations": {"x": "x^" * 5000 + "x"}},
+        {"equations": {"x": "-x(t - exp(exp(exp(exp(exp(a))))))"}, "parameters": {"a": 3}},
     ],
 )
 def test_limits(sections):
@@ -278,7 +279,13 @@ def test_a_model_at_the_limits_loads():
 
 @pytest.mark.parametrize(
     ("raw", "words"),
-    [(b"#" * (limits.FILE_BYTES + 1), "limit"), (b"\x81\xff", "UTF-8"), (b"", "no equations")],
+    [
+        (b"#" * (limits.FILE_BYTES + 1), "limit"),
+        (b"a." * 20_000 + b"a = 1", "limit"),
+        (b"\x81\xff", "UTF-8"),
+        (b"", "no equations"),
+    ],
+    ids=["long", "dotted", "binary", "empty"],
     ids=len,
 )
 def test_unreadable_files(tmp_path, raw, words):
