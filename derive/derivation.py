@@ -72,7 +72,7 @@ class Derivation:
     @cached_property
     def system(self) -> System | None:
         """The compiled equations, which all numerical steps share."""
-        return self.derivatives and System(self.model, self.derivatives)
+        return System(self.model, self.derivatives) if self.derivatives else None
 
     @property
     def baseline(self) -> SteadyStates | None:

@@ -2,12 +2,17 @@
 
 import json
 import runpy
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
+import sympy as sp
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+from derive import derivation
 from derive.budget import Steps
+from derive.emit.pdf import compile_report, has_tex
 from derive.job import Options
 from derive.pipeline import derive_file
 
@@ -77,3 +82,27 @@ def test_every_check_passes_on_random_rational_models(tmp_path_factory, growth, 
     checks = derived(tmp_path_factory.mktemp("random"), f"{text}[scan]\nd = [0.1, 3]")["checks"]
     assert checks
     assert all(check["passed"] for check in checks)
+
+
+@pytest.mark.parametrize(
+    "path", sorted((Path(__file__).parent.parent / "examples").glob("*.toml")), ids=lambda p: p.stem
+)
+def test_every_example_is_derived_whole(path, tmp_path):
+    steps = Steps()
+    outcome = derive_file(path, Options(out=tmp_path, figures=False), steps)
+    assert (outcome.failed, steps.skipped) == ((), {})
+    if has_tex():
+        compiled = compile_report(tmp_path / f"{path.stem}.tex")
+        assert (compiled.overfull, compiled.bad_references) == ([], [])
+
+
+def test_a_failed_check_leaves_the_earlier_output(tmp_path, monkeypatch):
+    derived(tmp_path, 'equations = { x = "r*x*(1 - x/K)" }\nparameters = { r = 1, K = 4 }')
+    before = [(tmp_path / f"m.{suffix}").read_bytes() for suffix in ("tex", "py", "json")]
+    true = derivation.equilibria
+    wrong = {"coordinates": {sp.Symbol("x"): 2 * sp.Symbol("K")}}
+    monkeypatch.setattr(derivation, "equilibria", lambda model: (true(model)[0], replace(true(model)[1], **wrong)))
+    outcome = derive_file(tmp_path / "m.toml", Options(out=tmp_path, figures=False), Steps())
+    assert any("equilibrium E1" in line for line in outcome.failed)
+    assert [(tmp_path / f"m.{suffix}").read_bytes() for suffix in ("tex", "py", "json")] == before
+    assert "do not rely on" in (tmp_path / "failed" / "m.tex").read_text(encoding="utf-8")

@@ -139,7 +139,7 @@ class Compactor:
             return int(terms[-1][1])
         if any(k and value is None for powers, _ in terms for value, k in zip(self._typical, powers)):
             return 0
-        point = [value and Fraction(value.p, value.q) for value in self._typical]
+        point = [Fraction(value.p, value.q) if value else Fraction(0) for value in self._typical]
         total = sum(int(c) * prod(v ** int(k) for v, k in zip(point, powers) if k) for powers, c in terms)
         return int(bool(total > 0)) - int(bool(total < 0))
 

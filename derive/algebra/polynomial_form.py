@@ -70,7 +70,7 @@ class PolynomialForm:
 
 
 def with_values(expr: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """`expr` at `values`. An exponent such as 1.471 becomes a float: SymPy would expand 4.8**1.471 into huge radicals."""
+    """`expr` at `values`. An exponent such as 1.471 becomes a float: SymPy would write 4.8**1.471 in radicals."""
     if not expr.args:
         return values.get(expr, expr)
     parts = [with_values(part, values) for part in expr.args]

@@ -28,6 +28,7 @@ def render(template: str, context: Mapping[str, Any], filters: Mapping[str, Call
     environment = Environment(
         loader=FileSystemLoader(_TEMPLATES),
         undefined=StrictUndefined,
+        optimized=False,  # each template runs once, so optimising it costs more than it saves
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,

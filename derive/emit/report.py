@@ -63,7 +63,6 @@ def _speeds(results: Results) -> list[CrossingSpeed]:
     crossings = [c for found in results.hopf_conditions for pair in found.conditions for c in pair.crossings]
     wanted = {crossing.critical.parameter for crossing in crossings if not crossing.speed}
     if hopf and any(block.argument != "undelayed" for found in results.delay_stability for block in found.blocks):
-        wanted = results.model.scans.keys() - (
-            {hassard.delay} if hassard and not hopf.taylor.depends_on_delay else set()
-        )
+        covered = {hassard.delay} if hassard and not hopf.taylor.depends_on_delay else set()
+        wanted = results.model.scans.keys() - covered
     return [crossing for crossing in hopf.speeds if crossing.parameter in wanted] if hopf else []

@@ -71,7 +71,7 @@ def _hurwitz_outcomes(block: Block) -> list[bool]:
             rates[rng.randrange(len(rates))] /= -20
         coefficients = [Fraction(1)]
         for k, rate in enumerate(rates):
-            factor = [1, 2 * rate, rate**2 + rng.randint(1, 9)] if k < pairs else [1, rate]
+            factor: list[Fraction | int] = [1, 2 * rate, rate**2 + rng.randint(1, 9)] if k < pairs else [1, rate]
             coefficients = [
                 sum((c * factor[n - i] for i, c in enumerate(coefficients) if 0 <= n - i < len(factor)), Fraction(0))
                 for n in range(len(coefficients) + len(factor) - 1)
