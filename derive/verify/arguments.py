@@ -4,8 +4,8 @@ import numpy as np
 import sympy as sp
 
 from derive.algebra.signs.floats import Array
-from derive.algebra.steps import inline
-from derive.analysis.theorems.arguments import Comparison, Divergence, Lyapunov, NextGeneration, Planar
+from derive.algebra.steps import Let, inline
+from derive.analysis.theorems.arguments import Comparison, Divergence, Estimate, Lyapunov, NextGeneration, Planar
 from derive.analysis.theorems.conclusions import Threshold
 from derive.analysis.theorems.conditions import less
 from derive.analysis.theorems.theorem import Theorem
@@ -46,18 +46,15 @@ def _lyapunov(specimen: Specimen, argument: Lyapunov) -> str:
 
 
 def _divergence(specimen: Specimen, argument: Divergence) -> str:
-    states = _inside(specimen)
+    states, steps = _inside(specimen), [argument.exponent] if argument.exponent else []
+    multiplier = inline(argument.multiplier, steps)
     parts = []
     for k in range(2):
         moved = states + 1j * _STEP * np.eye(2)[:, [k]]
-        parts.append((specimen.cloud(moved).sized(argument.multiplier)[0] * specimen.field(moved)[k]).imag / _STEP)
-    value, terms = _value(specimen, argument.value, states)
-    slack = CLEAR * (
-        terms
-        + abs(parts[0])
-        + abs(parts[1])
-        + abs(specimen.field(states) / states).sum(axis=0) * abs(_value(specimen, argument.multiplier, states)[0])
-    )
+        parts.append((specimen.cloud(moved).sized(multiplier)[0] * specimen.field(moved)[k]).imag / _STEP)
+    value, terms = _value(specimen, inline(argument.value, steps), states)
+    turnover = abs(specimen.field(states) / states).sum(axis=0) * abs(_value(specimen, multiplier, states)[0])
+    slack = CLEAR * (terms + abs(parts[0]) + abs(parts[1]) + turnover) + 1e-200
     if (abs(parts[0] + parts[1] - value) > slack).any():
         return "the divergence differs"
     return "the divergence changes sign" if (argument.sign * value < -slack).any() else ""
@@ -77,8 +74,18 @@ def _comparison(specimen: Specimen, argument: Comparison) -> str:
             value, terms = _value(specimen, inline(bound, steps), states)
             if (found > value + CLEAR * (size + terms)).any():
                 return "a differential inequality fails"
+        if not estimate.decay and not _falls_beyond(specimen, estimate, steps):
+            return "a state can grow beyond its limit"
         earlier.append(less(estimate.total, inline(estimate.limit.symbol, steps)))
     return ""
+
+
+def _falls_beyond(specimen: Specimen, estimate: Estimate, steps: list[Let]) -> bool:
+    """Whether the majorant of a single state is nowhere positive above its limit."""
+    limit = _value(specimen, inline(estimate.limit.symbol, steps), specimen.scattered(STATES))[0]
+    beyond = limit * (1 + np.logspace(-6, 2, STATES)) + np.zeros((len(specimen.model.states), 1))
+    value, terms = _value(specimen, inline(estimate.majorant, steps), beyond)
+    return not (value > CLEAR * terms).any()
 
 
 def _next_generation(specimen: Specimen, argument: NextGeneration, claim: Threshold) -> str:

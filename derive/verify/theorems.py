@@ -1,6 +1,7 @@
 """The attack on the engine's own theorems: each is tried at parameter sets that meet its hypotheses."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice
 
 import sympy as sp
@@ -8,8 +9,9 @@ import sympy as sp
 from derive.algebra.evaluation import Evaluator
 from derive.algebra.signs import Point
 from derive.analysis.theorems import conclusions as c
-from derive.analysis.theorems.draws import Draws
-from derive.analysis.theorems.examples import is_met, meets
+from derive.analysis.theorems.conditions import is_met
+from derive.analysis.theorems.draws import Draws, draws_of
+from derive.analysis.theorems.examples import meets
 from derive.analysis.theorems.premises import written_out
 from derive.analysis.theorems.theorem import Finding, Theorem
 from derive.model.model import Model
@@ -47,7 +49,7 @@ def check_theorems(
     model: Model, findings: Sequence[Finding], system: System | None = None, effort: int = 1
 ) -> list[Check]:
     """One check for each theorem that could be tried. `effort` multiplies the number of parameter sets."""
-    bench, draws = Bench(model, system), Draws(model)
+    bench, draws = Bench(model, system), draws_of(model)
     checks = []
     for theorem in (finding for finding in findings if isinstance(finding, Theorem)):
         trials = [found for found in _trials(bench, draws, theorem, effort) if found.holds is not None]
@@ -64,19 +66,14 @@ def _trials(bench: Bench, draws: Draws, theorem: Theorem, effort: int) -> Iterat
     model, conclusion = bench.model, theorem.conclusion
     hypotheses = [written_out(condition, theorem.definitions) for condition in theorem.hypotheses]
     count = effort * (SETS if type(conclusion) in (c.Exists, c.Stable, c.Unstable, c.Threshold) else SIMULATED_SETS)
-    if theorem.example is not None and not all(is_met(h, Evaluator(theorem.example)) for h in hypotheses):
+    conditions = [*theorem.setting, *hypotheses]
+    if theorem.example is not None and not all(map(partial(is_met, at=Evaluator(theorem.example)), conditions)):
         yield Trial(False, "its example does not meet its hypotheses")
-    drawn = (
-        p
-        for p in draws.spread(
-            [*theorem.setting, *hypotheses], count * (4 if theorem.provisos else 1 if count > 1 else 2)
-        )
-        if p != theorem.example
-    )
-    inside = islice((p for p in drawn if all(meets(model, q, theorem.region, p) for q in theorem.provisos)), count)
-    for point in [*filter(None, [theorem.example]), *inside]:
-        specimen = Specimen(bench, point, theorem.region)
-        yield _first_fault(specimen, theorem)
+    spare = 4 if theorem.provisos else 1 if count > 1 else 2
+    drawn = (point for point in draws.spread(conditions, count * spare) if point != theorem.example)
+    inside = (p for p in drawn if all(meets(model, proviso, theorem.region, p) for proviso in theorem.provisos))
+    for point in [*filter(None, [theorem.example]), *islice(inside, count)]:
+        yield _first_fault(Specimen(bench, point, theorem.region), theorem)
     for point in _outside(draws, theorem, hypotheses, count):
         converse = trial(Specimen(bench, point, theorem.region), conclusion)
         if converse.holds is not None and not (converse.holds and isinstance(conclusion, c.Invariant)):
@@ -88,6 +85,8 @@ def _first_fault(specimen: Specimen, theorem: Theorem) -> Trial:
     found = trial(specimen, theorem.conclusion)
     if found.holds is not False and (fault := argument_fault(specimen, theorem)):
         return Trial(False, fault)
+    if found.holds is None and isinstance(theorem.conclusion, c.NoCycle):
+        return Trial(True)  # the divergence was tested
     if found.holds and found.left and not theorem.staying and not isinstance(theorem.conclusion, c.NoCycle):
         return trial(specimen, c.Invariant(specimen.edges))
     return found

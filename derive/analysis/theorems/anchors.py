@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.analysis.equilibria import equilibria
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import Face, faces
 from derive.analysis.theorems.conditions import closed, renamed, signed, zero
@@ -19,6 +21,24 @@ def stars(model: Model, support: Collection[sp.Symbol]) -> dict[sp.Symbol, sp.Ex
     return {x: model.starred(x) if x in support else sp.S.Zero for x in model.states}
 
 
+@lru_cache(maxsize=4)
+def closure(model: Model) -> Model:
+    """The model on the closure of its states' domains. An equilibrium on an open end can still attract solutions."""
+    domain = {**model.domain, **{x: model.domain[x].closure for x in model.states}}
+    return model if domain == model.domain else replace(model, domain=domain)
+
+
+@lru_cache(maxsize=4)
+def closed_faces(model: Model) -> list[Face]:
+    """The faces that can hold an equilibrium of the `closure`."""
+    return faces(closure(model))
+
+
+def closed_families(model: Model, families: Sequence[Equilibrium]) -> Sequence[Equilibrium]:
+    """The families of the `closure`. They have no names, unless they are the model's own `families`."""
+    return families if closure(model) is model else [replace(f, name="") for f in equilibria(closure(model))]
+
+
 def sole_formula(premises: Premises, face: Face, families: Sequence[Equilibrium]) -> Equilibrium | None:
     """The closed form that is shown to be the only equilibrium that `face` can hold."""
     members = [family for family in families if set(family.support) == set(face.present)]
@@ -26,9 +46,8 @@ def sole_formula(premises: Premises, face: Face, families: Sequence[Equilibrium]
     return members[0] if is_sole else None
 
 
-def admissibility(premises: Premises, support: Collection[sp.Symbol], walls: Sequence[Boolean]) -> list[Boolean]:
+def admissibility(model: Model, support: Collection[sp.Symbol], walls: Sequence[Boolean]) -> list[Boolean]:
     """That the states in `support` are in their domains, and not zero if that is its end; then `walls`."""
-    model = premises.model
     present = [x for x in model.states if x in support]
     bounds = [
         signed(bound.lhs) if bound.rhs == 0 and bound.rel_op == ">=" else bound for bound in model.bounds(*present)
@@ -41,7 +60,8 @@ def at_other(premises: Premises, face: Face) -> tuple[Premises, dict[sp.Symbol, 
     which may stand for another equilibrium already."""
     model = premises.model
     values = {x: sp.S.Zero if x in face.absent else model.fresh(f"{x.name}_tilde") for x in model.states}
-    return _on_face(premises, face, values, [*map(closed, premises.region.walls)]), values
+    inside = admissibility(closure(model), [x for x in values if values[x] != 0], [*map(closed, premises.region.walls)])
+    return _anchored(premises, values, [*inside, *map(zero, face.equations)]), values
 
 
 def at_support(premises: Premises, support: Collection[sp.Symbol]) -> Premises:
@@ -51,7 +71,8 @@ def at_support(premises: Premises, support: Collection[sp.Symbol]) -> Premises:
     face = next((face for face in faces(model) if set(face.absent) == absent), None)
     if face is None:
         raise NoProof("no face of the orthant has such an equilibrium")
-    return _on_face(premises, face, stars(model, support), premises.region.walls)
+    inside = admissibility(model, support, premises.region.walls)
+    return _anchored(premises, stars(model, support), [*inside, *map(zero, face.equations)])
 
 
 def at_family(premises: Premises, family: Equilibrium, siblings: Sequence[Equilibrium]) -> Premises:
@@ -61,16 +82,11 @@ def at_family(premises: Premises, family: Equilibrium, siblings: Sequence[Equili
         equations = list(family.equations)
     else:
         equations = [*family.constraints, *[x - value for x, value in family.coordinates.items() if value != 0]]
-    conditions = [*admissibility(premises, family.support, premises.region.walls), *family.conditions]
+    conditions = [*admissibility(premises.model, family.support, premises.region.walls), *family.conditions]
     model = premises.model
     formulas = {} if family.unknowns else {model.starred(x): family.at(x) for x in family.support}
     anchored = _anchored(premises, stars(model, family.support), [*conditions, *map(zero, equations)])
     return replace(anchored, formulas=formulas)
-
-
-def _on_face(premises: Premises, face: Face, values: Mapping[sp.Symbol, sp.Expr], walls: Sequence[Boolean]) -> Premises:
-    support = [x for x, value in values.items() if value != 0]
-    return _anchored(premises, values, [*admissibility(premises, support, walls), *map(zero, face.equations)])
 
 
 def _anchored(premises: Premises, values: Mapping[sp.Symbol, sp.Expr], conditions: Sequence[Boolean]) -> Premises:

@@ -18,11 +18,10 @@ class Coordinates:
 
 @dataclass(frozen=True)
 class Hurwitz:
-    """The Routh-Hurwitz conditions, of which those in `always` need no hypothesis and `never` is reversed."""
+    """The Routh-Hurwitz conditions, of which those in `always` need no hypothesis."""
 
     required: tuple[Boolean, ...]
     always: tuple[Boolean, ...] = ()
-    never: Boolean | None = None
     signs: tuple[Boolean, ...] = ()  # of the Jacobian's entries, proved at the equilibrium
 
 
@@ -35,7 +34,7 @@ class RootCount:
     high: sp.Expr
     ends: tuple[int, int]  # the polynomial's signs there
     signs: tuple[Boolean, ...] = ()  # of its coefficients, proved
-    transformed: tuple[Let, ...] = ()  # its coefficients once the interval is mapped onto the positive half-line
+    transformed: tuple[sp.Symbol, ...] = ()  # its coefficients, once the interval is mapped onto the half-line
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,10 @@ class NextGeneration:
 
 @dataclass(frozen=True)
 class Divergence:
-    """`multiplier` times the field has the divergence `value`, of one sign; `scale` times it is at most `bound`."""
+    """`multiplier` times the field has the divergence `value`, of one sign; `scale` times it is at most `bound`.
+
+    With an `exponent`, the multiplier holds a power that was chosen for one equilibrium.
+    """
 
     states: States
     multiplier: sp.Expr
@@ -95,6 +97,7 @@ class Divergence:
     sign: int = -1
     scale: sp.Expr | None = None
     bound: sp.Expr | None = None
+    exponent: Let | None = None
 
 
 @dataclass(frozen=True)

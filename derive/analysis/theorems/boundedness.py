@@ -27,7 +27,6 @@ class Bounds:
         self.premises = premises
         self.estimates: list[Estimate] = []
         self.ceilings: dict[sp.Symbol, sp.Expr] = {}  # in the estimates' names
-        self.failure = NoProof("no comparison applies to a state that may be negative")
         states, region = premises.model.states, premises.region
         self.confined = tuple(x for x in states if not any(end.is_infinite for end in region.ends(x)))
 
@@ -65,8 +64,7 @@ class Bounds:
             trial = self.premises if freely else replace(self.premises, fixed=True, thorough=False)
             try:
                 found, new = estimate(trial, within, weights, rows, self.estimates)
-            except NoProof as failure:
-                self.failure = failure
+            except NoProof:
                 continue
             self.premises = found if freely else self.premises
             self.estimates.append(new)
@@ -78,9 +76,12 @@ class Bounds:
 def boundedness_theorems(premises: Premises) -> Iterator[Finding]:
     """The bounds that need no hypothesis, if they say more than those of the weighted sums; then the latter."""
     plain = _single(premises)
-    full = with_sums(premises) if plain.missing else plain
+    is_open = any(premises.model.domain[x].end is sp.oo for x in plain.missing)
+    full = with_sums(premises) if is_open else plain
     is_covered = full.complete and (not plain.complete or not full.premises.hypotheses)
-    if not is_covered and (plain.estimates or plain.complete):
+    if plain.complete and not (plain.estimates or full.estimates):
+        return  # the region itself is bounded, and its invariance is all there is to say
+    if not is_covered and plain.estimates:
         yield attempt("boundedness", "", lambda: theorem_of(plain))
     if is_covered or (full.complete and len(full.estimates) > len(plain.estimates)):
         yield attempt("boundedness", "", lambda: theorem_of(full))
@@ -94,7 +95,7 @@ def dissipative(premises: Premises) -> Bounds:
     if not bounds.complete:
         bounds = with_sums(premises)
     if not bounds.complete:
-        raise NoProof(f"no bound on the solutions was found: {bounds.failure.reason}", bounds.failure.formula)
+        raise NoProof("no comparison bounds every state")
     return bounds
 
 

@@ -20,11 +20,15 @@ class Exists:
 
 @dataclass(frozen=True)
 class Count:
-    """The number of admissible equilibria whose nonzero states are `support` is from `least` to `most`."""
+    """The number of admissible equilibria whose nonzero states are `support` is from `least` to `most`.
+
+    With `by_twos` it differs from `least` by an even number, if roots are counted with their multiplicity.
+    """
 
     support: tuple[sp.Symbol, ...]
     least: int
     most: int
+    by_twos: bool = False
 
 
 @dataclass(frozen=True)

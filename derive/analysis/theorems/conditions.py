@@ -7,11 +7,13 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import Compactor, size
+from derive.algebra.evaluation import Evaluator
 from derive.algebra.polynomials import Poly, Ring, factorise
 from derive.algebra.signs import Context
 
 Case = tuple[Boolean, ...]
 
+NEGLIGIBLE = 1e-30  # at 50 digits
 MOST_CASES = 16
 SLACK = 2  # symbols that clearing denominators may add
 LONG_CONDITION = 150  # symbols; a longer condition is neither factored nor tested for redundancy
@@ -58,6 +60,23 @@ def renamed(condition: Boolean, values: Mapping[sp.Symbol, sp.Expr]) -> Boolean:
     return condition.func(*sides, evaluate=all(side.is_Number for side in sides))
 
 
+def is_met(condition: Boolean, at: Evaluator) -> bool:
+    """Whether relations joined by And, Or and Not hold at a point, to 30 digits."""
+    if isinstance(condition, sp.Not):
+        return not is_met(condition.args[0], at)
+    if not condition.is_Relational:
+        parts = (is_met(part, at) for part in condition.args)
+        return any(parts) if isinstance(condition, sp.Or) else condition is not sp.false and all(parts)
+    try:
+        left, right = map(at, condition.args)
+    except ZeroDivisionError:
+        return False
+    if left.imag or right.imag:
+        return False
+    gap = (left - right) / max(1, abs(left))
+    return ("=" if abs(gap) < NEGLIGIBLE else ">" if gap > 0 else "<") in condition.rel_op.replace("!=", "<>")
+
+
 def either(cases: Sequence[Case]) -> Case:
     """The conditions that say that one of `cases` holds."""
     if len(cases) == 1:
@@ -79,13 +98,18 @@ def readable(context: Context, conditions: Sequence[Boolean]) -> list[Case]:
 
 
 def independent(context: Context, conditions: Sequence[Boolean]) -> Case:
-    """`conditions` without those that the others are shown to imply."""
+    """`conditions` without those that the others are shown to imply, other than by taking a root or a logarithm."""
     kept = list(dict.fromkeys(conditions))
     for condition in sorted(kept, key=size, reverse=True):
         others = [other for other in kept if other != condition]
-        if others and size(condition) <= LONG_CONDITION and context.assuming(*others).holds(condition):
+        plain = [other for other in others if _is_defined(other)]
+        if plain and size(condition) <= LONG_CONDITION and context.assuming(*plain).holds(condition):
             kept = others
     return tuple(kept)
+
+
+def _is_defined(condition: Boolean) -> bool:
+    return all(part.is_Pow and part.exp.is_Integer for part in condition.atoms(sp.Pow, sp.log))
 
 
 def _cases(context: Context, condition: Boolean) -> list[Case]:
@@ -100,15 +124,21 @@ def _cases(context: Context, condition: Boolean) -> list[Case]:
     ring = Ring([margin(condition)])
     sign, unsigned = _unsigned_factors(context, ring, margin(condition))
     strict = is_strict(condition)
+    writers = [Compactor(ring, typical) for typical in (*context.hints[:1], None)]
     if len(unsigned) == 1 and unsigned[0][1] == 1:
-        short = _balanced(ring, sign * unsigned[0][0], strict)
+        short = _balanced(writers, sign * unsigned[0][0], strict)
         if isinstance(margin(short), sp.log):
             return _cases(context, short)
-        return [(short if size(short) <= size(condition) + SLACK else _sides(condition),)]
+        plain = _cancelled(context, _sides(condition))
+        return [(short if size(short) <= size(plain) + SLACK else plain,)]
+    if len(unsigned) == 1 and unsigned[0][1] == 2 and strict and sign > 0:
+        return [(signed(ring.expression(unsigned[0][0]) ** 2),)]
     if not strict or len(unsigned) > 3 or any(power % 2 == 0 for _, power in unsigned):
         return [(condition,)]
     choices = (signs for signs in product((1, -1), repeat=len(unsigned)) if sp.prod(signs) == sign)
-    cases = [tuple(_balanced(ring, s * factor, True) for s, (factor, _) in zip(signs, unsigned)) for signs in choices]
+    cases = [
+        tuple(_balanced(writers, s * factor, True) for s, (factor, _) in zip(signs, unsigned)) for signs in choices
+    ]
     return [case for case in cases if not context.assuming(*case).holds(sp.false)]
 
 
@@ -117,6 +147,16 @@ def _sides(condition: Boolean) -> Boolean:
     parts = sp.Add.make_args(margin(condition))
     losses = [part for part in parts if part.as_coeff_Mul()[0] < 0]
     return less(-sp.Add(*losses), sp.Add(*[part for part in parts if part not in losses]), is_strict(condition))
+
+
+def _cancelled(context: Context, condition: Boolean) -> Boolean:
+    """The inequality without the positive factors that its sides share, and without the denominators of products."""
+    small, large = map(sp.Mul.make_args, condition.args)
+    factors = [factor for factor in small if factor in large]
+    if not any(side.is_Add for side in condition.args):
+        factors += [factor for factor in (*small, *large) if factor.is_Pow and factor.exp.is_negative]
+    shared = sp.Mul(*[factor for factor in dict.fromkeys(factors) if context.sign(factor) == 1])
+    return less(condition.lhs / shared, condition.rhs / shared, is_strict(condition))
 
 
 def _unsigned_factors(context: Context, ring: Ring, expr: sp.Expr) -> tuple[int, list[tuple[Poly, int]]]:
@@ -133,10 +173,13 @@ def _unsigned_factors(context: Context, ring: Ring, expr: sp.Expr) -> tuple[int,
     return sign, unsigned
 
 
-def _balanced(ring: Ring, poly: Poly, strict: bool) -> Boolean:
-    """`poly` > 0, with what is subtracted on the left."""
-    writer = Compactor(ring)
+def _balanced(writers: Sequence[Compactor], poly: Poly, strict: bool) -> Boolean:
+    """`poly` > 0, with what is subtracted on the left. Each writer may turn the factors of a term another way."""
+    ring = writers[0].ring
     gains = ring.context.from_dict({powers: c for powers, c in poly.terms() if c > 0})
-    small, large = (writer.fraction((side, ring.one)) if side != 0 else sp.S.Zero for side in (gains - poly, gains))
-    by_monomial, by_term = less(small, large, strict), _sides(signed(writer.fraction((poly, ring.one)), 1, strict))
+    sides = [writers[0].fraction((side, ring.one)) if side != 0 else sp.S.Zero for side in (gains - poly, gains)]
+    forms = (_sides(signed(writer.fraction((poly, ring.one)), 1, strict)) for writer in writers)
+    by_monomial, by_term = less(*sides, strict=strict), next(forms)
+    if 0 in by_term.args:
+        by_term = min([by_term, *forms], key=lambda form: 0 in form.args)
     return by_term if size(by_term) < 0.8 * size(by_monomial) else by_monomial

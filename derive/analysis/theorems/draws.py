@@ -5,15 +5,20 @@ statement that clearly fails at some point is not put to the prover, which canno
 are the baseline with few values changed, and later ones stray from it by up to three decades.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from functools import lru_cache
 from zlib import crc32
 
 import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.signs import Context, Effort, Point, holds_at
+from derive.algebra.evaluation import Evaluator
+from derive.algebra.signs import Context, Effort, Point
 from derive.algebra.signs.floats import Array, Cloud, Sized
+from derive.analysis.theorems.conditions import is_met
 from derive.model.model import Model
 
 DRAWS = 2000
@@ -26,12 +31,10 @@ class Draws(Cloud):
     def __init__(self, model: Model, solved: dict[sp.Symbol, sp.Expr] | None = None) -> None:
         super().__init__({}, DRAWS)
         self.model, self._solved = model, solved or {}
-        self._columns: dict[sp.Symbol, Array] = {}
         self._verdicts: dict[Boolean, Array] = {}
         self._landed: dict[tuple[Boolean, ...], Draws | None] = {(): self}
         self._contexts: dict[tuple[Boolean, ...], Context] = {}
         self._domains = set(model.bounds(*model.parameters))
-        self._reals = {s for x in model.states if model.domain[x].start < 0 for s in (x, model.starred(x))}
 
     def context(self, hypotheses: Iterable[Boolean]) -> Context:
         """The prover's context for `hypotheses`, with the baseline as a hint, behind this screen."""
@@ -43,7 +46,7 @@ class Draws(Cloud):
     def nearest(self, conditions: Sequence[Boolean]) -> Iterator[Point]:
         """Exact points that meet `conditions`, first those that change the fewest values of the baseline."""
         draws, inside = self.meeting(conditions)
-        held = sp.Tuple(*[c for c in conditions if c not in self._domains]).free_symbols
+        held = {s for c in conditions if c not in self._domains for s in symbols_in(c)}
         usual = {p: value for p, value in self.model.values.items() if p not in held}
         changes = sum(
             (draws.sized(p)[0] != float(v) for p, v in self.model.values.items() if p in held), np.zeros(DRAWS)
@@ -72,37 +75,39 @@ class Draws(Cloud):
         """The values of `expr`, drawing a symbol's when it is first met."""
         if not expr.is_Symbol:
             return super().sized(expr)
-        if expr not in self._columns:
-            self._columns[expr] = self.sized(self._solved[expr])[0] if expr in self._solved else self._draw(expr)
-        return self._columns[expr], None
+        return self.sized(self._solved[expr]) if expr in self._solved else (_column(self.model, expr), None)
 
     def verdicts(self, condition: Boolean) -> Array:
         """At each point, 1 where `condition` clearly holds, -1 where it clearly fails, and otherwise 0."""
         if condition not in self._verdicts:
             with np.errstate(all="ignore"):
-                self._verdicts[condition] = np.broadcast_to(self._judge(condition), DRAWS)
+                self._verdicts[condition] = np.zeros(DRAWS, np.int8) + self._judge(condition)
         return self._verdicts[condition]
 
     def _exact(self, conditions: Sequence[Boolean], columns: Iterable[int], given: Point) -> Iterator[Point]:
-        symbols = sorted({*self.model.parameters, *sp.Tuple(*conditions).free_symbols}, key=lambda s: s.name)
+        symbols = sorted(
+            {*self.model.parameters, *[s for c in conditions for s in symbols_in(c)]}, key=lambda s: s.name
+        )
         for column in columns:
             point = dict(given)
             for symbol in symbols:
                 self._place(symbol, column, point)
-            if holds_at(sp.And(*conditions, evaluate=False), point):
-                yield {symbol: point[symbol] for symbol in symbols}
+            if all(value.is_real for value in point.values()):
+                at = Evaluator(point)
+                if all(is_met(condition, at) for condition in conditions):
+                    yield {symbol: point[symbol] for symbol in symbols}
 
     def _place(self, symbol: sp.Symbol, column: int, point: Point) -> None:
         """Give `symbol` its exact value in `point`."""
         if symbol in point:
             return
         if symbol in self._solved:
-            for other in self._solved[symbol].free_symbols:
+            for other in symbols_in(self._solved[symbol]):
                 self._place(other, column, point)
             point[symbol] = self._solved[symbol].xreplace(point)
             return
-        value, usual = self.sized(symbol)[0][column], self.model.values.get(symbol)
-        point[symbol] = usual if usual is not None and value == float(usual) else sp.Rational(f"{value:.2g}")
+        value, usual = _column(self.model, symbol)[column], self.model.values.get(symbol)
+        point[symbol] = usual if usual is not None and value == float(usual) else _short(f"{value:.2g}")
 
     def _judge(self, condition: Boolean) -> Array:
         if isinstance(condition, sp.And | sp.Or):
@@ -119,22 +124,11 @@ class Draws(Cloud):
         above = (left - right > noise).astype(np.int8) - (right - left > noise)
         return {">": above, "<": -above, "=": -abs(above), "!": abs(above)}[condition.rel_op[0]]
 
-    def _draw(self, symbol: sp.Symbol) -> Array:
-        """Numbers of two digits, mixed with the baseline's value."""
-        rng, progress = np.random.RandomState(crc32(symbol.name.encode())), np.linspace(0, 1, DRAWS)
-        usual, domain = self.model.values.get(symbol), self.model.domain.get(symbol, sp.Interval(0, sp.oo))
-        column = abs(float(usual or 1)) * 10 ** (rng.uniform(-1, 1, DRAWS) * (1 + 2 * progress**2))
-        if domain.start.is_finite and domain.end.is_finite:
-            column = rng.uniform(float(domain.start), float(domain.end), DRAWS)
-        elif domain.start < 0 or symbol in self._reals:
-            column *= rng.choice([1, -1], DRAWS)
-        unit = 10 ** (np.floor(np.log10(abs(column))) - 1)
-        column = np.round(column / unit) * unit
-        return (
-            column
-            if usual is None
-            else np.where(rng.random_sample(DRAWS) < np.sqrt(2 * progress), column, float(usual))
-        )
+
+@lru_cache(maxsize=4)
+def draws_of(model: Model) -> Draws:
+    """The model's cloud, and with it every question that has been answered about the model."""
+    return Draws(model)
 
 
 class _Screened(Context):
@@ -151,21 +145,61 @@ class _Screened(Context):
         return not is_refuted and super().holds(conclusion, effort)
 
 
+@lru_cache(maxsize=256)
+def _column(model: Model, symbol: sp.Symbol) -> Array:
+    """Numbers of two digits, mixed with the baseline's value."""
+    rng, progress = np.random.RandomState(crc32(symbol.name.encode())), np.linspace(0, 1, DRAWS)
+    state = next((x for x in model.states if symbol == model.starred(x)), model.steady(symbol))
+    usual, domain = model.values.get(symbol), model.domain.get(state, sp.Interval(0, sp.oo))
+    column = abs(float(usual or 1)) * 10 ** (rng.uniform(-1, 1, DRAWS) * (1 + 2 * progress**2))
+    if domain.start.is_finite and domain.end.is_finite:
+        column = rng.uniform(float(domain.start), float(domain.end), DRAWS)
+    elif domain.start < 0:
+        column *= rng.choice([1, -1], DRAWS)
+    unit = 10 ** (np.floor(np.log10(abs(column))) - 1)
+    column = np.round(column / unit) * unit
+    return column if usual is None else np.where(rng.random_sample(DRAWS) < np.sqrt(2 * progress), column, float(usual))
+
+
 def _solved(model: Model, equations: Sequence[sp.Expr]) -> dict[sp.Symbol, sp.Expr] | None:
     """Each equation in turn is linear in a symbol that none of those still left holds."""
     solved, left = {}, list(equations)
     while left:
         options = (
-            (equation, symbol, slope)
-            for equation in left
-            for symbol in sorted(
-                equation.free_symbols, key=lambda s: (s in model.parameters, equation.count(s), s.name)
-            )
-            if sum(other.has(symbol) for other in left) == 1 and not (slope := equation.diff(symbol)).has(symbol)
+            (equation, symbol)
+            for equation, counts in zip(left, map(symbols_in, left))
+            for symbol in sorted(counts, key=lambda s: (s in model.parameters, counts[s], s.name))
+            if sum(symbol in symbols_in(other) for other in left) == 1 and _root(equation, symbol) is not None
         )
         if (option := next(options, None)) is None:
             return None
-        equation, symbol, slope = option
-        left.remove(equation)
-        solved[symbol] = -equation.xreplace({symbol: 0}) / slope
+        left.remove(option[0])
+        solved[option[1]] = _root(*option)
     return solved
+
+
+@lru_cache(maxsize=1024)
+def _root(equation: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
+    slope = slope_in(equation, symbol)
+    return None if slope is None or slope == 0 else -equation.xreplace({symbol: sp.S.Zero}) / slope
+
+
+def slope_in(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
+    """The coefficient of `symbol`, if `expr` as written is of first degree in it."""
+    holding = [part for part in expr.args if symbol in symbols_in(part)]
+    if not holding:
+        return sp.S(int(expr == symbol))
+    if not (expr.is_Add or (expr.is_Mul and len(holding) == 1)):
+        return None
+    slopes = [slope_in(part, symbol) for part in holding]
+    return None if None in slopes else expr.func(*slopes, *[x for x in expr.args if expr.is_Mul and x not in holding])
+
+
+@lru_cache(maxsize=8192)
+def symbols_in(item: sp.Basic) -> Counter[sp.Symbol]:
+    """How often each symbol occurs. The result is shared, and must not be changed."""
+    return Counter([item]) if item.is_Symbol else sum(map(symbols_in, item.args), Counter())
+
+
+def _short(digits: str) -> sp.Rational:
+    return sp.Rational(*Decimal(digits).as_integer_ratio())

@@ -51,7 +51,10 @@ def estimate(
         slope = inline(slopes[x], steps)
         if slope.has(sp.Max, sp.Min):
             raise NoProof("a growth rate depends on an earlier bound", slopes[x])
-        premises = premises.needing(signed(slope, -1), f"the losses of {model.steady(x)} outweigh its gains")
+        premises = premises.needing(signed(slope, -1), "losses outweigh gains")
+    for x in members:
+        if bound[x**2] != 0 and region.context.sign(bound[x**2]) != -1:
+            premises = premises.needing(signed(inline(bound[x**2], steps), -1), "each state limits itself")
     total = sp.Add(*[weight * x for x, weight in weights.items()])
     majorant = sp.Add(bound[sp.S.One], *[slopes[x] * x + bound[x**2] * x**2 for x in members])
     if is_single:
@@ -117,8 +120,8 @@ def _gain_bound(region: Region, bound: _Majorant, members: list[sp.Symbol], gain
 def _lower_cubic(region: Region, bound: _Majorant, x: sp.Symbol) -> None:
     """Replace a*x**2 - c*x**3 by a logistic term, as c*x*(x - k)**2 >= 0 allows, with k = a/c if a is positive."""
     a, c = bound[x**2], -bound.parts.pop(x**3)
-    if a != 0 and region.context.sign(a) is None:
-        raise NoProof("the sign of a quadratic term is not known", a * x**2)
+    if (a != 0 and region.context.sign(a) is None) or region.context.sign(c) != 1:
+        raise NoProof("the sign of a term is not known", a * x**2 - c * x**3)
     k = a / c if region.context.sign(a) == 1 else sp.S.One
     bound.parts[x**2] = shortened(a - 2 * c * k)
     bound.add(region, c * k**2 * x)

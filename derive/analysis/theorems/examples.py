@@ -11,12 +11,10 @@ from derive.algebra.evaluation import DIGITS, Evaluator
 from derive.algebra.polynomials import Ring
 from derive.algebra.signs import Point
 from derive.algebra.solutions import real_solutions
-from derive.analysis.theorems.conditions import is_strict, margin
+from derive.analysis.theorems.conditions import is_met, margin
 from derive.analysis.theorems.theorem import Proviso
 from derive.errors import TooLarge
 from derive.model.model import Model
-
-NEGLIGIBLE = 1e-30
 
 
 def meets(model: Model, proviso: Proviso, walls: Sequence[Boolean], values: Mapping[sp.Symbol, sp.Expr]) -> bool:
@@ -42,18 +40,6 @@ def with_equilibrium(conditions: Sequence[Boolean], unknowns: Sequence[sp.Symbol
         if all(is_met(condition, at) for condition in conditions if not isinstance(condition, sp.Eq)):
             return values | {symbol: sp.Float(number, DIGITS) for symbol, number in solution.items()}
     return None
-
-
-def is_met(condition: Boolean, at: Evaluator) -> bool:
-    """Whether inequalities joined by And and Or hold at a point."""
-    if not condition.is_Relational:
-        parts = (is_met(part, at) for part in condition.args)
-        return any(parts) if isinstance(condition, sp.Or) else condition is not sp.false and all(parts)
-    try:
-        value = at(margin(condition))
-    except ZeroDivisionError:
-        return False
-    return not value.imag and bool(value > (NEGLIGIBLE if is_strict(condition) else -NEGLIGIBLE))
 
 
 def _solutions(

@@ -16,19 +16,22 @@ from derive.analysis.theorems.premises import Premises, attempt
 from derive.analysis.theorems.root_counts import count_theorems
 from derive.analysis.theorems.theorem import Finding, NoProof, Theorem, Unproved
 
+_NEVER = "no parameters meet the conditions on its coordinates"
+
 
 def existence_theorems(premises: Premises, family: Equilibrium, siblings: Sequence[Equilibrium]) -> Iterator[Finding]:
     """Conditions on the parameters for a closed form. For a polynomial, conditions on its root, and counts."""
     find = partial(attempt, "existence", family.name)
-    if not family.unknowns:
+    if is_impossible(premises, family):
+        yield Unproved("existence", family.name, _NEVER, settled=True)
+    elif not family.unknowns:
         yield (inside := find(lambda: _criterion(premises, family, admissible=False)))
         if premises.region.walls and isinstance(inside, Theorem):
             admissible = find(lambda: _criterion(premises, family, admissible=True))
             if not isinstance(admissible, Theorem) or admissible.hypotheses != inside.hypotheses:
                 yield admissible
     elif family.radicals and premises.model.domain[family.unknowns[0]].start < 0:
-        root = replace(family, coordinates={family.unknowns[0]: family.radicals[0], **family.coordinates})
-        yield find(lambda: _criterion(premises, replace(root, unknowns=(), constraints=()), admissible=True))
+        yield find(lambda: _criterion(premises, _first_root(family), admissible=True))
     elif family.polynomial is not None:
         criterion = (
             find(lambda: _criterion(premises, family, admissible=True)) if any(family.coordinates.values()) else None
@@ -37,14 +40,23 @@ def existence_theorems(premises: Premises, family: Equilibrium, siblings: Sequen
             yield criterion
         if sum(other.support == family.support for other in siblings) == 1:
             yield from count_theorems(premises, family)
-    elif not family.is_continuum:
+    else:
         yield Unproved("existence", family.name, "its equations do not reduce to one polynomial")
+
+
+def is_impossible(premises: Premises, family: Equilibrium) -> bool:
+    """Whether the formulas of `family` are shown never to give an admissible point."""
+    if family.unknowns and not family.radicals:
+        return False
+    roots = [_first_root(replace(family, radicals=(root,))) for root in family.radicals] or [family]
+    needs = ([*_radicands(root), *conditions_on(premises, root, premises.region.walls)] for root in roots)
+    return all(premises.context.assuming(*conditions).holds(sp.false) for conditions in needs)
 
 
 def conditions_on(premises: Premises, family: Equilibrium, walls: Sequence[Boolean]) -> list[Boolean]:
     """That `family` is in the domain and within `walls`, in the parameters and the unknowns."""
     values = {x: family.at(x) for x in family.coordinates}
-    return [renamed(c, values) for c in (*family.conditions, *admissibility(premises, family.support, walls))]
+    return [renamed(c, values) for c in (*family.conditions, *admissibility(premises.model, family.support, walls))]
 
 
 def _criterion(premises: Premises, family: Equilibrium, admissible: bool) -> Theorem:
@@ -52,21 +64,32 @@ def _criterion(premises: Premises, family: Equilibrium, admissible: bool) -> The
     model, starred = premises.model, stars(premises.model, family.support)
     walls = premises.region.walls if admissible else ()
     own = [
-        c for c in admissibility(premises, family.unknowns, walls) if family.unknowns and _is_on(premises, c, family)
+        c
+        for c in admissibility(premises.model, family.unknowns, walls)
+        if family.unknowns and _is_on(premises, c, family)
     ]
-    radicands = [power.base for x in family.support for power in family.at(x).atoms(sp.Pow) if not power.exp.is_Integer]
-    defined = [signed(base, strict=False) for base in sorted(set(radicands), key=sp.default_sort_key)]
     premises = premises.knowing(*[renamed(c, starred) for c in own])
     cases = readable(
-        premises.context, [renamed(c, starred) for c in (*defined, *conditions_on(premises, family, walls))]
+        premises.context, [renamed(c, starred) for c in (*_radicands(family), *conditions_on(premises, family, walls))]
     )
     if not cases:
-        raise NoProof("it never lies in the region" if admissible else "it never lies in the domain")
+        raise NoProof(_NEVER, settled=True)
     premises = premises.knowing(*[zero(constraint.xreplace(starred)) for constraint in family.constraints])
     conclusion = Exists(tuple(family.at(x).xreplace(starred) for x in model.states), family.support, admissible)
     hypotheses = either(cases)
     theorem = premises.assuming(*hypotheses).conclude("existence", family.name, conclusion, Coordinates(), iff=True)
     return replace(theorem, hypotheses=hypotheses, region=tuple(own))
+
+
+def _first_root(family: Equilibrium) -> Equilibrium:
+    coordinates = {family.unknowns[0]: family.radicals[0], **family.coordinates}
+    return replace(family, coordinates=coordinates, unknowns=(), constraints=())
+
+
+def _radicands(family: Equilibrium) -> list[Boolean]:
+    """That the roots in the coordinates are real."""
+    bases = {power.base for x in family.support for power in family.at(x).atoms(sp.Pow) if not power.exp.is_Integer}
+    return [signed(base, strict=False) for base in sorted(bases, key=sp.default_sort_key)]
 
 
 def _is_on(premises: Premises, condition: Boolean, family: Equilibrium) -> bool:

@@ -87,7 +87,7 @@ def admissible_interval(premises: Premises, family: Equilibrium) -> Interval:
     low, high = premises.region.ends(u)
     if premises.model.domain[u].start < 0:
         raise NoProof("its polynomial is in a state that may be negative")
-    margins = [family.at(margin(c)) for c in admissibility(premises, family.support, premises.region.walls)]
+    margins = [family.at(margin(c)) for c in admissibility(premises.model, family.support, premises.region.walls)]
     ring = Ring([*margins, *map(family.at, family.nonzero)], first=[u])
     polys = [poly for e in (*margins, *map(family.at, family.nonzero)) for poly in ring.ratio(e) if poly != 0]
     cuts = []

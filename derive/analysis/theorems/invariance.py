@@ -27,10 +27,11 @@ from derive.model.model import Model
 def invariance_theorems(premises: Premises) -> Iterator[Finding]:
     """That the states keep to their domains, and then whether the region of `assume` is invariant."""
     if premises.model.bounds(*premises.model.states):
-        yield attempt("positivity", "", lambda: _positivity(premises))
+        found = attempt("positivity", "", lambda: _positivity(premises))
+        yield _with_exit(premises, found, premises.model.bounds(*premises.model.states))
     if premises.region.walls:
         found = attempt("invariance", "", lambda: invariant(premises, premises.region.walls))
-        yield found if isinstance(found, Theorem) else _with_exit(premises, found)
+        yield _with_exit(premises, found, premises.region.walls)
 
 
 def invariant(premises: Premises, own: Sequence[Boolean]) -> Theorem:
@@ -60,7 +61,7 @@ def confine(premises: Premises, conditions: Sequence[Boolean]) -> tuple[Premises
         inward = signed(rate, side, strict=not region.is_linear(condition))
         if inward is not sp.true:
             on_wall = region.narrowed(place if region.moves(rate) else ())
-            found = replace(premises, region=on_wall).everywhere(inward, "the flow does not point outwards on a wall")
+            found = replace(premises, region=on_wall).everywhere(inward, "the flow stays within each wall")
             premises = replace(found, region=region)
         walls.append(Wall(condition, quantity, rate))
     return premises, tuple(walls)
@@ -112,16 +113,16 @@ def _substituted(model: Model, rate: sp.Expr, state: sp.Symbol, value: sp.Expr) 
     return shortened(sp.Add(*[shortened(term, model.values) for term in terms(found)]), model.values)
 
 
-def _with_exit(premises: Premises, failure: Finding) -> Finding:
-    """Add a point of a wall where the flow leaves the region, if one is found."""
+def _with_exit(premises: Premises, failure: Finding, walls: Sequence[Boolean]) -> Finding:
+    """Add a point of one of `walls` where the flow leaves the region, if there is no proof and one is found."""
     model, region = premises.model, premises.region
-    if model.delays or staying(premises, region.walls) == ():
+    if model.delays or isinstance(failure, Theorem):
         return failure
-    for wall in region.walls:
+    for wall in walls:
         rate = sp.Add(*[differentiate(margin(wall), x) * f for x, f in zip(model.states, model.rhs)])
         others = [signed(margin(edge)) for edge in region.edges if edge != wall]
         on_wall = sp.Eq(wall.lhs, wall.rhs, evaluate=False)
         point = Context([*premises.setting, *others, on_wall, signed(rate, -1)], [model.values]).find_point()
         if point is not None:
-            return Unproved("invariance", "", "the flow points outwards on a wall", on_wall, point, settled=True)
+            return Unproved(failure.topic, "", "the flow points outwards on a wall", on_wall, point, settled=True)
     return failure

@@ -75,8 +75,8 @@ def invasion_theorems(premises: Premises, family: Equilibrium, siblings: Sequenc
             yield attempt("invasion", family.name, partial(_threshold, premises, family, siblings, group))
 
 
-def sure_invader(premises: Premises, family: Equilibrium, siblings: Sequence[Equilibrium]) -> sp.Symbol | None:
-    """An absent state that is shown to grow at `family`, whatever the parameters."""
+def is_invaded(premises: Premises, family: Equilibrium, siblings: Sequence[Equilibrium]) -> bool:
+    """Whether an absent state is shown to grow at `family`, whatever the parameters."""
     model = premises.model
     absent = [x for x in model.states if x not in family.support]
     for group in extinguishable(model):
@@ -84,19 +84,25 @@ def sure_invader(premises: Premises, family: Equilibrium, siblings: Sequence[Equ
             if len(group) == 1 and group[0] in absent:
                 grows = renamed(invades(growth(premises.region, group, absent)), stars(model, family.support))
                 if at_family(premises, family, siblings).proves(grows):
-                    return group[0]
-    return None
+                    return True
+    return False
 
 
 def growth(region: Region, group: Sequence[sp.Symbol], absent: Collection[sp.Symbol]) -> Growth:
-    """A gain counts as a birth, unless it is a transfer from another class of the group."""
+    """A gain counts as a birth, unless it is a transfer from another class of the group.
+
+    Where some class gains by contact, one that others produce only at constant rates has no births: free virus, say.
+    """
     if len(group) > MOST_CLASSES:
         raise NoProof(f"the absent group has more than {MOST_CLASSES} classes")
     rows = rows_of(region)
     births, transitions = sp.zeros(len(group)), sp.zeros(len(group))
+    gains = {x: [piece for piece in rows[x] if region.sign(piece) == 1] for x in group}
+    by_contact = [x for x in group if not all(map(region.is_linear, gains[x]))]
     for i, x in enumerate(group):
         for piece in rows[x]:
-            is_birth = region.sign(piece) == 1 and transfer_source(region, rows, x, piece) is None
+            is_produced = bool(by_contact) and x not in by_contact and not piece.has(x)
+            is_birth = piece in gains[x] and not is_produced and transfer_source(region, rows, x, piece) is None
             for j, y in enumerate(group):
                 slope = on_face(region.model, differentiate(piece, y), absent) if piece.has(y) else sp.S.Zero
                 if slope is None or any(power.base == 0 for power in slope.atoms(sp.Pow)):
@@ -131,9 +137,8 @@ def _threshold(
     point = tuple(starred.values())
     is_fed = any(term != 0 and not on_face(model, term, model.states) for term in sp.Add.make_args(found.births[0, 0]))
     if len(group) == 1 and not (is_fed and all(map(premises.proves, rates.sound))):
-        return premises.conclude(
-            "invasion", family.name, Threshold(point, group, rates.matrix[0, 0], 0), NextGeneration()
-        )
+        rate = shortened(rates.matrix[0, 0], model.values)
+        return premises.conclude("invasion", family.name, Threshold(point, group, rate, 0), NextGeneration())
     for condition in rates.sound:
         premises = premises.needing(condition, "the next-generation method applies")
     conclusion = Threshold(point, group, rates.number, 1)

@@ -58,7 +58,7 @@ def _exact(premises: Premises, linear: Linearisation) -> Theorem:
     ]
     if sp.false in required and any(block.eigenvalue == 0 for block in linear.blocks):
         raise NoProof("an eigenvalue is zero, so that the linearisation does not decide")
-    sources = [signed(expr, -1) for block in linear.blocks for expr in block.hurwitz]
+    positives = [expr for block in linear.blocks for expr in block.hurwitz]
     entries = (
         linear.entries if len(linear.entries) <= MOST_ENTRIES and any(len(b.states) > 1 for b in linear.blocks) else ()
     )
@@ -66,17 +66,16 @@ def _exact(premises: Premises, linear: Linearisation) -> Theorem:
     argument = Hurwitz(tuple(required), signs=tuple(signed(name, sign) for name, sign in signs.items()))
     always: list[Boolean] = []
     left: list[Boolean] = []
-    for condition, reverse in zip(required, sources):
-        sign = _sign(premises, reverse.lhs, signs)
+    for condition, expr in zip(required, positives):
+        sign = _sign(premises, expr, signs)
         if sign == -1:
-            never = replace(argument, never=condition if condition.is_Relational else None)
-            return premises.conclude("stability", family.name, Unstable(point), never, definitions=())
+            return premises.conclude("stability", family.name, Unstable(point), argument, definitions=())
         (always if sign else left).append(condition)
     forms = [_short_form(premises, family, condition) for condition in left]
     named = [condition for condition, form in zip(left, forms) if form is None]
     cases = premises.cases([form for form in forms if form is not None])
     if not cases:
-        raise NoProof("the Routh-Hurwitz conditions never hold together, though they may fail only by equality")
+        raise NoProof("the Routh-Hurwitz conditions never hold together", settled=True)
     hypotheses = (*either(cases), *named)
     argument = replace(argument, always=tuple(c for c in always if c is not sp.true))
     definitions = premises.definitions if named else ()

@@ -33,6 +33,7 @@ MOST_STATES = 8
 
 def lyapunov_stability(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theorem:
     """That the equilibrium of `premises` is globally stable, by the first of the engine's functions that shows it."""
+    _require_damping(premises, support)
     failures = []
     for terms in _choices(premises, support):
         try:
@@ -74,6 +75,18 @@ def basin(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theore
     argument = replace(argument, minors=tuple(minors))
     premises = premises.assuming(*map(signed, minors))
     return premises.conclude("global", name, Stable(tuple(starred.values())), argument, region=premises.region.walls)
+
+
+def _require_damping(premises: Premises, support: Sequence[sp.Symbol]) -> None:
+    """Along the line on which one state alone deviates, its term must not rise."""
+    model, starred = premises.model, stars(premises.model, support)
+    for x, f in zip(model.states, model.rhs):
+        entry = on_face(model, differentiate(f, x), [y for y in model.states if y not in support])
+        if x in support and entry is not None and premises.quick.proves(signed(entry.xreplace(starred))):
+            raise NoProof(
+                "its Jacobian always has a positive diagonal entry, so that every sum of Volterra and quadratic terms "
+                "rises somewhere near it"
+            )
 
 
 def _weight_in(
@@ -140,7 +153,7 @@ def _prove(premises: Premises, weights: Weights, terms: Deviations, name: str, g
         if not premises.quick.proves(signed(rates[x], -1)) and x in in_turn(terms.region, terms.point, others):
             strict.remove(x)
     for x in terms.absent:
-        premises = premises.needing(signed(rates[x], -1, x in strict), f"the derivative falls with {x}")
+        premises = premises.needing(signed(rates[x], -1, x in strict), "the function falls with each absent state")
     majorant = sp.Add(*[rate * x for x, rate in rates.items()])
     argument = replace(argument, majorant=majorant, pinned=(*pinned, *strict), estimates=tuple(estimates), given=given)
     return _conclude(premises, argument, terms, name)
@@ -164,7 +177,8 @@ def _balance(premises: Premises, terms: Deviations, weights: Weights) -> tuple[P
             rates[state] += scale
         elif terms.region.sign(piece) != -1:
             raise NoProof("a term of the derivative is not shown to be at most linear in the absent states", piece)
-    free = [w for w in premises.weights if not any(weights[x].has(w) for x in terms.present)]
+    is_diagonal = bool(premises.weights and terms.absent) and all(x == y for x, y in terms.coefficients(weights))
+    free = [w for w in premises.weights if is_diagonal or not any(weights[x].has(w) for x in terms.present)]
     if not free:
         return premises, weights, rates
     for w in free:

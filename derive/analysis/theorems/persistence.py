@@ -14,12 +14,12 @@ from sympy.logic.boolalg import Boolean
 from sympy.utilities.iterables import strongly_connected_components
 
 from derive.analysis.equilibrium import Equilibrium
-from derive.analysis.faces import Face, faces, on_face, per_capita
-from derive.analysis.theorems.anchors import at_other, sole_formula
+from derive.analysis.faces import Face, on_face, per_capita
+from derive.analysis.theorems.anchors import at_other, closed_faces, closed_families, sole_formula
 from derive.analysis.theorems.arguments import Invasions, Repulsion
 from derive.analysis.theorems.boundedness import dissipative
 from derive.analysis.theorems.conclusions import Persistent
-from derive.analysis.theorems.conditions import closed, renamed, signed
+from derive.analysis.theorems.conditions import closed, renamed, signed, zero
 from derive.analysis.theorems.dulac import dulac
 from derive.analysis.theorems.existence import conditions_on
 from derive.analysis.theorems.flows import extinguishable
@@ -40,7 +40,9 @@ def persistent(premises: Premises, families: Sequence[Equilibrium]) -> Theorem:
     if model.delays or any(model.domain[x].start < 0 for x in model.states):
         raise NoProof("the method is for ordinary differential equations whose states are never negative")
     groups = extinguishable(model)
-    premises, argument = repelling(regular(dissipative(regular(premises)).premises), groups, families)
+    premises, argument = repelling(
+        regular(dissipative(regular(premises)).premises), groups, closed_families(model, families)
+    )
     kept = _kept_up(premises, groups)
     loose = [group for group in groups if kept.isdisjoint(group)]
     if not kept and not loose:
@@ -54,16 +56,15 @@ def persistent(premises: Premises, families: Sequence[Equilibrium]) -> Theorem:
 def repelling(
     premises: Premises, groups: Sequence[Group], families: Sequence[Equilibrium]
 ) -> tuple[Premises, Invasions]:
-    """Premises under which each of `groups` persists, given that solutions are uniformly bounded."""
+    """Premises under which each of `groups` persists, given bounded solutions and the `closed_families`."""
     if len(groups) > MOST_GROUPS:
         raise NoProof(f"more than {MOST_GROUPS} groups can die out separately")
-    boundary = faces(premises.model)
     done: list[Repulsion] = []
     while pending := [group for group in groups if group not in [step.group for step in done]]:
         failures = []
         for group in pending:
             try:
-                premises, step = _repel(premises, group, [step.group for step in done], boundary, families)
+                premises, step = _repel(premises, group, [step.group for step in done], families)
             except NoProof as failure:
                 failures.append(failure)
                 continue
@@ -81,14 +82,14 @@ def face_name(face: Face, families: Sequence[Equilibrium]) -> str:
 
 
 def _repel(
-    premises: Premises, group: Group, before: list[Group], boundary: list[Face], families: Sequence[Equilibrium]
+    premises: Premises, group: Group, before: list[Group], families: Sequence[Equilibrium]
 ) -> tuple[Premises, Repulsion]:
     listed = []
-    for face in boundary:
+    for face in closed_faces(premises.model):
         if set(group) <= set(face.absent) and not any(set(other) <= set(face.absent) for other in before):
             rates = growth(premises.region, group, face.absent)
             for condition in [*(rates.sound if len(group) > 1 else []), invades(rates)]:
-                premises = _at_each(premises, face, condition, families, f"{', '.join(map(str, group))} can invade")
+                premises = _at_each(premises, face, condition, families, "each face repels")
             listed.append((face_name(face, families), invades(rates)))
     positive = _kept_up(premises, before)
     if len(group) > 1:
@@ -107,9 +108,10 @@ def _at_each(
     goal = renamed(condition, values)
     if there.quick.proves(goal):
         return premises
-    family, walls = sole_formula(premises, face, families), [*map(closed, premises.region.walls)]
-    if family is not None and all(map(premises.quick.proves, conditions_on(premises, family, walls))):
-        return premises.needing(renamed(condition, {x: family.at(x) for x in premises.model.states}), purpose)
+    if (family := sole_formula(premises, face, families)) is not None:
+        walls = [*map(closed, premises.region.walls)]
+        if all(map(premises.quick.proves, conditions_on(premises, family, walls))):
+            return premises.needing(renamed(condition, {x: family.at(x) for x in premises.model.states}), purpose)
     if there.thorough and there.proves(goal):
         return premises
     if condition.is_Relational and not premises.region.moves(condition):
@@ -145,11 +147,11 @@ def _settle(premises: Premises, step: Repulsion, positive: Collection[sp.Symbol]
     if len(step.group) == 1 and None not in rates and all(map(region.is_linear, [*rates, *region.walls])):
         return premises, replace(step, settling="linear")
     if len(field) > 2:
-        raise NoProof(f"the face without {', '.join(map(str, step.group))} may hold more than equilibria")
+        raise NoProof("a face may hold more than equilibria", zero(sp.Add(*step.group)))
     try:
         premises, test = dulac(premises, list(field))
     except NoProof as failure:
-        raise NoProof(f"a cycle of {' and '.join(map(str, field))} on the boundary is not excluded") from failure
+        raise NoProof("a cycle is not excluded on a face", zero(sp.Add(*step.group))) from failure
     return premises, replace(step, settling="plane", dulac=test)
 
 

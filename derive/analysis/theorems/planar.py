@@ -11,8 +11,8 @@ import sympy as sp
 
 from derive.algebra.calculus import differentiate
 from derive.analysis.equilibrium import Equilibrium
-from derive.analysis.faces import Face, faces
-from derive.analysis.theorems.anchors import at_other, sole_formula, stars
+from derive.analysis.faces import Face
+from derive.analysis.theorems.anchors import at_other, closed_faces, closed_families, sole_formula, stars
 from derive.analysis.theorems.arguments import Planar
 from derive.analysis.theorems.boundedness import dissipative
 from derive.analysis.theorems.conclusions import Attracts
@@ -35,7 +35,7 @@ def planar_stability(
     if len(model.states) > 2 or model.delays or not support or any(model.domain[x].start != 0 for x in model.states):
         raise NoProof("the Poincare-Bendixson argument is for one or two populations")
     premises.region.require_convex()
-    starred, groups = stars(model, support), extinguishable(model)
+    starred, groups, families = stars(model, support), extinguishable(model), closed_families(model, families)
     if any(len(group) > 1 for group in groups) and len(support) == 1:
         raise NoProof("an axis is not invariant")
     premises, _ = confine(regular(premises), premises.region.edges)
@@ -43,10 +43,10 @@ def planar_stability(
     if len(support) < len(model.states):
         premises = _stable_on_axis(premises, support[0])
     elif len(support) == 2:
-        premises, test = dulac(premises, model.states)
+        premises, test = dulac(premises, model.states, starred)
     bounds = dissipative(premises)
     premises, invasions = repelling(bounds.premises, [g for g in groups if set(g) <= set(support)], families)
-    for face in faces(model):
+    for face in closed_faces(model):
         if set(face.present) == set(support):
             premises = _at_most_one(premises, face, families)
         elif not any(set(step.group) <= set(face.absent) for step in invasions.repulsions):
@@ -61,8 +61,8 @@ def _stable_on_axis(premises: Premises, present: sp.Symbol) -> Premises:
     if (absent,) not in extinguishable(model):
         raise NoProof("an axis is not invariant")
     starred = stars(model, [present])
-    face = next(face for face in faces(model) if face.present == (present,))
-    along = differentiate(face.equations[0], present) if face.equations else sp.S.Zero
+    rates = [rate for face in closed_faces(model) if face.present == (present,) for rate in face.equations]
+    along = differentiate(rates[0], present) if rates else sp.S.Zero
     across = invades(growth(premises.region, [absent], [absent]))
     for condition in (signed(along, -1), signed(across.lhs, -1) if across.is_Relational else ~across):
         premises = premises.needing(renamed(condition, starred), "the equilibrium is linearly stable")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any
 
@@ -10,8 +10,9 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import size
+from derive.algebra.evaluation import Evaluator
 from derive.algebra.polynomials import Ring, irreducible_factors
-from derive.algebra.signs import Context, Point, holds_at
+from derive.algebra.signs import Context, Point
 from derive.algebra.steps import Let, inline
 from derive.analysis.theorems.arguments import Argument
 from derive.analysis.theorems.conclusions import Conclusion
@@ -19,13 +20,14 @@ from derive.analysis.theorems.conditions import (
     LONG_CONDITION,
     Case,
     independent,
+    is_met,
     is_strict,
     margin,
     readable,
     renamed,
     signed,
 )
-from derive.analysis.theorems.draws import Draws
+from derive.analysis.theorems.draws import draws_of
 from derive.analysis.theorems.examples import meets, with_equilibrium
 from derive.analysis.theorems.region import Region
 from derive.analysis.theorems.suprema import supremum
@@ -101,8 +103,10 @@ class Premises:
             return self.assuming(condition)
         cases = self.cases([full])
         if not cases:
-            raise NoProof(f"it is not shown, for any parameter values, that {purpose}")
-        usual = [case for case in cases if holds_at(sp.And(*case), self.model.values)] if len(cases) > 1 else []
+            raise NoProof(f"no parameters meet the method's condition that {purpose}")
+        values = self.model.values
+        known = [case for case in cases if len(cases) > 1 and sp.Tuple(*case).free_symbols <= values.keys()]
+        usual = [case for case in known if all(is_met(part, Evaluator(values)) for part in case)]
         return self.assuming(*(usual or cases)[0])
 
     def cases(self, conditions: Sequence[Boolean]) -> list[Case]:
@@ -164,7 +168,7 @@ class Premises:
     def conclude(self, topic: Topic, subject: str, conclusion: Conclusion, argument: Argument, **more: Any) -> Theorem:
         """The theorem, or NoProof if hypotheses that the engine chose have no example."""
         if self.example is None and not self.fixed:
-            raise NoProof("no parameter values were found that meet the conditions that the method needs")
+            raise NoProof("no parameters were found that meet the method's conditions")
         hypotheses = self.hypotheses
         if not self.fixed and not self.definitions:
             hypotheses = independent(self.region.draws.context(self.setting), hypotheses)
@@ -203,7 +207,12 @@ class Premises:
 
 def premises_of(model: Model, given: Sequence[Boolean] | None = None) -> Premises:
     """The engine's own premises, with the model's `assume`; or else fixed ones, with exactly what is `given`."""
-    blank = Region(Draws(model), (), ())
+    return _premises_of(model, None if given is None else tuple(given))
+
+
+@lru_cache(maxsize=4)
+def _premises_of(model: Model, given: tuple[Boolean, ...] | None) -> Premises:
+    blank = Region(draws_of(model), (), ())
     stated = [part for condition in (model.assume if given is None else given) for part in sp.And.make_args(condition)]
     stated = sorted(dict.fromkeys(stated), key=sp.default_sort_key)
     domains = model.bounds(*model.states)
@@ -228,6 +237,6 @@ def attempt(topic: Topic, subject: str, prove: Callable[[], Theorem]) -> Finding
     try:
         return prove()
     except NoProof as failure:
-        return Unproved(topic, subject, failure.reason, failure.formula)
+        return Unproved(topic, subject, failure.reason, failure.formula, settled=failure.settled)
     except TooLarge as limit:
         return Unproved(topic, subject, f"the formulas grow too large ({limit})")

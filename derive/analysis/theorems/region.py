@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.signs import Context
 from derive.algebra.substitution import isolate
 from derive.analysis.theorems.conditions import closed, less, margin, renamed, signed
-from derive.analysis.theorems.draws import Draws
+from derive.analysis.theorems.draws import Draws, slope_in, symbols_in
 from derive.analysis.theorems.theorem import NoProof
 from derive.model.model import Model
 
@@ -35,7 +35,7 @@ class Region:
 
     def moves(self, item: sp.Basic) -> bool:
         """Whether `item` holds a state or a delayed state."""
-        return not item.free_symbols.isdisjoint(self.model.arguments)
+        return not symbols_in(item).keys().isdisjoint(self.model.arguments)
 
     @cached_property
     def edges(self) -> tuple[Boolean, ...]:
@@ -86,7 +86,8 @@ class Region:
     def is_linear(self, item: sp.Basic) -> bool:
         """Whether an expression, or the wall that an inequality describes, is of first degree in the states."""
         expr = margin(item) if item.is_Relational else item
-        return not any(self.moves(expr.diff(x)) for x in self.model.arguments if expr.has(x))
+        slopes = (slope_in(expr, x) for x in self.model.arguments)
+        return all(slope is not None and not self.moves(slope) for slope in slopes)
 
     def require_convex(self) -> None:
         """Raise NoProof unless all walls are flat, so that the region holds whatever an orbit in it surrounds."""

@@ -8,7 +8,6 @@ from math import comb
 
 import sympy as sp
 
-from derive.algebra.compact import size
 from derive.algebra.steps import Let, inline
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.naming import free_stems, numbered
@@ -21,10 +20,15 @@ from derive.analysis.theorems.theorem import Finding, NoProof, Theorem
 
 
 def count_theorems(premises: Premises, family: Equilibrium) -> Iterator[Finding]:
-    """When there is an odd number of admissible equilibria, and then when there is exactly one."""
+    """When there is an odd number of admissible equilibria, when an even number, and when exactly one."""
     interval = cache(partial(admissible_interval, premises, family))
-    yield (odd := attempt("existence", family.name, lambda: _odd_count(interval())))
-    is_open = isinstance(odd, Theorem) and odd.conclusion != Count(family.support, 1, 1)
+    odd = attempt("existence", family.name, lambda: _by_ends(interval(), 1))
+    if isinstance(odd, Theorem) and odd.iff:
+        yield odd
+        return
+    even = attempt("existence", family.name, lambda: _by_ends(interval(), 0))
+    yield from [found for found in (odd, even) if isinstance(found, Theorem)] or [odd]
+    is_open = isinstance(odd, Theorem) and odd.conclusion != Count(family.support, 1, 1, True)
     if is_open and isinstance(unique := attempt("existence", family.name, lambda: _unique(interval())), Theorem):
         yield unique
 
@@ -62,21 +66,24 @@ def _is_below(premises: Premises, point: sp.Expr, end: sp.Expr) -> bool:
     return end is sp.oo or premises.proves(less(point, end))
 
 
-def _odd_count(interval: Interval) -> Theorem:
-    premises, polynomial = interval.premises, interval.polynomial
+def _by_ends(interval: Interval, least: int) -> Theorem:
+    """Opposite signs at the ends for an odd number of roots, if `least` is 1; equal signs for an even number."""
+    premises, polynomial, turn = interval.premises, interval.polynomial, (-1) ** least
     values = [interval.value(end) for end in (interval.low, interval.high)]
-    known = [premises.quick.sign(inline(value, interval.steps)) for value in values]
-    first = known[0] or (-known[1] if known[1] else sign_at(premises, inline(values[0], interval.steps)))
-    if known[0] and known[0] == known[1]:
-        raise NoProof("its polynomial has the same sign at both ends of the admissible interval")
+    known = [premises.quick.sign(inline(value, interval.steps)) or 0 for value in values]
+    if known[0] * known[1] == -turn or not (least or any(known)):
+        raise NoProof("the signs of its polynomial at the ends of the admissible interval do not decide")
+    first = known[0] or turn * known[1] or sign_at(premises, inline(values[0], interval.steps)) or 1
+    if not least and _most(interval.signs(premises), (1, 1)) > 2:
+        raise NoProof("its polynomial may have many admissible roots")
     if any(value.has(*[step.symbol for step in polynomial.coefficients]) for value in values):
         premises = premises.defining(*interval.steps)
-    for value, side, is_known in zip(values, (first, -first), known):
-        premises = premises if is_known else premises.needing(signed(value, side), "the polynomial changes sign")
+    for value, side, is_known in zip(values, (first, turn * first), known):
+        premises = premises if is_known else premises.needing(signed(value, side), "the polynomial has the right signs")
     signs = interval.signs(premises)
     proved = tuple(signed(step.symbol, sign) for step, sign in zip(polynomial.coefficients, signs) if sign)
-    argument = RootCount(polynomial.variable, interval.low, interval.high, (first, -first), proved)
-    count = Count(interval.family.support, 1, _most(signs, argument.ends))
+    argument = RootCount(polynomial.variable, interval.low, interval.high, (first, turn * first), proved)
+    count = Count(interval.family.support, least, _most(signs, argument.ends), by_twos=True)
     return interval.conclude(premises, count, argument, iff=count.most == 1 and _is_necessary(interval, premises))
 
 
@@ -96,10 +103,7 @@ def _unique(interval: Interval) -> Theorem:
     """Map the interval onto the positive half-line, and ask for the one change of sign that the example has."""
     premises, polynomial, model = interval.premises, interval.polynomial, interval.premises.model
     names, degree = [step.symbol for step in polynomial.coefficients][::-1], polynomial.degree
-    stem = polynomial.variable.name.replace("_", "")
-    ends = [Let(model.fresh(f"{stem}_min"), interval.low), Let(model.fresh(f"{stem}_max"), interval.high)]
-    short = tuple(end for end in ends if size(end.value) > 3)
-    low, high = (end.symbol if end in short else end.value for end in ends)
+    low, high = interval.low, interval.high
     transformed: tuple[Let, ...] = ()
     if (low, high) != (0, sp.oo):
         stem = next(free_stems(model, "DFUVW", [name.name for name in names]))
@@ -107,7 +111,7 @@ def _unique(interval: Interval) -> Theorem:
             sp.Add(*[a * _weight(degree, j, k, low, high) for j, a in enumerate(names)]) for k in range(degree + 1)
         ]
         transformed = tuple(map(Let, numbered(model, stem, 0), values))
-    steps = (*interval.steps, *short, *transformed)
+    steps = (*interval.steps, *transformed)
     symbols = [step.symbol for step in transformed] or names
     signs = [sign_at(premises, inline(symbol, steps)) for symbol in symbols]
     if changes(signs) != 1 or 0 in (signs[0], signs[-1]):
@@ -116,7 +120,7 @@ def _unique(interval: Interval) -> Theorem:
     pattern = [signed(s, sign or 1, k in (0, degree)) for k, (s, sign) in enumerate(zip(symbols, signs))]
     premises = premises.assuming(*[c for c in pattern if transformed or not premises.proves(c)])
     argument = RootCount(
-        polynomial.variable, interval.low, interval.high, (signs[0], signs[-1]), (), (*short, *transformed)
+        polynomial.variable, low, high, (signs[0], signs[-1]), (), tuple(s.symbol for s in transformed)
     )
     return interval.conclude(premises, Count(interval.family.support, 1, 1), argument)
 

@@ -9,14 +9,14 @@ from derive.analysis.stability import Linearisation
 from derive.analysis.theorems.anchors import at_family
 from derive.analysis.theorems.boundedness import boundedness_theorems
 from derive.analysis.theorems.dulac import no_cycle
-from derive.analysis.theorems.existence import existence_theorems
+from derive.analysis.theorems.existence import existence_theorems, is_impossible
 from derive.analysis.theorems.invariance import invariance_theorems
-from derive.analysis.theorems.invasion import invasion_theorems, sure_invader
+from derive.analysis.theorems.invasion import invasion_theorems, is_invaded
 from derive.analysis.theorems.local import stability_theorems
 from derive.analysis.theorems.lyapunov import basin, candidate_stability, lyapunov_stability
 from derive.analysis.theorems.persistence import persistent
 from derive.analysis.theorems.planar import planar_stability
-from derive.analysis.theorems.premises import Premises, attempt, premises_of
+from derive.analysis.theorems.premises import Premises, attempt, premises_of, written_out
 from derive.analysis.theorems.theorem import Finding, Theorem, Topic, Unproved
 from derive.model.model import Model
 
@@ -50,17 +50,16 @@ def stability(model: Model, families: Families, linearisations: Sequence[Lineari
 
 def persistence(model: Model, families: Families, linearisations: Sequence[Linearisation]) -> tuple[Finding, ...]:
     """Invasion rates and reproduction numbers, then uniform persistence."""
-    if any(model.domain[x].start < 0 for x in model.states):
+    if model.delays or any(model.domain[x].start < 0 for x in model.states):
         return ()
-    find = partial(invasion_theorems, siblings=families)
-    rates = () if model.delays else _for_each("invasion", model, families, find)
+    rates = _for_each("invasion", model, families, partial(invasion_theorems, siblings=families))
     return (*rates, attempt("persistence", "", lambda: persistent(premises_of(model), families)))
 
 
 def attraction(model: Model, families: Families, linearisations: Sequence[Linearisation]) -> tuple[Finding, ...]:
     """The Bendixson-Dulac test, and the global stability of each equilibrium."""
     if model.delays:
-        return (Unproved("global", "", "the methods are for ordinary differential equations"),)
+        return ()
     cycles = [attempt("dulac", "", lambda: no_cycle(premises_of(model)))] if len(model.states) == 2 else []
     return (*cycles, *_for_each("global", model, families, partial(_global, families=families)))
 
@@ -82,7 +81,8 @@ def _for_each(
     if len(families) > MOST_FAMILIES:
         return (Unproved(topic, "", f"there are more than {MOST_FAMILIES} families of equilibria"),)
     base = premises_of(model)
-    return tuple(found for family in families if not family.is_continuum for found in find(base, family))
+    chosen = [f for f in families if not f.is_continuum and (topic == "existence" or not is_impossible(base, f))]
+    return tuple(found for family in chosen for found in find(base, family))
 
 
 def _global(base: Premises, family: Equilibrium, families: Families) -> Iterator[Finding]:
@@ -92,8 +92,8 @@ def _global(base: Premises, family: Equilibrium, families: Families) -> Iterator
     def by(method: Callable[..., Theorem], *more: object) -> Finding:
         return attempt("global", name, lambda: method(at_family(base, family, families), name, support, *more))
 
-    if (invader := sure_invader(base, family, families)) is not None:
-        yield Unproved("global", name, f"{invader} can always invade it", settled=True)
+    if is_invaded(base, family, families):
+        yield Unproved("global", name, "an absent state can always invade", settled=True)
         return
     if name in model.lyapunov:
         yield (given := by(candidate_stability, model.lyapunov[name]))
@@ -103,7 +103,18 @@ def _global(base: Premises, family: Equilibrium, families: Families) -> Iterator
     is_best = isinstance(found[0], Theorem) and not found[0].hypotheses
     if len(model.states) <= 2 and not is_best and isinstance(planar := by(planar_stability, families), Theorem):
         found.append(planar)
-    yield from [theorem for theorem in found if isinstance(theorem, Theorem)] or found
+    proved = [theorem for theorem in found if isinstance(theorem, Theorem)]
+    if len(proved) == 2:
+        proved = next(([a] for a, b in (proved, proved[::-1]) if _covers(base, a, b)), proved)
     is_interior = 1 < len(support) == len(model.states)
-    if is_interior and isinstance(found[0], Unproved) and isinstance(local := by(basin), Theorem):
-        yield local
+    if not proved and is_interior and isinstance(local := by(basin), Theorem):
+        proved.append(local)
+    yield from proved or found
+
+
+def _covers(base: Premises, strong: Theorem, weak: Theorem) -> bool:
+    """Whether the hypotheses of `weak` are shown to imply those of `strong`."""
+    if strong.provisos or strong.definitions or strong.weights or strong.staying:
+        return False
+    known = base.region.draws.context([*weak.setting, *[written_out(c, weak.definitions) for c in weak.hypotheses]])
+    return all(map(known.holds, strong.hypotheses))

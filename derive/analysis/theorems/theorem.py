@@ -68,6 +68,6 @@ Finding = Theorem | Unproved
 class NoProof(Exception):
     """Ends one attempt at a proof. It never leaves this package: callers get an Unproved."""
 
-    def __init__(self, reason: str, formula: sp.Basic | None = None) -> None:
+    def __init__(self, reason: str, formula: sp.Basic | None = None, settled: bool = False) -> None:
         super().__init__(reason)
-        self.reason, self.formula = reason, formula
+        self.reason, self.formula, self.settled = reason, formula, settled

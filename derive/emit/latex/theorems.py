@@ -6,72 +6,85 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.compact import size
+from derive.analysis.equilibrium import Polynomial
 from derive.analysis.theorems.theorem import Finding, Theorem
 from derive.emit.latex.printer import Printer
 from derive.model.model import Model
 
+BRIEF = 12  # symbols in a formula that stays in its sentence
+
 
 def theorem_filters(model: Model) -> dict[str, Callable[..., Any]]:
     """The filters, by name."""
-    printer = Printer(model)
-
-    def about(findings: Iterable[Finding], topic: str, subject: str | None = None) -> list[Finding]:
-        return [found for found in findings if found.topic == topic and subject in (None, found.subject)]
-
-    def proved(findings: Iterable[Finding]) -> list[Finding]:
-        return [found for found in findings if isinstance(found, Theorem)]
-
-    def unproved(findings: Iterable[Finding]) -> list[Finding]:
-        return [found for found in findings if not isinstance(found, Theorem)]
-
-    def kind(record: object) -> str:
-        return type(record).__name__
-
-    def chained(conditions: Sequence[Boolean]) -> list[Boolean]:
-        """The conditions, with a < b and b < c joined so that they print as a chain."""
-        chains: list[list[Boolean]] = []
-        for condition in conditions:
-            chain = next((c for c in chains if _follows(c[-1], condition) or _follows(condition, c[0])), None)
-            if chain is None:
-                chains.append([condition])
-            else:
-                chain.insert(len(chain) if _follows(chain[-1], condition) else 0, condition)
-        return [sp.And(*chain, evaluate=False) if len(chain) > 1 else chain[0] for chain in chains]
-
-    def changed(values: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
-        """The parameters and free weights that are not as in the baseline."""
-        stars = set(map(model.starred, model.states))
-        return {
-            s: v for s, v in values.items() if v != model.values.get(s) and s not in stars and s not in model.states
-        }
-
-    def total(states: Sequence[sp.Symbol]) -> sp.Expr:
-        return sp.Add(*states)
-
-    def states_of(values: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
-        return {x: values[x] for x in model.states if x in values}
+    printer, stars = Printer(model), {*model.states, *map(model.starred, model.states)}
 
     def rate_of(quantity: sp.Expr) -> str:
         written = printer.expression(quantity)
         return r"\frac{\mathrm{d}}{\mathrm{d}t} " + (written if quantity.is_Atom else f"({written})")
 
-    def tight(text: str) -> str:
-        """The text as one paragraph."""
-        return "\n".join(line for line in text.splitlines() if line.strip())
+    def mapped(polynomial: Polynomial, low: sp.Expr, high: sp.Expr) -> str:
+        """The polynomial in a variable t that runs through the interval as it runs through the positive numbers."""
+        t = sp.Symbol("t")
+        if high is sp.oo:
+            return rf"\mathcal{{P}}\left({printer.expression(low + t)}\right)"
+        inner = printer.expression((low + high * t) / (1 + t))
+        return rf"(1 + t)^{{{polynomial.degree}}}\,\mathcal{{P}}\left({inner}\right)"
 
-    offered: list[Callable[..., Any]] = [
-        about,
-        proved,
-        unproved,
-        kind,
-        chained,
-        changed,
-        total,
-        states_of,
-        rate_of,
-        tight,
-    ]
-    return {function.__name__: function for function in offered}
+    def changed(values: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
+        """The parameters and free weights that are not as in the baseline."""
+        return {s: v for s, v in values.items() if v != model.values.get(s) and s not in stars}
+
+    return {
+        "about": about,
+        "proved": lambda findings: [found for found in findings if isinstance(found, Theorem)],
+        "unproved": lambda findings: [found for found in findings if not isinstance(found, Theorem)],
+        "concluding": concluding,
+        "kind": lambda record: type(record).__name__,
+        "shared_hypotheses": shared_hypotheses,
+        "chained": chained,
+        "is_brief": is_brief,
+        "changed": changed,
+        "total": lambda states: sp.Add(*states),
+        "states_of": lambda values: {x: values[x] for x in model.states if x in values},
+        "rate_of": rate_of,
+        "mapped": mapped,
+        "tight": lambda text: "\n".join(line for line in text.splitlines() if line.strip()),
+    }
+
+
+def about(findings: Iterable[Finding], topic: str, subject: str | None = None) -> list[Finding]:
+    """The findings on one topic, and on one equilibrium if `subject` names it."""
+    return [found for found in findings if found.topic == topic and subject in (None, found.subject)]
+
+
+def concluding(findings: Iterable[Finding], kind: str) -> list[Theorem]:
+    """The theorems whose conclusion is of the named kind."""
+    return [found for found in findings if isinstance(found, Theorem) and type(found.conclusion).__name__ == kind]
+
+
+def shared_hypotheses(theorems: Sequence[Theorem]) -> list[Boolean]:
+    """The hypotheses that several theorems all have."""
+    common = theorems[0].hypotheses if len(theorems) > 1 else ()
+    return [condition for condition in common if all(condition in other.hypotheses for other in theorems)]
+
+
+def is_brief(formulas: Sequence[sp.Basic]) -> bool:
+    """Whether formulas are short enough to stay in a sentence."""
+    is_flat = not any(formula.has(sp.Or) for formula in formulas)
+    return is_flat and sum(map(size, formulas)) <= 2 * BRIEF and all(size(formula) <= BRIEF for formula in formulas)
+
+
+def chained(conditions: Sequence[Boolean]) -> list[Boolean]:
+    """The conditions, with a < b and b < c joined so that they print as a chain."""
+    chains: list[list[Boolean]] = []
+    for condition in conditions:
+        chain = next((c for c in chains if _follows(c[-1], condition) or _follows(condition, c[0])), None)
+        if chain is None:
+            chains.append([condition])
+        else:
+            chain.insert(len(chain) if _follows(chain[-1], condition) else 0, condition)
+    return [sp.And(*chain, evaluate=False) if len(chain) > 1 else chain[0] for chain in chains]
 
 
 def _follows(first: Boolean, second: Boolean) -> bool:

@@ -4,36 +4,16 @@ A conclusion fails only on positive evidence, such as a second equilibrium or a 
 merely slow leaves the trial open.
 """
 
-from collections.abc import Mapping, Sequence
-
-import sympy as sp
-from sympy.logic.boolalg import Boolean
-
 from derive.analysis.theorems import conclusions as c
 from derive.errors import TooLarge
-from derive.model.model import Model
 from derive.verify.attack import dynamics, points
 from derive.verify.attack.specimen import Bench, Specimen, Trial
 
-__all__ = ["Bench", "Specimen", "Trial", "attack", "trial"]
-
-
-def attack(
-    model: Model,
-    conclusion: c.Conclusion,
-    values: Mapping[sp.Symbol, sp.Expr],
-    region: Sequence[Boolean] = (),
-    starts: Sequence[Sequence[float]] = (),
-) -> Trial:
-    """Test `conclusion` at `values`, for solutions that keep to `region`. `starts` are tried before random ones.
-
-    `values` override the baseline, and give the starred states if the conclusion names a point.
-    """
-    return trial(Specimen(Bench(model), values, region, starts), conclusion)
+__all__ = ["Bench", "Specimen", "Trial", "trial"]
 
 
 def trial(specimen: Specimen, conclusion: c.Conclusion) -> Trial:
-    """The same for a specimen, whose bench may serve many trials."""
+    """Test `conclusion` at the specimen's values, which give the starred states too if it names a point."""
     try:
         match conclusion:
             case c.Exists():

@@ -19,18 +19,24 @@ def exists(specimen: Specimen, claim: Exists) -> Trial:
     state = np.array([float(mp.re(number)) for number in numbers])
     inside = [*model.bounds(*model.states), *(model.assume if claim.admissible else ())]
     present = [value for x, value in zip(model.states, state) if x in claim.support and model.domain[x].start >= 0]
-    if any(value <= 0 for value in present) or specimen.depth(inside, state[:, None])[0] < 0:
+    depth = specimen.depth(inside, state[:, None])[0]
+    if any(value <= 0 for value in present) or depth < -CLEAR:
         return Trial(False, f"the point {shown(state)} lies outside")
+    if depth < 0:
+        return Trial(None, "the point is too near a wall")
     return _at_rest(specimen, state) or Trial(True)
 
 
 def count(specimen: Specimen, claim: Count) -> Trial:
     """Against the list of all equilibria."""
     listed = specimen.bench.equilibria(specimen.values)
-    found = sum(set(point.support) == set(claim.support) for point in specimen.equilibria)
+    members = [point for point in specimen.equilibria if set(point.support) == set(claim.support)]
+    found = len(members)
     if listed.continua or (found < claim.least and not listed.certified):
         return Trial(None, "the equilibria could not all be listed")
-    return Trial(claim.least <= found <= claim.most, f"there {'is' if found == 1 else 'are'} {found}")
+    is_simple = listed.certified and not specimen.model.delays and all(0 not in p.eigenvalues for p in members)
+    is_paired = not (claim.by_twos and is_simple and (found - claim.least) % 2)
+    return Trial(claim.least <= found <= claim.most and is_paired, f"there {'is' if found == 1 else 'are'} {found}")
 
 
 def stability(specimen: Specimen, claim: Stable | Unstable) -> Trial:

@@ -15,12 +15,15 @@ from derive.analysis.derivatives import derivatives
 from derive.analysis.theorems.conditions import is_strict, margin
 from derive.model.model import Model
 from derive.numerics.equilibria import find_equilibria
+from derive.numerics.portable.integration import Trajectory
 from derive.numerics.records import SteadyState, SteadyStates
 from derive.numerics.simulation import Simulator
 from derive.numerics.system import System
 from derive.verify.typed import typed_rhs
 
 CLEAR = 1e-7  # a smaller relative margin may be a rounding error
+ASTRAY = 1e-4  # the same for a simulated state
+TIMES = 1201  # in one run
 RELAXATIONS = 40  # of the slowest mode, in one run
 MOST_RADIANS = 600  # of the fastest oscillation, in one run
 
@@ -48,6 +51,11 @@ class Orbit:
         """The first state."""
         return tuple(self.y[:, 0].tolist())
 
+    def third(self, k: int) -> "Orbit":
+        """The first, second or last third, for `k` = 0, 1 or 2."""
+        part = slice(k * len(self.t) // 3, (k + 1) * len(self.t) // 3)
+        return Orbit(self.t[part], self.y[:, part], self.left)
+
 
 class Bench:
     """The compiled equations, which all trials on one model share."""
@@ -56,6 +64,7 @@ class Bench:
         self.model = model
         self.system = system or System(model, derivatives(model))
         self._found: dict[tuple[sp.Expr, ...], SteadyStates] = {}
+        self.runs: dict[tuple[float, ...], Trajectory] = {}
 
     @cached_property
     def simulator(self) -> Simulator:
@@ -111,15 +120,16 @@ class Specimen:
 
     def jacobian(self, state: Sequence[Any]) -> Array:
         """The derivative of the equations as typed, by complex steps; NaN where two steps disagree, as for x**1.01."""
-        centre, unit = np.array(state, dtype=float)[:, None], np.eye(len(state))
-        fine, coarse = (self.field(centre + 1j * step * unit).imag / step for step in (1e-140, 1e-70))
-        return np.where(np.isclose(fine, coarse, rtol=CLEAR, atol=1e-30), fine, np.nan)
+        count, steps = len(state), np.repeat([1e-140, 1e-70], len(state))
+        moved = np.array(state, dtype=float)[:, None] + 1j * steps * np.tile(np.eye(count), 2)
+        fine, coarse = np.split(self.field(moved).imag / steps, 2, axis=1)
+        return np.where(abs(fine - coarse) <= CLEAR * abs(coarse) + 1e-30, fine, np.nan)
 
     def is_at_rest(self, state: Array) -> bool:
         """Whether the equations as typed vanish at `state`, next to the terms that cancel in them."""
-        scale = np.nan_to_num(abs(self.jacobian(state))) @ abs(state) + max(
-            map(abs, self.floats.values()), default=1
-        ) * abs(state)
+        fastest = max(map(abs, self.floats.values()), default=1)
+        sizes = abs(state) + CLEAR * abs(state).max()
+        scale = np.nan_to_num(abs(self.jacobian(state))) @ sizes + fastest * sizes
         return bool((abs(self.field(state[:, None])[:, 0]) <= CLEAR * scale).all())
 
     @cached_property
@@ -148,8 +158,12 @@ class Specimen:
         sizes = [max((abs(float(p.state[k])) for p in self.equilibria), default=0) for k in range(len(model.states))]
         states = np.array([size or max(sizes) or 1 for size in sizes])[:, None]
         states = states * 10 ** rng.uniform(-decades, decades / 2, (len(sizes), count))
-        is_real = np.array([model.domain[x].start < 0 for x in model.states], dtype=bool)[:, None]
-        return np.where(is_real, states * rng.choice([1, -1], states.shape), states)
+        for row, domain in zip(states, map(model.domain.get, model.states)):
+            if domain.start.is_finite and domain.end.is_finite:
+                row[:] = rng.uniform(float(domain.start), float(domain.end), count)
+            elif domain.start < 0:
+                row *= rng.choice([1, -1], count)
+        return states
 
     def orbits(self, count: int, within: Sequence[Boolean] = ()) -> Iterator[Orbit]:
         """The orbits from the given starts, and from `count` more in the region; also `within`, if possible."""
@@ -160,9 +174,20 @@ class Specimen:
 
     def orbit(self, start: Array, duration: float, region: Sequence[Boolean]) -> Orbit:
         """The solution from `start`, for as long as it keeps to `region`."""
-        times = np.linspace(0, duration, 1201)
-        run = self.bench.simulator.simulate(start, times, self.floats, rtol=1e-6 if self.model.delays else 1e-8)
-        outside = np.flatnonzero(self.depth(region, run.y) < -100 * CLEAR)
+        return self._follow(start, np.linspace(0, duration, TIMES), region, 1e-6)
+
+    def sequel(self, orbit: Orbit, factor: int) -> Orbit:
+        """The same solution, more exactly, over a stretch of the same length that ends `factor` times later."""
+        times = np.union1d(np.linspace(0, factor - 1, TIMES), np.linspace(factor - 1, factor, TIMES))
+        found = self._follow(orbit.y[:, 0], times * orbit.t[-1], self.edges, 1e-7 if self.model.delays else 1e-8)
+        return Orbit(found.t[-TIMES:], found.y[:, -TIMES:], found.left)
+
+    def _follow(self, start: Array, times: Array, region: Sequence[Boolean], rtol: float) -> Orbit:
+        key = (*start, times[-1], rtol, *[self.floats[p] for p in self.model.parameters])
+        if key not in self.bench.runs:
+            self.bench.runs[key] = self.bench.simulator.simulate(start, times, self.floats, rtol=rtol)
+        run = self.bench.runs[key]
+        outside = np.flatnonzero(self.depth(region, run.y) < -ASTRAY)
         end = max(1, outside[0]) if len(outside) else len(run.t)
         return Orbit(run.t[:end], run.y[:, :end], end < len(times))
 
