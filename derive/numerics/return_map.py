@@ -6,6 +6,7 @@ after a push. Slow convergence is sped up by Aitken's extrapolation of the retur
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ ROUNDS = 24
 TURNS = 6  # in one round
 SAMPLES = 3001  # in one round
 MOST_TURNS = 4  # before a cycle closes
+MOST_ERRATIC = 4  # rounds that look chaotic
 
 # Shares of the swing of each state
 _PUSH, _LONGEST_JUMP, _CLOSE = 0.04, 0.2, 2e-3
@@ -37,36 +39,41 @@ class Cycle:
         return np.ptp(self.states, axis=1)
 
 
+Fate = Cycle | SteadyState | Trajectory | None
+
+
 def settle(
     simulator: Simulator,
     values: Values,
     start: Sequence[float],
     period: float,
     sinks: Sequence[SteadyState],
-    rounds: int = ROUNDS,
     extrapolate: bool = True,
-) -> Cycle | SteadyState | None:
+) -> Fate:
     """The cycle, or the one of `sinks`, that the solution from `start` tends to; None if neither shows in time.
 
-    `period` is a guess at the time of one turn. With `extrapolate` the solution may jump into another basin.
+    A run that meets a pole or blows up is returned as it is. `period` is a guess at the time of one turn. With
+    `extrapolate` the search is for any attractor, and the solution may jump into another basin.
     """
     sizes = np.where(np.array(start) != 0, np.abs(start), np.abs(start).max() or 1)
     lags = [float(delay.xreplace(values)) for delay in simulator.model.delays]
-    rtol = 1e-6 if lags else 1e-9
+    rtol, near = 1e-6 if lags else 1e-9, 1e-2 if extrapolate else 1e-4
     history: History = np.array(start, dtype=float)
-    span, before = TURNS * max([period, *lags]), None
-    for _ in range(rounds):
+    span, before, erratic = TURNS * max([period, *lags]), None, 0
+    for _ in range(ROUNDS):
         run = simulator.simulate(history, np.linspace(0, span, SAMPLES), values, rtol)
         if not run.complete:
-            return None
+            return run
         for sink in sinks:
             state = np.array(sink.state, dtype=float)
-            if (np.abs(run.y[:, -SAMPLES // 8 :].T - state) < 1e-4 * np.where(state, np.abs(state), sizes)).all():
+            if (np.abs(run.y[:, -SAMPLES // 8 :].T - state) < near * np.where(state, np.abs(state), sizes)).all():
                 return sink
         returns = _Returns(run, sizes, lags)
         if len(returns.times) < 4:
             history, span = returns.history(span), 2.5 * span
             continue
+        if (erratic := erratic + returns.is_erratic()) > MOST_ERRATIC:
+            return None
         cycle = returns.cycle(noise=30 * rtol + 1e-6)
         if cycle and before and returns.agree(cycle, before):
             return cycle
@@ -82,7 +89,7 @@ class _Returns:
     def __init__(self, run: Trajectory, sizes: Floats, lags: Sequence[float]) -> None:
         from scipy.interpolate import CubicSpline, PPoly
 
-        self._positive = (run.y > 0).all(axis=1)  # these rows are interpolated in logarithms, and so stay positive
+        self._positive: Any = (run.y > 0).all(axis=1)  # these rows are interpolated in logarithms, to stay positive
         self._spline = CubicSpline(run.t, np.log(run.y, out=run.y.copy(), where=self._positive[:, None]).T)
         late = run.y[:, len(run.t) // 2 :]
         swings, sizes = np.ptp(late, axis=1), np.maximum(sizes, np.abs(late).max(axis=1))
@@ -109,6 +116,12 @@ class _Returns:
         if abs(period - earlier) > _CLOSE * period or step > max(noise, _CLOSE / 4 * (1 - ratio)):
             return None
         return Cycle(period, self._decoded(self._spline(self.times[-1] - np.linspace(0, period, SAMPLES))).T)
+
+    def is_erratic(self) -> bool:
+        """Whether the returns neither settle nor drift one way."""
+        steps = np.diff(self._points[-4:], axis=0)
+        reverses = (steps[1:] * steps[:-1]).sum(axis=1).min() < 0
+        return bool(reverses and self._distance(-1, -1 - self._turns) > _LONGEST_JUMP / 10)
 
     def agree(self, a: Cycle, b: Cycle) -> bool:
         """Whether two loops are one."""

@@ -9,6 +9,8 @@ from derive.algebra.calculus import differentiate
 from derive.algebra.compact import compact
 from derive.algebra.matrices import characteristic_coefficients
 from derive.analysis.derivatives import Derivatives, multilinear
+from derive.analysis.taylor import Taylor
+from derive.analysis.taylor import taylor as table_of
 from derive.errors import TooLarge
 from derive.verify.claims.context import Unavailable
 
@@ -23,6 +25,11 @@ def derivatives(scene: "Scene") -> Derivatives:
     if scene.context.results.derivatives is None:
         raise Unavailable("The derivatives of the model were not derived.")
     return scene.context.results.derivatives
+
+
+def taylor_table(scene: "Scene") -> Taylor:
+    """The model's Taylor coefficients, by name."""
+    return scene.context.once("taylor", lambda: table_of(scene.model, derivatives(scene)))
 
 
 def charmatrix(scene: "Scene", root: sp.Expr) -> sp.ImmutableMatrix:

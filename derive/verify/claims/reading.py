@@ -22,6 +22,7 @@ ENTRY_LIMIT = 2_000  # claims or definitions in one file
 _SECTIONS = ("define", "derived", "symbols", "sets", "claim")
 _CLAIM_KEYS = ("where", "about", "reading", "step", "part", "chain")
 _SETTING_KEYS = ("label", "at", "around", "given", "assume", "set", "try", "define")
+_PLACES = ("over", "each", "near")  # a statement that ignored one of these would be about other parameter values
 
 Fields = Mapping[str, Entry]  # the keys that are given
 
@@ -84,6 +85,9 @@ def _claim(shared: _Shared, entry: Entry) -> Claim:
     table = _table(shared, entry, [own], stepwise=False)
     nested = [(item, [own, _fields(item, *_SETTING_KEYS)]) for item in table["part"].items()]
     parts = [part for item, levels in nested or [(entry, [own])] for part in _parts(shared, item, levels)]
+    used = {key for kind in KINDS if any(p.kind == kind.name for p in parts) for key in kind.marks + kind.options}
+    for key in sorted(own.keys() - used - {*_CLAIM_KEYS, *_SETTING_KEYS}):
+        raise own[key].error(f"{key} has no meaning in any part of this claim.")
     where, about, reading = (table.text(key) for key in ("where", "about", "reading"))
     return Claim(entry.key, tuple(parts), where, about, reading, table.flag("step"), _chain(table))
 
@@ -104,8 +108,12 @@ def _parts(shared: _Shared, entry: Entry, levels: Sequence[Fields]) -> Iterator[
     if len(levels) > 1 and _kinds(levels[0]) and _kinds(levels[-1]):
         raise entry.error("The claim has a statement of its own as well as parts. Move it into a part.")
     used = {*_CLAIM_KEYS, *_SETTING_KEYS, *(key for kind in kinds for key in kind.marks + kind.options)}
-    for key in levels[-1].keys() - used:
+    for key in sorted(levels[-1].keys() - used):
         raise levels[-1][key].error(f"{key} has no meaning in a claim of this kind.")
+    for key, item in (pair for fields in levels for pair in fields.items() if pair[0] in _PLACES):
+        for kind in (kind for kind in kinds if key not in kind.options):
+            mark = next(mark for mark in kind.marks if any(mark in fields for fields in levels))
+            raise item.error(f"{key} does not apply to {mark}. State the two in different parts.")
     for kind in kinds:
         table = _table(shared, entry, levels, kind.stepwise)
         statements = list(kind.read(table))

@@ -8,7 +8,6 @@ from derive.algebra import signs
 from derive.algebra.matrices import hurwitz_conditions
 from derive.algebra.steps import inline
 from derive.analysis.characteristic import characteristic
-from derive.analysis.taylor import taylor
 from derive.verify.claims import linear
 from derive.verify.claims.scene import Scene
 
@@ -30,7 +29,7 @@ def sine_is_not_negative(scene: Scene) -> bool:
     The hypotheses give signs to the Hurwitz conditions without delay and to the coefficients of the frequency
     equation. Those signs alone, with that equation, then have to give the sign of the sine.
     """
-    table = taylor(scene.model, linear.derivatives(scene))
+    table = linear.taylor_table(scene)
     equation = characteristic(scene.model, table.matrices)
     crossings = equation.crossings
     if crossings is None or crossings.reduced or crossings.lag != scene.model.delays[0]:

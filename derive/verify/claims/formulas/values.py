@@ -45,14 +45,14 @@ def differ(a: Any, b: Any, rough: bool = False) -> bool:
         return bool(abs(a - b) > (1e-12 if rough else 1e-18) * max(abs(a), abs(b), 1e-3))
 
 
-def shown(number: Any) -> sp.Expr:
+def shown(number: Any, digits: int = SHOWN) -> sp.Expr:
     """A short fraction as it is, and any other number rounded for the reader."""
     if isinstance(number, sp.Rational) and max(abs(number.p), number.q) < EXACT_SIZE:
         return number
     with mp.workdps(FINE):
         number = mp.mpmathify(number.evalf(FINE) if isinstance(number, sp.Basic) else number)
-        parts = [x if differ(x + abs(number), abs(number)) else 0 for x in (mp.re(number), mp.im(number))]
-    real, imaginary = (sp.Float(mp.nstr(x, SHOWN), SHOWN) if x else sp.S.Zero for x in parts)
+        parts = [x if abs(x) > 1e-18 * abs(number) and abs(x) > 1e-24 else 0 for x in (mp.re(number), mp.im(number))]
+    real, imaginary = (sp.Float(mp.nstr(x, digits), 15) if x else sp.S.Zero for x in parts)
     return real + imaginary * sp.I
 
 

@@ -12,7 +12,7 @@ from derive.algebra.polynomials import is_zero
 from derive.algebra.steps import Kernel
 from derive.algebra.substitution import isolate
 from derive.analysis.derivatives import jacobians
-from derive.analysis.taylor import Taylor, taylor
+from derive.analysis.taylor import Taylor
 from derive.verify.claims import crossing, linear
 from derive.verify.claims.claim import Derived
 from derive.verify.claims.context import Unavailable
@@ -71,7 +71,7 @@ def with_taylor_names(scene: Scene, expr: sp.Expr) -> Scene:
     partials = [s for s, f in definitions.items() if isinstance(s, Derived) and getattr(f, "name", "") in ("J", "diff")]
     if not partials and not hassard:
         return scene
-    table = scene.context.once("taylor", lambda: taylor(scene.model, linear.derivatives(scene)))
+    table = linear.taylor_table(scene)
     names = {name: same for name in partials if (same := _taylor_name(scene, table, scene.resolve(name))) is not None}
     used = [step for step in table.steps if hassard or step.symbol in names.values()]
     hidden = set().union(*(step.value.free_symbols for step in used))

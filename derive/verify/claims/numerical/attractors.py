@@ -9,26 +9,28 @@ import sympy as sp
 from derive.model.model import Model
 from derive.numerics.records import SteadyState
 from derive.numerics.return_map import Cycle
-from derive.verify.claims.numerical.properties import Observation, inventory, leading_roots
+from derive.verify.claims.numerical.printed import Printed
+from derive.verify.claims.numerical.properties import Observation, inventory, is_at, leading_roots
 from derive.verify.claims.numerical.snapshot import Snapshot
-from derive.verify.claims.numerical.wording import SIMULATED_DIGITS, Support, described, listed, name, shown
+from derive.verify.claims.numerical.wording import Support, described, listed, name, shown
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Text
 
-NO_RIVAL = ", no other equilibrium is stable, and a simulation from a distant start found no cycle"
+CYCLE = "the return map converges to an attracting cycle"
 
 
 @dataclass(frozen=True)
 class Attractors:
     """A stable equilibrium on each of `supports`, and a `cycle`. They are the `only` attractors, or some of them.
 
-    With a `start`, there is one, and the solution from there tends to it.
+    With a `start`, there is one, and the solution from there tends to it. It may be singled out by its `point`.
     """
 
     supports: tuple[Support, ...]
     cycle: bool
     only: bool = True
     start: tuple[sp.Rational, ...] = ()
+    point: tuple[Printed, ...] = ()
 
     @property
     def is_settled_by_scan(self) -> bool:
@@ -40,7 +42,7 @@ class Attractors:
         """What is done at a sample of a range, as a clause."""
         if self.start or self.cycle:
             return "the solution was followed" if self.start else "the cycle was confirmed by a return map"
-        return "a simulation found no cycle" if self.only else "the eigenvalues were computed"
+        return "a solution from a distant start settled at a sink" if self.only else "the eigenvalues were computed"
 
     def names(self, model: Model) -> Text:
         """The attractors, as a list."""
@@ -50,7 +52,8 @@ class Attractors:
         """The statement, as a clause."""
         names = self.names(scene.model)
         if self.start:
-            return ("the solution from ", sp.Tuple(*map(shown, self.start)), " tends to ", *names)
+            place = (" at ", sp.Tuple(*(shown(x.value) for x in self.point))) if self.point else ()
+            return ("the solution from ", sp.Tuple(*map(shown, self.start)), " tends to ", *names, *place)
         many = len(self.supports) + self.cycle > 1
         lead = "the attractors include " if not self.only else "the attractors are " if many else "the attractor is "
         return (lead, *names)
@@ -72,11 +75,17 @@ class Attractors:
             return Observation(None, described(model, unsettled))
         facts = described(model, sinks) or ("no equilibrium is stable",)
         if self.cycle:
-            cycle = snapshot.cycle()
-            return Observation(True if cycle else None, (*facts, ", and ", *cycle_facts(cycle)))
-        if self.only and (cycle := snapshot.cycle(expected=False)):
-            return Observation(False, (*facts, ", but ", *cycle_facts(cycle), " as well"))
-        return Observation(True, (*facts, *[NO_RIVAL] * self.only))
+            if snapshot.cycle is None:
+                return Observation(None, (*facts, ", but the return map found no attracting cycle"))
+            return Observation(True, (*facts, f", and {CYCLE}"))
+        if not self.only:
+            return Observation(True, facts)
+        end = snapshot.distant_end
+        if isinstance(end, Cycle):
+            return Observation(False, (*facts, f", but {CYCLE} as well"))
+        if not isinstance(end, SteadyState):
+            return Observation(None, (*facts, ", but a solution from a distant start was not seen to settle"))
+        return Observation(True, (*facts, ", no other is stable, and a solution from a distant start settles"))
 
     def _difference(self, snapshot: Snapshot, unsettled: list[SteadyState]) -> Observation:
         """What stands in the place of the stated equilibria. It is certain if a sink is surplus or surely missing."""
@@ -96,15 +105,8 @@ class Attractors:
     def _follow(self, snapshot: Snapshot) -> Observation:
         end = snapshot.fate([float(x) for x in self.start])
         if isinstance(end, Cycle):
-            return Observation(self.cycle, ("the solution tends to a cycle: ", *cycle_facts(end)))
-        if end is None:
+            return Observation(self.cycle, (f"along the solution, {CYCLE}",))
+        if not isinstance(end, SteadyState):
             return Observation(None, ("the solution did not settle in a simulation",))
         facts = ("a simulation ends at a sink: ", *described(snapshot.model, [end]))
-        return Observation(self.supports == (end.support,), facts)
-
-
-def cycle_facts(cycle: Cycle | None) -> Text:
-    """The outcome of a search for a cycle, as a clause."""
-    if cycle is None:
-        return ("the return map found no attracting cycle",)
-    return ("the return map converges to an attracting cycle of period ", shown(cycle.period, SIMULATED_DIGITS))
+        return Observation(self.supports == (end.support,) and is_at(end, self.point, named=True), facts)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -16,7 +17,7 @@ from derive.verify.claims.numerical.wording import besides, listed, paragraph, s
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Text
 
-Border = Printed | sp.Interval | None  # a printed threshold, a bracket round one, or none
+Border: TypeAlias = Printed | sp.Interval | None  # a printed threshold, a bracket round one, or none
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,10 @@ def judge(claimed: Changes, scene: Scene) -> Iterator[Finding]:
         seen = None if stage.allows(snapshot.sinks) else stage.observe(snapshot)
         if seen and seen.holds is False:
             facts = sentence("at ", setting(parameter, snapshot.values[parameter]), ", ", *seen.facts)
-            yield refutation(snapshot, stated, table, paragraph(facts, found.evidence), seen.values)
+            yield refutation(snapshot, stated, paragraph(table, found.evidence), facts, seen.values)
             return
     if found.complete and not unseen:
-        yield refutation(None, stated, table, found.evidence)
+        yield refutation(None, stated, paragraph(table, found.evidence))
     else:
         yield Finding("undecided", statement=stated, reason=paragraph(table, found.evidence))
 
@@ -61,11 +62,12 @@ def _allows(stage: Attractors, scene: Scene, regime: Regime) -> bool:
 
 
 def _tested(claimed: Changes, scene: Scene, runs: Sequence[Sequence[Regime]], stated: Text, table: Text) -> Finding:
-    """Each stage must show at one value of its stretch: in the middle, or else nearer to an end."""
+    """Each stage must show at one value of its stretch: in the middle, or else nearer to a change."""
     tests = []
-    for stage, run in zip(claimed.stages, runs):
+    for k, (stage, run) in enumerate(zip(claimed.stages, runs)):
         start, end = run[0].start, run[-1].end
-        for value in [*spread(start, end, 1), *spread(start, end, 5)[::4]]:
+        first, *_, last = spread(start, end, 5)
+        for value in [*spread(start, end, 1), *[first] * (k > 0), *[last] * (k < len(runs) - 1)]:
             seen = stage.observe(Snapshot(scene, {claimed.parameter: value}))
             facts = sentence("at ", setting(claimed.parameter, value), ", ", *seen.facts)
             if seen.holds:

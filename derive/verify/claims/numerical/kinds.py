@@ -45,24 +45,28 @@ def _read_observed(table: Table) -> Iterator[Observed]:
 
 
 def _properties(table: Table) -> Iterator[Property]:
-    support, kind = table.setting.support, read_type(table["type"])
+    model, support, kind = table.model, table.setting.support, read_type(table["type"])
+    point = tuple(map(printed, _coordinates(table, "point")))
     if table.has("equilibria"):
         named = isinstance(table.raw("equilibria"), dict)
         for entry in table["equilibria"].entries() if named else [table["equilibria"]]:
             yield Census(_support(table, replace(entry, value=entry.key)) if named else support, _types(entry))
     if table.has("attractor"):
-        start = tuple(entry.number() for entry in _coordinates(table, "start"))
-        stated = replace(_attractors(table, table["attractor"]), only=table.flag("only", default=True), start=start)
+        start = tuple(value_in(entry, x, model.domain) for entry, x in zip(_coordinates(table, "start"), model.states))
+        stated = replace(_attractors(table, table["attractor"]), only=table.flag("only", default=True))
+        stated = replace(stated, start=start, point=point) if start else stated
         if start and len(stated.supports) + stated.cycle != 1:
             raise table.error("start", "One solution tends to one attractor.")
-        if support is None and len(stated.supports) == 1 and not stated.cycle:
-            support, kind = stated.supports[0], Type(kind.text or "stable", kind.words | {"stable"})
+        if support is None and not stated.cycle:  # point, type and eigenvalues then describe the attractor
+            support = stated.supports[0] if len(set(stated.supports)) == 1 else None
+            kind = Type(kind.text or "stable", kind.words | {"stable"})
         yield stated
     for key in filter(table.has, () if table.has("attractor") else ("start", "only")):
         raise table.error(key, f"{key} belongs with attractor.")
     if any(map(table.has, ("point", "type", "eigenvalues"))):
-        point = tuple(map(printed, _coordinates(table, "point")))
         roots = tuple(map(printed_parts, table["eigenvalues"].items()))
+        if len(roots) > len(model.states) and not model.delays:
+            raise table.error("eigenvalues", f"The Jacobian has only {len(model.states)} eigenvalues.")
         if support is None and not point:
             raise table.entry.error("Say which equilibrium is meant, with at or with point.")
         yield Portrait(support, point, kind, roots)
@@ -89,8 +93,10 @@ def _support(table: Table, entry: Entry) -> Support:
 
 
 def _attractors(table: Table, entry: Entry) -> Attractors:
-    """A name, "cycle", or a list of these and of lists of states."""
-    items = entry.items()
+    """One attractor or a list of them. Each is "cycle" or an equilibrium, written as for `at`."""
+    items, states = entry.items(), [x.name for x in table.model.states]
+    if isinstance(entry.value, list) and items and all(item.value in states for item in items):
+        items = [entry]
     if not items:
         raise entry.error('Name an attractor: an equilibrium, or "cycle".')
     supports = tuple(_support(table, item) for item in items if item.value != "cycle")
@@ -155,8 +161,8 @@ def _read_changes(table: Table) -> Iterator[changes.Changes]:
     yield changes.Changes(parameter, tuple(stages), tuple(borders))
 
 
-def _read_values(table: Table) -> Iterator[values.Value]:
-    near = None
+def _read_numbers(table: Table) -> Iterator[values.Numbers]:
+    near, pairs = None, []
     if table.has("near"):
         parameter, entry = _varied(table, "near")
         near = parameter, entry.number()
@@ -166,7 +172,8 @@ def _read_values(table: Table) -> Iterator[values.Value]:
             expr = table.build(item, tree=parse(left)) if equals else None
         if not isinstance(expr, sp.Expr):
             raise item.error('Write "expression = printed number".')
-        yield values.Value(expr, printed_parts(replace(item, value=right)), near)
+        pairs.append((expr, printed_parts(replace(item, value=right))))
+    yield from [values.Numbers(tuple(pairs), near)] if pairs else []
 
 
 def _read_trends(table: Table) -> Iterator[trends.Trend]:
@@ -174,11 +181,8 @@ def _read_trends(table: Table) -> Iterator[trends.Trend]:
     if not isinstance(over, Range):
         raise table.error("over", 'A trend needs a range: over = { r = "(0, inf)" }.')
     for key in ("rises", "falls"):
-        yield from (trends.Trend(expr, key == "rises", over) for expr in table.expressions(key))
-    if table.has("amplitude"):
-        if table.text("amplitude") not in ("rises", "falls"):
-            raise table.error("amplitude", 'amplitude is "rises" or "falls".')
-        yield trends.Trend(None, table.text("amplitude") == "rises", over)
+        for k, item in enumerate(table[key].items()):
+            yield trends.Trend(None if item.value == "cycle" else table.expression((key, k)), key == "rises", over)
 
 
 def _kind(
@@ -210,6 +214,6 @@ NUMERICAL = (
     ),
     _kind(("threshold",), ("kind", "cycles", "becomes"), _read_threshold, thresholds.judge),
     _kind(("changes",), (), _read_changes, changes.judge),
-    _kind(("number",), ("near",), _read_values, values.judge),
-    _kind(("rises", "falls", "amplitude"), ("over",), _read_trends, trends.judge),
+    _kind(("number",), ("near",), _read_numbers, values.judge),
+    _kind(("rises", "falls"), ("over",), _read_trends, trends.judge),
 )

@@ -8,17 +8,18 @@ from typing import Literal
 import sympy as sp
 
 from derive.model.model import Values
-from derive.numerics.records import Regime
+from derive.numerics.records import Number, Regime
 from derive.verify.claims.numerical.attractors import Attractors
-from derive.verify.claims.numerical.printed import Range, number
+from derive.verify.claims.numerical.printed import Range
 from derive.verify.claims.numerical.properties import Census, Portrait
 from derive.verify.claims.numerical.snapshot import Snapshot, refutation
-from derive.verify.claims.numerical.survey import Survey, census_in, sinks_in, spread, summary, survey
+from derive.verify.claims.numerical.survey import Survey, census_in, sinks_in, summary, survey
 from derive.verify.claims.numerical.wording import besides, listed, paragraph, place, sentence, setting, shown, within
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Text
 
-SAMPLES = 3  # in each regime, of what can change inside one; with a delay, where runs are slow, there is one
+SAMPLES = 8  # in each regime, of a type or a coordinate, which can change inside one
+RUNS = 3  # in each regime, of what needs a simulation; with a delay, where runs are slow, there is one
 
 Property = Census | Portrait | Attractors
 
@@ -59,7 +60,7 @@ def _at_values(claimed: Property, snapshot: Snapshot) -> Finding:
     stated = sentence(*place(snapshot.changes), ", ", *claimed.wording(snapshot.scene))
     method = sentence(f"the equilibria were found by {snapshot.found.method}")
     if seen.holds is False:
-        return refutation(snapshot, stated, sentence("we find that ", *seen.facts), values=seen.values)
+        return refutation(snapshot, stated, sentence(*seen.facts), values=seen.values)
     if seen.holds is None:
         return Finding("undecided", statement=stated, reason=sentence(*seen.facts), tried=(snapshot.found.method,))
     return Finding("confirmed", "computation", statement=stated, reason=paragraph(sentence(*seen.facts), method))
@@ -71,7 +72,7 @@ def _over_range(claimed: Property, values: Range, scene: Scene) -> Finding:
     stated = sentence(*range_wording(values, scene), *claimed.wording(scene))
     hints = [hint[parameter] for hint in scene.setting.hints if parameter in hint and hint[parameter] in values.core]
     samples = hints + [value for piece in found.pieces(values.core) for value in _samples(claimed, scene, found, piece)]
-    finding = _sampled(claimed, scene, found, samples, stated, found.pieces(span))
+    finding = _sampled(claimed, scene, found, samples, stated, found.pieces(span), found.reaches(span))
     slivers = [
         (setting(parameter, piece.start),)
         for piece in found.pieces(span)[1:]
@@ -91,7 +92,9 @@ def _over_tail(claimed: Property, tail: Tail, scene: Scene) -> Finding:
     opening = (f"for all {tail.side} enough ", parameter, *besides(scene.setting.values, parameter), ", ")
     stated = sentence(*opening, *claimed.wording(scene))
     samples = _samples(claimed, scene, found, last)
-    finding = _sampled(claimed, scene, found, samples, stated, list(found.regimes))
+    finding = _sampled(
+        claimed, scene, found, samples, stated, list(found.regimes), tail.side == "small" or not found.blind
+    )
     if isinstance(claimed, Attractors):
         lasting = not claimed.allows(Snapshot(scene, {parameter: samples[0]}).sinks)
     else:
@@ -103,34 +106,49 @@ def _over_tail(claimed: Property, tail: Tail, scene: Scene) -> Finding:
 
 
 def _samples(claimed: Property, scene: Scene, found: Survey, piece: Regime) -> list[sp.Rational]:
-    """Values in `piece`. Beside a subcritical Hopf point a large cycle is likely, so one is added at the nearer end."""
-    values = spread(piece.start, piece.end, 1 if claimed.is_settled_by_scan or scene.model.delays else SAMPLES)
+    """The values in `piece` at which to test, with one near each end at which the statement is in doubt."""
+    ends, runs = (piece.start, piece.end), 1 if scene.model.delays else RUNS
+    if not isinstance(claimed, Attractors):
+        if claimed.is_settled_by_scan:
+            return found.probes(piece, 1, ends[1:] if found.blind else ())
+        return found.probes(piece, SAMPLES, ends)
     regime = next(regime for regime in found.regimes if regime.start <= piece.start < regime.end)
-    for point in found.scan.points if isinstance(claimed, Attractors) else ():
-        if point.hopf and point.hopf.side and point.hopf.l1 > 0:
-            border, end = (regime.start, piece.start) if point.hopf.side == "above" else (regime.end, piece.end)
-            if border == point.value:
-                values += spread(*sorted((end, end + (number(values[0]) - end) / 50)), 1)
-    return values
+    doubtful: list[Number] = []
+    for end, border, side in zip(ends, (regime.start, regime.end), ("above", "below")):
+        births = [p.hopf for p in found.scan.points if p.value == border and p.hopf and p.hopf.side == side]
+        if claimed.cycle or claimed.start:  # a cycle can end anywhere, but not next to its birth
+            doubtful += [end] * (end != border and not any(hopf.cycles_stable for hopf in births))
+        else:  # an unstable cycle round a sink is often the border of another attractor's basin
+            doubtful += [end] * any((hopf.l1 or 0) > 0 for hopf in births)
+    return found.probes(piece, runs, doubtful)
 
 
 def _sampled(
-    claimed: Property, scene: Scene, found: Survey, samples: list[sp.Rational], stated: Text, regimes: list[Regime]
+    claimed: Property,
+    scene: Scene,
+    found: Survey,
+    samples: list[sp.Rational],
+    stated: Text,
+    regimes: list[Regime],
+    covered: bool,
 ) -> Finding:
-    """The finding from a test at each of `samples`. A refutation sums up `regimes`."""
+    """The finding from a test at each of `samples`. A refutation sums up `regimes`, if they are `covered`."""
     parameter, open_ones = found.scan.parameter, []
     for value in samples:
         snapshot = Snapshot(scene, {parameter: value})
         seen = claimed.observe(snapshot)
         facts = sentence("at ", setting(parameter, value), ", ", *seen.facts)
         if seen.holds is False:
-            is_attractor = isinstance(claimed, Attractors)
-            describe = partial(sinks_in, scene) if is_attractor else partial(census_in, scene, claimed.support)
-            reason = paragraph(facts, found.evidence)
-            return refutation(snapshot, stated, summary(parameter, regimes, describe), reason, seen.values)
+            describe = partial(sinks_in, scene)
+            if not isinstance(claimed, Attractors):
+                describe = partial(census_in, scene, claimed.support)
+            correct = paragraph(summary(parameter, regimes, describe), found.evidence) if covered else ()
+            return refutation(snapshot, stated, correct, facts, seen.values)
         open_ones += [facts] if seen.holds is None else []
-    if open_ones:
-        return Finding("undecided", statement=stated, reason=paragraph(open_ones[0], found.evidence))
+    if open_ones or not (samples and covered):
+        return Finding("undecided", statement=stated, reason=paragraph(*open_ones[:1], found.evidence))
     how = claimed.test if isinstance(claimed, Attractors) else "the statement was tested"
-    tested = sentence(f"in each regime {how}, at ", parameter, " = ", *listed((shown(value),) for value in samples))
+    tested = sentence(
+        f"in each regime {how}, at ", parameter, " = ", *listed((shown(value),) for value in sorted(samples))
+    )
     return Finding("confirmed", "computation", statement=stated, reason=paragraph(found.evidence, tested))

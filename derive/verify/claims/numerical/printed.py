@@ -38,8 +38,8 @@ class Printed:
 
     @property
     def neighbourhood(self) -> sp.Set:
-        """The thresholds that this number can stand for: those within one unit of its last digit."""
-        return sp.Interval(self.value - self.unit, self.value + self.unit)
+        """The thresholds that this number can stand for: those less than one unit of its last digit away."""
+        return sp.Interval.open(self.value - self.unit, self.value + self.unit) | sp.FiniteSet(self.value)
 
 
 @dataclass(frozen=True)
@@ -57,9 +57,10 @@ def number(value: sp.Expr) -> Number:
 
 
 def covers(values: sp.Set, true: Number) -> bool:
-    """Whether `true` lies in an interval, ends included."""
-    noise = NEGLIGIBLE * abs(true)
-    return bool(number(values.inf) - noise <= true <= number(values.sup) + noise)
+    """Whether `true` lies in an interval, or is the one number of a set."""
+    noise = NEGLIGIBLE * (abs(true) or 1)
+    below, above = (-noise if getattr(values, end, False) else noise for end in ("left_open", "right_open"))
+    return bool(number(values.inf) - below <= true <= number(values.sup) + above)
 
 
 def printed(entry: Entry) -> Printed:

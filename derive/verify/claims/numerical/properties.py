@@ -77,7 +77,7 @@ class Portrait:
     def wording(self, scene: Scene) -> Text:
         """The statement, as a clause."""
         said: list[Text] = [("is at ", sp.Tuple(*(shown(x.value) for x in self.point)))] if self.point else []
-        said += [(f'has the type "{self.type.text}"',)] if self.type.text else []
+        said += [(f"is {self.type.predicate}",)] if self.type.text else []
         roots = [(shown(real.value) + sp.I * shown(imaginary.value),) for real, imaginary in self.roots]
         said += [("has the roots ", *listed(roots))] if roots else []
         return (*(("an equilibrium",) if self.support is None else name(scene.model, self.support)), " ", *listed(said))
@@ -85,7 +85,7 @@ class Portrait:
     def observe(self, snapshot: Snapshot) -> Observation:
         """Test the statement."""
         points = snapshot.on(self.support)
-        placed = [point for point in points if self._is_at(point)]
+        placed = [point for point in points if is_at(point, self.point, named=self.support is not None)]
         answers = [self._fits(point, bool(snapshot.model.delays)) for point in placed]
         decisive = bool(self.point or self.roots)  # one True is enough, or else one False
         holds = decisive if decisive in answers else None if None in answers else bool(answers) and not decisive
@@ -108,13 +108,6 @@ class Portrait:
             for value in ((("printed ", state), x.value), (("computed ", state), shown(true, x.digits + 3)))
         )
 
-    def _is_at(self, point: SteadyState) -> bool:
-        """A plain 0 says that a state is absent, where the claim does not name the equilibrium."""
-        return all(
-            x.shows(true) and not (self.support is None and x == Printed(sp.S.Zero, sp.S.One) and true)
-            for x, true in zip(self.point, point.state)
-        )
-
     def _fits(self, point: SteadyState, delayed: bool) -> bool | None:
         table = [[re.shows(z.real) and im.shows(z.imag) for z in point.eigenvalues] for re, im in self.roots]
         if pair_off(table):
@@ -122,6 +115,12 @@ class Portrait:
         if not point.eigenvalues or (delayed and any(re.value < point.eigenvalues[-1].real for re, _ in self.roots)):
             return None  # further left than the roots that are known
         return False
+
+
+def is_at(point: SteadyState, printed: tuple[Printed, ...], named: bool) -> bool:
+    """Whether `point` has the printed coordinates. A plain 0 says that a state is absent, unless it is `named`."""
+    zero = Printed(sp.S.Zero, sp.S.One)
+    return all(x.shows(true) and (named or x != zero or not true) for x, true in zip(printed, point.state))
 
 
 def inventory(snapshot: Snapshot, support: Support | None) -> Text:
@@ -137,10 +136,11 @@ def leading_roots(snapshot: Snapshot, points: list[SteadyState], count: int = 1)
     model = snapshot.model
     count = 2 if len(model.states) == 2 and not model.delays else count
     noun = "root" if model.delays else "eigenvalue"
+    noun, verb = (f"{noun}s", " include" if model.delays else " are") if count > 1 else (f"leading {noun}", " is")
     return tuple(
-        ((f"{'one' if count > 1 else 'the leading'} {noun} of ", *name(model, point.support), " is"), shown(root))
+        (("and" if k else f"the {noun} of ", *(() if k else (*name(model, point.support), verb))), shown(root))
         for point in points
-        for root in point.eigenvalues[:count]
+        for k, root in enumerate(point.eigenvalues[:count])
     )
 
 

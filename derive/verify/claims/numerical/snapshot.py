@@ -1,15 +1,19 @@
 """The model at one set of parameter values: its equilibria, and the attractors that solutions find."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
+import sympy as sp
 
 from derive.errors import InputError
 from derive.model.model import Values
 from derive.numerics.equilibria import complete_values
+from derive.numerics.portable.integration import Trajectory
 from derive.numerics.records import Bifurcation, SteadyState, SteadyStates
-from derive.numerics.return_map import ROUNDS, Cycle, settle
+from derive.numerics.return_map import Cycle, Fate, settle
 from derive.numerics.system import Point
 from derive.verify.attack.specimen import Bench
 from derive.verify.claims.context import Unavailable
@@ -17,12 +21,16 @@ from derive.verify.claims.numerical.wording import Labelled, Support
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Evidence, Finding, Text, Witness
 
-GLANCE = 8  # rounds of the search for a cycle that no claim has announced
-
 
 def bench_of(scene: Scene) -> Bench:
     """The compiled equations, which all claims share."""
     return scene.context.once("bench", lambda: Bench(scene.model))
+
+
+def varying(scene: Scene, parameter: sp.Symbol) -> Scene:
+    """The scene in which `set` does not fix `parameter`."""
+    others = {p: value for p, value in scene.setting.values.items() if p != parameter}
+    return Scene(scene.context, replace(scene.setting, values=others))
 
 
 def values_of(scene: Scene, changes: Values) -> Values:
@@ -62,24 +70,29 @@ class Snapshot:
         """The stable equilibria that the claim counts."""
         return [point for point in self.on(None) if point.stable]
 
-    def cycle(self, expected: bool = True) -> Cycle | None:
-        """An attracting cycle, if one is found. The search for one that is not `expected` is short."""
+    @property
+    def cycle(self) -> Cycle | None:
+        """An attracting cycle, if the solution from one of a few starts finds one."""
+        ends = (self._end(start) for start in [*self._beside_sources(), *self._far_starts(2)])
+        return next((end for end in ends if isinstance(end, Cycle)), None)
 
-        def search() -> Cycle | None:
-            for start in [*(self._beside_sources() if expected else ()), *self._far_starts(2 if expected else 1)]:
-                end = self.fate(start, ROUNDS if expected else GLANCE, extrapolate=True)
-                if isinstance(end, Cycle) and all(map(self._is_inside, end.states.T[::100])):
-                    return end
-            return None
+    @property
+    def distant_end(self) -> Fate:
+        """Where the solution from a start far from the equilibria settles. One that breaks `assume` is passed over."""
+        for end in map(self._end, self._far_starts(3)):
+            if not isinstance(end, Trajectory) or all(map(self._is_inside, end.y.T[:: 1 + len(end.t) // 50])):
+                return end
+        return None
 
-        return self.scene.context.once(("cycle", expected, self.scene.setting.assume, *self.values.values()), search)
+    def _end(self, start: list[float]) -> Fate:
+        key = ("end", *start, *self.values.values())
+        end = self.scene.context.once(key, lambda: self.fate(start, extrapolate=True))
+        return None if isinstance(end, Cycle) and not all(map(self._is_inside, end.states.T[::100])) else end
 
-    def fate(
-        self, start: Sequence[float], rounds: int = ROUNDS, extrapolate: bool = False
-    ) -> Cycle | SteadyState | None:
+    def fate(self, start: Sequence[float], extrapolate: bool = False) -> Fate:
         """Where the solution from `start` settles, if it is seen to."""
         sinks = [point for point in self.found.points if point.stable]
-        return settle(self.bench.simulator, self.values, start, self._period, sinks, rounds, extrapolate)
+        return settle(self.bench.simulator, self.values, start, self._period, sinks, extrapolate)
 
     @cached_property
     def _period(self) -> float:
@@ -101,8 +114,12 @@ class Snapshot:
             yield np.where(state, 0.85 * state, 0.05 * self._sizes).tolist()
 
     def _far_starts(self, count: int) -> list[list[float]]:
-        shares = [np.resize(pattern, len(self._sizes)) for pattern in ([0.11, 0.07], [2.3, 0.6], [0.7, 0.9])]
-        return [start for share in shares if self._is_inside(start := (share * self._sizes).tolist())][:count]
+        """A population is far from an equilibrium when it is rare, and a state of either sign when it is large."""
+        size, signed = len(self._sizes), np.array([bool(self.model.domain[x].start < 0) for x in self.model.states])
+        shares = [np.resize(pattern, size) for pattern in ([0.11, 0.07], [2.3, 0.6], [0.7, 0.9])]
+        shares.insert(0, np.where(signed, 1 / shares[0], shares[0]))
+        starts = dict.fromkeys(tuple((share * self._sizes).tolist()) for share in shares)
+        return list(islice(filter(self._is_inside, map(list, starts)), count))
 
     def _is_inside(self, state: Sequence[float]) -> bool:
         point = self.bench.system.at(self.values, list(state))
@@ -112,7 +129,7 @@ class Snapshot:
 def refutation(
     snapshot: Snapshot | None, statement: Text, correct: Text, reason: Text = (), values: Labelled = ()
 ) -> Finding:
-    """The finding that a statement fails, at `snapshot` if one shows it. A witness leaves out the baseline."""
-    witness = Witness(snapshot.changes, values) if snapshot and (snapshot.changes or values) else None
+    """The finding that a statement fails, at `snapshot` if one shows it."""
+    witness = Witness(snapshot.values, values) if snapshot else None
     evidence: Evidence = "witness" if snapshot else "computation"
     return Finding("refuted", evidence, "", statement, reason, witness, correct, changes_conclusion=True)

@@ -1,7 +1,8 @@
 """The equilibria along the whole domain of one parameter.
 
 Where elimination applies, one certified scan covers the domain. Otherwise a window round the baseline is scanned, and
-widened until the equilibria at the powers of ten beyond it are like those at its edges.
+widened until the equilibria at the powers of ten beyond it are like those at its edges. That cannot work for a delay,
+whose Hopf points never end: its window reaches past the last change of stability that the crossing frequencies give.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,8 +13,10 @@ import mpmath as mp
 import sympy as sp
 
 from derive.errors import TooLarge
-from derive.numerics.records import Number, Regime, Scan, SteadyState
+from derive.numerics.records import Number, Regime, Scan, SteadyState, SteadyStates
 from derive.numerics.scan import scan
+from derive.numerics.switches import switches
+from derive.verify.claims import linear
 from derive.verify.claims.numerical.printed import number
 from derive.verify.claims.numerical.snapshot import bench_of, counts, values_of
 from derive.verify.claims.numerical.wording import Support, counted, listed, name, paragraph, sentence, shown, within
@@ -31,6 +34,8 @@ class Survey:
     regimes: tuple[Regime, ...]
     reach: tuple[sp.Expr, sp.Expr]
     complete: bool  # certified on the whole domain
+    of_delay: bool = False
+    blind: bool = False  # nothing is known of the values above the scan
 
     @property
     def evidence(self) -> Text:
@@ -41,13 +46,31 @@ class Survey:
         how = "a certified scan covers " if self.scan.certified else "continuation, which is not certified, covers "
         outer = (", with one sample for each power of ten from ", shown(self.reach[0]), " to ", shown(self.reach[1]))
         window = (parameter, " from ", shown(low), " to ", shown(high), *outer * (self.reach != (low, high)))
+        if self.of_delay:
+            beyond = "longer delays were not examined" if self.blind else "no equilibrium changes stability later"
+            window += (f", and {beyond}",)
         return paragraph(sentence(how, *window), *((note,) for note in self.scan.notes))
 
     def pieces(self, values: sp.Interval) -> list[Regime]:
         """The regimes, cut down to `values`. One that only touches them is left out."""
         low, high = number(values.start), number(values.end)
         cut = [replace(regime, start=max(regime.start, low), end=min(regime.end, high)) for regime in self.regimes]
-        return [piece for piece in cut if piece.end - piece.start > 1e-20 * min(abs(piece.start), abs(piece.end))]
+        return [piece for piece in cut if piece.start < piece.end and not _coincide(piece.start, piece.end)]
+
+    def reaches(self, values: sp.Interval) -> bool:
+        """Whether the survey says anything of the upper end of `values`."""
+        return not self.blind or bool(values.end <= self.scan.range[1])
+
+    def probes(self, piece: Regime, size: int, ends: Sequence[Number] = ()) -> list[sp.Rational]:
+        """`size` values spread over `piece`, and one close to each of its `ends`."""
+        values = spread(piece.start, piece.end, size)
+        for end in ends:
+            inner = number(values[0] if end == piece.start else values[size - 1])
+            if mp.isinf(end):
+                values += [values[0 if end < 0 else size - 1] * 10**k for k in (1, 2)]
+            else:
+                values += spread(*sorted((end + (inner - end) / 200, end + (inner - end) / 50)), 1)
+        return values
 
 
 def survey(scene: Scene, parameter: sp.Symbol, marks: Iterable[sp.Expr] = ()) -> Survey:
@@ -75,17 +98,38 @@ def survey(scene: Scene, parameter: sp.Symbol, marks: Iterable[sp.Expr] = ()) ->
 
     inner = [mark for mark in marks if domain.start < mark < domain.end]
     centre = scene.model.values.get(parameter, next(iter(inner), sp.S.One))
-    ladders = [list(_ladder(scene, parameter, side, [centre, *inner])) for side in (-1, 1)]
+    of_delay = any(delay.has(parameter) for delay in scene.model.delays)
+    last = _last_switch(scene, bench.equilibria({**others, parameter: centre})) if of_delay else None
+    inner += [last] if last and last < domain.end else []
+    ladders = [list(_ladder(domain, side, [centre, *inner], of_delay)) for side in (-1, 1)]
     edges, reach = [], []
     for ladder in ladders:
         known = [(v, s) for k, v in enumerate(ladder) if (s := signature(v)) is not None or not k]
         edges.append(next(v for k, (v, s) in enumerate(known) if all(s == later for _, later in known[k:])))
         reach.append(known[-1][0])
     found = scanned(*edges)
-    regimes = list(found.regimes)
-    regimes[0] = replace(regimes[0], start=number(domain.start))
-    regimes[-1] = replace(regimes[-1], end=number(domain.end))
-    return Survey(found, tuple(regimes), (reach[0], reach[1]), complete=False)
+    exact = [point.value for point in found.points]
+
+    def settled(cut: Number) -> Number:
+        """Where a branch leaves the domain, continuation gives few digits."""
+        return cut if found.certified or cut in exact else mp.mpf(mp.nstr(cut, 4))
+
+    cuts = [number(domain.start), *(settled(regime.start) for regime in found.regimes[1:]), number(domain.end)]
+    regimes = tuple(replace(regime, start=a, end=b) for regime, (a, b) in zip(found.regimes, pairwise(cuts)))
+    return Survey(found, regimes, (reach[0], reach[1]), False, of_delay, blind=of_delay and last is None)
+
+
+def _last_switch(scene: Scene, found: SteadyStates) -> sp.Rational | None:
+    """A delay beyond which each equilibrium stays stable or stays unstable; None if none is known."""
+    records = switches(linear.taylor_table(scene), found)
+    if found.continua or not records or any(record.gap for record in records):
+        return None
+    ends = [end for record in records for _, end in record.stable if mp.isfinite(end)]
+    return sp.Rational(mp.nstr(max(ends, default=mp.mpf(0)), 3))
+
+
+def _coincide(a: Number, b: Number) -> bool:
+    return mp.isfinite(b - a) and b - a <= 1e-20 * abs(a)
 
 
 def stretches(regimes: Sequence[Regime], describe: Callable[[Regime], Text]) -> list[tuple[Text, list[Regime]]]:
@@ -97,7 +141,7 @@ def summary(parameter: sp.Symbol, regimes: Sequence[Regime], describe: Callable[
     """A sentence on what holds in each stretch."""
     runs = stretches(regimes, describe)
     clauses = [(*text, " for ", *within(parameter, run[0].start, run[-1].end)) for text, run in runs]
-    return sentence("the scan finds ", *listed(clauses, "; and ", "; "))
+    return sentence("the scan finds ", *listed(clauses, "; ", "; "))
 
 
 def members(scene: Scene, regime: Regime, support: Support | None = None) -> list[SteadyState]:
@@ -129,7 +173,8 @@ def spread(start: Number, end: Number, size: int) -> list[sp.Rational]:
         cuts = [start * (end / start) ** share for share in mp.linspace(0, 1, size + 1)]
     else:
         cuts = mp.linspace(start, end, size + 1)
-    return [_shortest(a + (b - a) / 5, b - (b - a) / 5) for a, b in pairwise(cuts)]
+    # The shares are not round, so that no rounding error in a round end can change the choice.
+    return [_shortest(a + (b - a) * 0.2013, b - (b - a) * 0.1973) for a, b in pairwise(cuts)]
 
 
 def _shortest(low: Number, high: Number) -> sp.Rational:
@@ -141,12 +186,11 @@ def _shortest(low: Number, high: Number) -> sp.Rational:
     return value
 
 
-def _ladder(scene: Scene, parameter: sp.Symbol, side: int, marks: list[sp.Rational]) -> Iterator[sp.Rational]:
+def _ladder(domain: sp.Interval, side: int, marks: list[sp.Rational], is_delay: bool) -> Iterator[sp.Rational]:
     """Values beyond all `marks` that approach one end of the domain, by powers of ten.
 
     A long delay has many Hopf points and costs much, so its ladder is one short step.
     """
-    domain = scene.model.domain[parameter]
     end, is_open = (domain.start, domain.left_open) if side < 0 else (domain.end, domain.right_open)
     last = side * max(side * mark for mark in marks)
     if end.is_finite and (not is_open or side * last >= side * end):
@@ -154,7 +198,6 @@ def _ladder(scene: Scene, parameter: sp.Symbol, side: int, marks: list[sp.Ration
     if end.is_finite:
         gap = _power(abs(end - last) * 5 / 6, 10, mp.floor)
         return (end - side * gap / 10**k for k in range(FAR_SAMPLES + 1))
-    is_delay = any(delay.has(parameter) for delay in scene.model.delays)
     size = _power(max(map(abs, marks)) * 6 / 5 or sp.S.One, 2 if is_delay else 10, mp.ceil)
     return islice((side * size * 10**k for k in count()), 1 if is_delay else FAR_SAMPLES + 1)
 

@@ -36,7 +36,7 @@ class Threshold:
 def judge(claimed: Threshold, scene: Scene) -> Iterator[Finding]:
     """One finding."""
     parameter, value, support = claimed.parameter, claimed.value, scene.setting.support
-    found = survey(scene, parameter, value.neighbourhood.boundary if value else [])
+    found = survey(scene, parameter, (value.neighbourhood.inf, value.neighbourhood.sup) if value else ())
     points, stated = bifurcations(scene, found), _wording(claimed, scene)
     table = summary(parameter, found.regimes, partial(census_in, scene, support))
 
@@ -63,9 +63,9 @@ def judge(claimed: Threshold, scene: Scene) -> Iterator[Finding]:
         snapshot = Snapshot(scene, {parameter: value.value})
         facts = sentence("at ", setting(parameter, value.value), ", ", *inventory(snapshot, support))
         roots = leading_roots(snapshot, snapshot.on(support)) if support is not None else ()
-        yield refutation(snapshot, stated, correct, paragraph(facts, found.evidence), roots)
+        yield refutation(snapshot, stated, paragraph(correct, found.evidence), facts, roots)
     else:
-        yield refutation(None, stated, correct, found.evidence)
+        yield refutation(None, stated, paragraph(correct, found.evidence))
 
 
 def bifurcations(scene: Scene, found: Survey) -> list[Bifurcation]:

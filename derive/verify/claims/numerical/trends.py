@@ -12,10 +12,10 @@ from derive.verify.claims.context import Unavailable
 from derive.verify.claims.display import displayed
 from derive.verify.claims.numerical.observing import range_wording
 from derive.verify.claims.numerical.printed import Range
-from derive.verify.claims.numerical.snapshot import Snapshot, refutation
-from derive.verify.claims.numerical.survey import spread, survey
+from derive.verify.claims.numerical.snapshot import Snapshot, refutation, varying
+from derive.verify.claims.numerical.survey import survey
 from derive.verify.claims.numerical.values import evaluate, site_of
-from derive.verify.claims.numerical.wording import DIGITS, SIMULATED_DIGITS, paragraph, sentence, setting, shown
+from derive.verify.claims.numerical.wording import DIGITS, paragraph, sentence, setting, shown
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Text
 
@@ -36,15 +36,17 @@ class Trend:
 def judge(claimed: Trend, scene: Scene) -> Iterator[Finding]:
     """One finding, from samples in each regime of the range."""
     parameter, core, of_cycle = claimed.over.parameter, claimed.over.core, claimed.expr is None
-    found = survey(scene, parameter, claimed.over.span.args[:2])
-    pieces = found.pieces(core)
-    samples = [v for piece in pieces for v in spread(piece.start, piece.end, CYCLE_SAMPLES if of_cycle else SAMPLES)]
+    scene = varying(scene, parameter)
+    found, samples = survey(scene, parameter, claimed.over.span.args[:2]), []
+    for piece in found.pieces(core):
+        ends = () if of_cycle else (piece.start, piece.end)
+        samples += sorted(found.probes(piece, CYCLE_SAMPLES if of_cycle else SAMPLES, ends))
     snapshots = [Snapshot(scene, {parameter: value}) for value in samples]
     rows = [_swings(s, parameter) if claimed.expr is None else _quantity(s, claimed.expr, parameter) for s in snapshots]
     subject = ("the amplitude of the cycle",) if claimed.expr is None else (displayed(scene, claimed.expr),)
     verb = "rises" if claimed.rises else "falls"
     stated = sentence(*range_wording(claimed.over, scene), *subject, f" {verb} as ", parameter, " rises")
-    digits, margin = (SIMULATED_DIGITS, VISIBLE) if of_cycle else (DIGITS, 1e-25)
+    digits, margin = (3, VISIBLE) if of_cycle else (DIGITS, 1e-25)
 
     def movement(label: Text, first: int, last: int) -> Text:
         before, after = ((shown(rows[k][label], digits), " at ", setting(parameter, samples[k])) for k in (first, last))
@@ -52,18 +54,18 @@ def judge(claimed: Trend, scene: Scene) -> Iterator[Finding]:
 
     unclear: Text = ()
     for k, (before, after) in enumerate(pairwise(rows)):
-        for label in before:
+        for label in [label for label in before if label in after]:
             gain = (after[label] - before[label]) * (1 if claimed.rises else -1)
             floor = margin * max(abs(before[label]), abs(after[label]))
-            if gain < -floor or (gain <= floor and not of_cycle):
+            if gain < -floor or (not of_cycle and rows[0][label] == rows[-1][label] and gain == 0):
                 yield refutation(snapshots[k + 1], stated, movement(label, k, k + 1))
                 return
             unclear = unclear or (movement(label, k, k + 1) if gain <= floor else ())
-    if unclear:
-        yield Finding("undecided", statement=stated, reason=unclear)
+    if unclear or not found.reaches(core):
+        yield Finding("undecided", statement=stated, reason=unclear or found.evidence)
         return
-    how = f"it {verb} from each to the next of {len(samples)} samples" + ", each by a return map" * of_cycle
-    reason = paragraph(movement(next(iter(rows[0])), 0, -1), sentence(how), found.evidence)
+    how = (f"it {verb} from each to the next of {len(samples)} values of ", parameter, " from ", shown(samples[0]))
+    reason = paragraph(sentence(*how, " to ", shown(samples[-1]), ", by return maps" * of_cycle), found.evidence)
     yield Finding("confirmed", "computation", statement=stated, reason=reason)
 
 
@@ -83,7 +85,8 @@ def _quantity(snapshot: Snapshot, expr: sp.Expr, parameter: sp.Symbol) -> dict[T
 
 
 def _swings(snapshot: Snapshot, parameter: sp.Symbol) -> dict[Text, Number]:
-    cycle = snapshot.cycle()
+    cycle = snapshot.cycle
     if cycle is None:
         raise Unavailable(f"At {parameter} = {float(snapshot.values[parameter]):g} no attracting cycle was found.")
-    return {("the swing of ", x): mp.mpf(swing) for x, swing in zip(snapshot.model.states, cycle.swings.tolist())}
+    swings = zip(snapshot.model.states, cycle.swings.tolist())
+    return {("the swing of ", x): mp.mpf(swing) for x, swing in swings if swing > 1e-6 * cycle.swings.max()}

@@ -16,8 +16,10 @@ _TESTS: dict[str, Callable[[SteadyState], bool]] = {
     "saddle": lambda p: p.type in ("saddle", "saddle-focus"),
     "node": lambda p: p.type == "node",
     "focus": lambda p: p.type in ("focus", "saddle-focus"),
+    "centre": lambda _: False,  # only a hyperbolic point is tested, as imaginary roots may belong to a weak focus
 }
-_SYNONYMS = {"sink": "stable", "nodal": "node", "spiral": "focus"}
+_SYNONYMS = {"sink": "stable", "nodal": "node", "spiral": "focus", "center": "centre"}
+_FILLERS = ("", "locally", "asymptotically", "point")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,13 @@ class Type:
         """Whether it tells nodes from foci, which turn into each other without a bifurcation."""
         return bool(self.words & {"node", "focus"})
 
+    @property
+    def predicate(self) -> str:
+        """The words that can follow "is"."""
+        if self.text.endswith("stable"):
+            return self.text
+        return f"{'an' if self.text[:1] in ('a', 'u') else 'a'} {self.text}"
+
     def fits(self, point: SteadyState, delayed: bool) -> bool | None:
         """Whether `point` is of this type. None if its roots do not tell."""
         answers = [_answer(word, point, delayed) for word in self.words]
@@ -40,12 +49,14 @@ class Type:
 
 def read_type(entry: Entry) -> Type:
     """The type in `entry`."""
-    words = [_SYNONYMS.get(word, word) for word in re.split(r"[\s-]+", entry.text().lower()) if word]
+    words = [_SYNONYMS.get(word, word) for word in re.split(r"[\s-]+", entry.text().lower()) if word not in _FILLERS]
     known = [*_TESTS, *_SYNONYMS]
     for word in words:
         if word not in _TESTS:
             raise entry.error(f"{word[:80]} is no type.{suggestion(word, known)} The words are {', '.join(known)}.")
-    return Type(entry.text(), frozenset(words))
+    if entry.value is not None and not words:
+        raise entry.error(f"Name a type. The words are {', '.join(known)}.")
+    return Type(entry.text().lower(), frozenset(words))
 
 
 def pair_off(fits: Sequence[Sequence[Any]]) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import mpmath as mp
 import sympy as sp
 
+from derive.numerics.newton import NEGLIGIBLE
 from derive.numerics.records import Bifurcation, Number, SteadyState
 from derive.verify.claims import crossing
 from derive.verify.claims.context import Unavailable
@@ -13,47 +14,54 @@ from derive.verify.claims.display import displayed
 from derive.verify.claims.formulas.values import FINE, value
 from derive.verify.claims.numerical.printed import Printed, number
 from derive.verify.claims.numerical.properties import inventory
-from derive.verify.claims.numerical.snapshot import Snapshot, refutation
+from derive.verify.claims.numerical.snapshot import Snapshot, refutation, varying
 from derive.verify.claims.numerical.survey import survey
 from derive.verify.claims.numerical.thresholds import bifurcations
-from derive.verify.claims.numerical.wording import listed, place, sentence, shown
+from derive.verify.claims.numerical.wording import place, sentence, shown
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Witness
 
 
 @dataclass(frozen=True)
-class Value:
-    """`expr` is a printed number: at the scene's equilibrium, and at the bifurcation `near` a value if one is given."""
+class Numbers:
+    """Each expression is a printed number: at the scene's equilibrium, and at the bifurcation `near` a value."""
 
-    expr: sp.Expr
-    parts: tuple[Printed, Printed]  # real and imaginary
+    pairs: tuple[tuple[sp.Expr, tuple[Printed, Printed]], ...]  # with the real and the imaginary part
     near: tuple[sp.Symbol, sp.Rational] | None
 
 
-def judge(claimed: Value, scene: Scene) -> Iterator[Finding]:
-    """One finding. Where several equilibria have the scene's nonzero states, one with the number is enough."""
-    real, imaginary = claimed.parts
-    left, said = displayed(scene, claimed.expr), shown(real.value) + sp.I * shown(imaginary.value)
+def judge(claimed: Numbers, scene: Scene) -> Iterator[Finding]:
+    """One finding for each number. Of several equilibria with the scene's nonzero states, the best fit is meant."""
+    scene = varying(scene, claimed.near[0]) if claimed.near else scene
     changes, sites = _sites(claimed, scene)
-    stated = sentence(*place(changes), ", ", sp.Eq(left, said, evaluate=False))
+    said = [shown(real.value) + sp.I * shown(imaginary.value) for _, (real, imaginary) in claimed.pairs]
+    stated = [
+        sentence(*place(changes), ", ", sp.Eq(displayed(scene, expr), x, evaluate=False))
+        for (expr, _), x in zip(claimed.pairs, said)
+    ]
     if not sites:
         snapshot = Snapshot(scene, {})
-        facts = sentence("we find that ", *inventory(snapshot, scene.setting.support))
-        certain = snapshot.found.certified
-        yield refutation(snapshot, stated, facts) if certain else Finding("undecided", statement=stated, reason=facts)
+        facts = sentence(*inventory(snapshot, scene.setting.support))
+        missing = refutation(snapshot, stated[0], facts)
+        yield missing if snapshot.found.certified else Finding("undecided", statement=stated[0], reason=facts)
         return
-    found = [evaluate(scene, claimed.expr, site) for site in sites]
-    right = [z for z in found if real.shows(mp.re(z)) and imaginary.shows(mp.im(z))]
-    digits = max(real.digits, imaginary.digits) + 3
-    true = sentence("its value is ", *listed(((shown(z, digits),) for z in right[:1] or found), " or "))
-    if right:
-        yield Finding("confirmed", "computation", statement=stated, reason=true)
-        return
-    states = {x: shown(sites[0][x]) for x in scene.setting.support or ()}
-    witness = Witness(
-        {**changes, **states}, ((("the printed value is",), said), (("the computed one is",), shown(found[0], digits)))
-    )
-    yield Finding("refuted", "witness", statement=stated, witness=witness, correct=true, changes_conclusion=True)
+
+    def misses(site: dict[sp.Symbol, Number]) -> tuple[int, Number]:
+        found = [(evaluate(scene, expr, site), *parts) for expr, parts in claimed.pairs]
+        gaps = [abs(z - number(re.value) - 1j * number(im.value)) for z, re, im in found]
+        return sum(not (re.shows(z.real) and im.shows(z.imag)) for z, re, im in found), sum(gaps)
+
+    site = min(sites, key=misses)
+    for (expr, (real, imaginary)), x, statement in zip(claimed.pairs, said, stated):
+        z = evaluate(scene, expr, site)
+        true = shown(z, min(max(real.digits, imaginary.digits) + 3, 12))
+        correct = sentence(sp.Eq(displayed(scene, expr), true, evaluate=False))
+        if real.shows(z.real) and imaginary.shows(z.imag):
+            yield Finding("confirmed", "computation", statement=statement, reason=correct)
+            continue
+        states = {scene.model.starred(x): shown(site[x]) for x in scene.setting.support or ()}
+        witness = Witness({**scene.values, **changes, **states}, ((("printed",), x), (("derived",), true)))
+        yield Finding("refuted", "witness", "", statement, (), witness, correct, changes_conclusion=True)
 
 
 def evaluate(scene: Scene, expr: sp.Expr, site: dict[sp.Symbol, Number]) -> Number:
@@ -67,7 +75,7 @@ def evaluate(scene: Scene, expr: sp.Expr, site: dict[sp.Symbol, Number]) -> Numb
     found = value(scene, resolved, point)
     if found is None:
         raise Unavailable("The expression is not defined at these parameter values.")
-    return mp.chop(found, 1e-40)
+    return mp.chop(found, NEGLIGIBLE)
 
 
 def site_of(scene: Scene, point: SteadyState | Bifurcation) -> dict[sp.Symbol, Number]:
@@ -75,7 +83,7 @@ def site_of(scene: Scene, point: SteadyState | Bifurcation) -> dict[sp.Symbol, N
     return dict(zip(scene.model.states, point.state))
 
 
-def _sites(claimed: Value, scene: Scene) -> tuple[dict[sp.Symbol, sp.Expr], list[dict[sp.Symbol, Number]]]:
+def _sites(claimed: Numbers, scene: Scene) -> tuple[dict[sp.Symbol, sp.Expr], list[dict[sp.Symbol, Number]]]:
     """The parameters that are off the baseline, and the points at which to evaluate."""
     changes, support = dict(scene.setting.values), scene.setting.support
     if claimed.near is None and scene.setting.crossing:

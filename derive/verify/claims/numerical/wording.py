@@ -7,10 +7,10 @@ import sympy as sp
 
 from derive.model.model import Model, Values
 from derive.numerics.records import Number, SteadyState
+from derive.verify.claims.formulas import values
 from derive.verify.claims.verdict import Text
 
 DIGITS = 6
-SIMULATED_DIGITS = 3
 
 Support = tuple[sp.Symbol, ...]
 Labelled = tuple[tuple[Text, sp.Expr], ...]  # the values of a witness
@@ -19,9 +19,8 @@ Labelled = tuple[tuple[Text, sp.Expr], ...]  # the values of a witness
 def shown(value: Number, digits: int = DIGITS) -> sp.Expr:
     """A real or complex number as a decimal. An exact one keeps its digits."""
     if isinstance(value, sp.Rational):
-        return sp.Float(str(value.evalf(12)), 12) if value.q > 1 else value
-    real, imaginary = (sp.Float(mp.nstr(x, digits), digits) if x else sp.S.Zero for x in (mp.re(value), mp.im(value)))
-    return real + imaginary * sp.I
+        return values.shown(value.evalf(30), 12) if value.q > 1 else value
+    return values.shown(value, digits)
 
 
 def setting(parameter: sp.Symbol, value: Number) -> sp.Basic:
@@ -47,7 +46,7 @@ def within(parameter: sp.Symbol, start: Number, end: Number) -> Text:
     if mp.isinf(start) or mp.isinf(end):
         relation, bound = (sp.Lt, end) if mp.isinf(start) else (sp.Gt, start)
         return (relation(parameter, shown(bound), evaluate=False),)
-    return (parameter, " between ", shown(start), " and ", shown(end))
+    return (sp.And(sp.Lt(shown(start), parameter), sp.Lt(parameter, shown(end))),)
 
 
 def listed(items: Iterable[Text], last: str = " and ", comma: str = ", ") -> Text:
@@ -98,8 +97,9 @@ def described(model: Model, points: Sequence[SteadyState]) -> Text:
 
     def one(point: SteadyState) -> Text:
         outside = "" if point.admissible else " (outside the model's assumption)"
-        where = (" at ", sp.Tuple(*map(shown, point.state))) if point.support else ()
-        return (*name(model, point.support), *where, f" is {character(point, bool(model.delays))}{outside}")
+        label, state = name(model, point.support), sp.Tuple(*map(shown, point.state))
+        where = (" at " if isinstance(label[0], str) else " = ", state) if point.support else ()
+        return (*label, *where, f" is {character(point, bool(model.delays))}{outside}")
 
     return listed(map(one, points))
 

@@ -1,0 +1,59 @@
+"""A verdict as an item of the results file, with its sentences in plain text."""
+
+from typing import Any
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from derive.verify.claims.claim import Derived
+from derive.verify.claims.verdict import Finding, Text, Verdict
+
+
+class _Plain(StrPrinter):
+    """Writes formulas as a claims file does."""
+
+    def _print_Relational(self, relation: Any) -> str:
+        return f"{self._print(relation.lhs)} {relation.rel_op.replace('==', '=')} {self._print(relation.rhs)}"
+
+    def _print_Interval(self, span: sp.Interval) -> str:
+        ends = (self._print(end.evalf() if end.is_Rational and end.q > 1 else end) for end in span.args[:2])
+        return "[("[bool(span.left_open)] + ", ".join(ends) + "])"[bool(span.right_open)]
+
+    def _print_Derived(self, name: Derived) -> str:
+        return name.name
+
+    def _print_ImaginaryUnit(self, _: Any) -> str:
+        return "i"
+
+    def _print_Infinity(self, _: Any) -> str:
+        return "inf"
+
+
+def claim_entry(verdict: Verdict) -> dict[str, Any]:
+    """An item of the list "claims". A confirmed claim has its reason, and any other the findings that decide it."""
+    entry: dict[str, Any] = {"id": verdict.id, "verdict": verdict.outcome, "evidence": verdict.evidence}
+    entry |= _if_set(where=verdict.where, empty=verdict.empty, changes_conclusion=verdict.changes_conclusion)
+    if verdict.outcome == "confirmed":
+        return entry | _if_set(
+            reason=" ".join(dict.fromkeys(plain(found.reason) for found in verdict.findings)).strip()
+        )
+    return entry | {"findings": [_finding(found) for found in verdict.deciding]}
+
+
+def plain(text: Text) -> str:
+    """A sentence, with its formulas in the syntax of a claims file."""
+    printer = _Plain({"full_prec": False})
+    return "".join(part if isinstance(part, str) else printer.doprint(part).replace("**", "^") for part in text)
+
+
+def _finding(found: Finding) -> dict[str, Any]:
+    entry = _if_set(label=found.label, stated=plain(found.statement), correct=plain(found.correct))
+    entry |= _if_set(diagnosis=plain(found.diagnosis), reason=plain(found.reason), tried=found.tried)
+    if witness := found.witness:
+        point = {str(symbol): plain((value,)) for symbol, value in witness.point.items()}
+        entry["witness"] = _if_set(point=point, values=[[plain(label), plain((x,))] for label, x in witness.values])
+    return entry
+
+
+def _if_set(**fields: Any) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value}
