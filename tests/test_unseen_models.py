@@ -16,6 +16,8 @@ from derive.emit.pdf import compile_report, has_tex
 from derive.job import Options
 from derive.pipeline import derive_file
 
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
 
 def derived(folder, text):
     """The results file of a model whose every check passes."""
@@ -84,9 +86,7 @@ def test_every_check_passes_on_random_rational_models(tmp_path_factory, growth, 
     assert all(check["passed"] for check in checks)
 
 
-@pytest.mark.parametrize(
-    "path", sorted((Path(__file__).parent.parent / "examples").glob("*.toml")), ids=lambda p: p.stem
-)
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_example_is_derived_whole(path, tmp_path):
     steps = Steps()
     outcome = derive_file(path, Options(out=tmp_path, figures=False), steps)

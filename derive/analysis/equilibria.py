@@ -21,6 +21,7 @@ from derive.errors import InputError, TooLarge
 from derive.model.model import Model
 
 PRINTED_TERMS = 4_000  # a longer polynomial is left as triangular equations
+PRINTED_DEGREE = 60  # and so is one with more coefficients than this
 INLINE_SIZE = 60  # a coordinate that would grow past this keeps the names of the coordinates before it
 
 
@@ -68,7 +69,8 @@ def eliminate(model: Model, face: Face) -> tuple[Ring, list[Triangular]]:
 
 
 def _from_triangular(model: Model, face: Face, ring: Ring, found: Triangular, names: _Names) -> Equilibrium:
-    if sum(len(poly) for _, poly in found.pivots) > PRINTED_TERMS:
+    degree = max((poly.degrees()[variable] for variable, poly in found.pivots), default=0)
+    if degree > PRINTED_DEGREE or sum(len(poly) for _, poly in found.pivots) > PRINTED_TERMS:
         raise TooLarge("too long to print")
     writer = Compactor(ring, model.values)
     steps: list[Let] = []

@@ -15,10 +15,11 @@ from derive.model.sampling import generic_parameters
 from derive.verify.check import Check, close, compare
 from derive.verify.members import members
 from derive.verify.residues import exact_value
-from derive.verify.typed import typed_matrices
+from derive.verify.typed import typed_matrices, typed_rhs
 
 POINTS = 2
 SPECTRA = 40
+RESIDUAL = 1e-25
 
 
 def check_linearisation(model: Model, linear: Linearisation) -> list[Check]:
@@ -32,6 +33,8 @@ def check_linearisation(model: Model, linear: Linearisation) -> list[Check]:
                 at = run([*linear.entries, *[step for block in linear.blocks for step in block.coefficients]], point)
                 if any(at(condition.gts - condition.lts) < 0.05 for condition in linear.conditions):
                     continue
+                if max(map(abs, typed_rhs(model, point))) > RESIDUAL * (1 + sum(abs(at(x)) for x in model.states)):
+                    continue  # a root so close to a pole that 50 digits do not place it
                 parts = typed_matrices(model, point)
                 whole = sum(parts[1:], parts[0])
                 pairs = [(linear.jacobian, whole), (linear.named, whole), *zip(linear.lagged, parts)]

@@ -129,3 +129,9 @@ def test_weights_may_hold_parameters_and_reduction_isolates_the_equilibria():
 
 def test_an_open_system_conserves_nothing(paper):
     assert conservation(paper("stage_structure")) is None
+
+
+def test_a_polynomial_of_huge_degree_stays_triangular(model_of):
+    model = model_of('equations = { x = "a/(1 + y^20) - x", y = "a/(1 + x^20) - b*y" }\nparameters = { a = 2, b = 1 }')
+    (family,) = equilibria(model)
+    assert (family.polynomial, len(family.unknowns), len(family.constraints)) == (None, 1, 1)

@@ -285,7 +285,6 @@ def test_a_model_at_the_limits_loads():
         (b"\x81\xff", "UTF-8"),
         (b"", "no equations"),
     ],
-    ids=["long", "dotted", "binary", "empty"],
     ids=len,
 )
 def test_unreadable_files(tmp_path, raw, words):

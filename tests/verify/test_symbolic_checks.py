@@ -104,3 +104,11 @@ def test_conservation(model_of):
     assert "conserved totals" in failed(check_conservation(model, replace(true, totals=totals)))
     reduced = replace(true.reduced, rhs=(true.reduced.rhs[0] * K1,))
     assert failed(check_conservation(model, replace(true, reduced=reduced))) == ["reduced equations"]
+
+
+def test_a_root_next_to_a_pole_raises_no_false_alarm(model_of):
+    """The continued fraction is a Moebius map, whose second fixed point is within 1e-35 of its pole."""
+    model = model_of(f'equations = {{ x = "{"1/(1 + " * 90}a*x{")" * 90} - x" }}\nparameters = {{ a = 0.5 }}')
+    (family,) = equilibria(model)
+    checks = check_linearisation(model, linearise(model, derivatives(model), family))
+    assert [check.passed for check in checks] == [True, True]
