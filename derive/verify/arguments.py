@@ -83,7 +83,7 @@ def _comparison(specimen: Specimen, argument: Comparison) -> str:
 def _falls_beyond(specimen: Specimen, estimate: Estimate, steps: list[Let]) -> bool:
     """Whether the majorant of a single state is nowhere positive above its limit."""
     limit = _value(specimen, inline(estimate.limit.symbol, steps), specimen.scattered(STATES))[0]
-    beyond = limit * (1 + np.logspace(-6, 2, STATES)) + np.zeros((len(specimen.model.states), 1))
+    beyond = limit + abs(limit) * np.logspace(-6, 2, STATES) + np.zeros((len(specimen.model.states), 1))
     value, terms = _value(specimen, inline(estimate.majorant, steps), beyond)
     return not (value > CLEAR * terms).any()
 

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 
 from derive.algebra.steps import inline
-from derive.analysis.theorems.arguments import Comparison, Estimate
-from derive.analysis.theorems.conclusions import Bounded
-from derive.analysis.theorems.conditions import signed
+from derive.analysis.theorems.arguments import Comparison, Estimate, Wall, Walls
+from derive.analysis.theorems.conclusions import Bounded, Invariant
+from derive.analysis.theorems.conditions import less, signed
 from derive.analysis.theorems.estimates import estimate
-from derive.analysis.theorems.flows import Rows, constant_ratio, conversions, rows_of, transfers, weighted
+from derive.analysis.theorems.flows import Rows, collected, constant_ratio, conversions, rows_of, transfers, weighted
 from derive.analysis.theorems.invariance import staying
 from derive.analysis.theorems.premises import Premises, attempt
 from derive.analysis.theorems.region import Region
@@ -86,7 +87,7 @@ def boundedness_theorems(premises: Premises) -> Iterator[Finding]:
     if is_covered or (full.complete and len(full.estimates) > len(plain.estimates)):
         yield attempt("boundedness", "", lambda: theorem_of(full))
     elif not plain.complete:
-        yield attempt("boundedness", "", lambda: theorem_of(dissipative(premises)))
+        yield attempt("boundedness", "", lambda: _never_rising(premises))
 
 
 def dissipative(premises: Premises) -> Bounds:
@@ -109,6 +110,25 @@ def theorem_of(bounds: Bounds) -> Theorem:
     return premises.conclude("boundedness", "", conclusion, argument, region=walls, staying=staying(premises))
 
 
+def _never_rising(premises: Premises) -> Theorem:
+    """Each solution is bounded, though not uniformly, if a weighted sum of all states never rises."""
+    model, region = premises.model, premises.region
+    rows = rows_of(region)
+    weights = weighted(model.states, [*conversions(region, rows), *transfers(region, rows)])[0]
+    parts = collected(region, [weight * piece for x, weight in weights.items() for piece in rows[x]])
+    is_sum = len(weights) == len(rows) and all(region.ends(x)[0] == 0 for x in weights) and not model.delays
+    if not (
+        is_sum
+        and all(region.sign(part) == -1 for part in parts)
+        and all(premises.sign(w) == 1 for w in weights.values())
+    ):
+        raise NoProof("no comparison bounds every state")
+    total, level = sp.Add(*[weight * x for x, weight in weights.items()]), model.fresh("W0")
+    wall = Wall(less(total, level, strict=False), total, sp.Add(*parts))
+    premises, claim = premises.knowing(signed(level)), Invariant((wall.condition,))
+    return premises.conclude("boundedness", "", claim, Walls((wall,)), region=region.walls, staying=staying(premises))
+
+
 def _single(premises: Premises) -> Bounds:
     bounds, rows = Bounds(premises), rows_of(premises.region)
     while bounds.extend([({x: sp.S.One}, rows) for x in bounds.missing if x not in bounds.confined], freely=False):
@@ -116,6 +136,7 @@ def _single(premises: Premises) -> Bounds:
     return bounds
 
 
+@lru_cache(maxsize=8)
 def with_sums(premises: Premises) -> Bounds:
     """As many bounds as can be found. Classes that feed one another are summed too, if that needs no hypothesis."""
     region = premises.region

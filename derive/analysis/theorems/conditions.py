@@ -122,9 +122,9 @@ def _cases(context: Context, condition: Boolean) -> list[Case]:
     if isinstance(margin(condition), sp.log):
         return _cases(context, less(1, margin(condition).args[0], is_strict(condition)))
     ring = Ring([margin(condition)])
-    sign, unsigned = _unsigned_factors(context, ring, margin(condition))
-    strict = is_strict(condition)
     writers = [Compactor(ring, typical) for typical in (*context.hints[:1], None)]
+    sign, unsigned = _unsigned_factors(context, writers[0], margin(condition))
+    strict = is_strict(condition)
     if len(unsigned) == 1 and unsigned[0][1] == 1:
         short = _balanced(writers, sign * unsigned[0][0], strict)
         if isinstance(margin(short), sp.log):
@@ -159,14 +159,14 @@ def _cancelled(context: Context, condition: Boolean) -> Boolean:
     return less(condition.lhs / shared, condition.rhs / shared, is_strict(condition))
 
 
-def _unsigned_factors(context: Context, ring: Ring, expr: sp.Expr) -> tuple[int, list[tuple[Poly, int]]]:
+def _unsigned_factors(context: Context, writer: Compactor, expr: sp.Expr) -> tuple[int, list[tuple[Poly, int]]]:
     """The product of the signs that are known, and the other factors with their powers."""
-    sign, unsigned = 1, []
+    sign, unsigned, ring = 1, [], writer.ring
     for poly, side in zip(ring.ratio(expr), (1, -1)):
         content, factors = factorise(poly)
         sign *= 1 if content > 0 else -1
         for factor, power in factors:
-            if known := context.sign(ring.expression(factor)):
+            if known := context.sign(writer.fraction((factor, ring.one))):
                 sign *= known ** int(power)
             elif side > 0 or power % 2:
                 unsigned.append((factor, side * int(power)))

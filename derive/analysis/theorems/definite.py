@@ -45,6 +45,8 @@ def definite(
         )
     for minor in sylvester(block, entries):
         premises = premises.needing(signed(minor), purpose) if premises.fixed else premises.assuming(signed(minor))
+    if not premises.fixed and not region.draws.meeting(premises.context.hypotheses)[1].any():
+        raise NoProof("no parameters were found that make the quadratic form definite on the whole region")
     return premises, estimates
 
 

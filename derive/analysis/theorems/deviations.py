@@ -7,14 +7,14 @@ since it vanishes at the equilibrium. The remainder is what the absent states ad
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations, combinations_with_replacement
 
 import sympy as sp
 
 from derive.algebra.compact import compact, shortened
 from derive.analysis.faces import on_face
-from derive.analysis.theorems.flows import Link, collected, constant_ratio, rows_of
+from derive.analysis.theorems.flows import Link, Rows, collected, constant_ratio, rows_of
 from derive.analysis.theorems.region import Region
 from derive.analysis.theorems.suprema import pieces
 from derive.analysis.theorems.theorem import NoProof
@@ -95,7 +95,7 @@ class Deviations:
         return collected(self.region, parts)
 
     @cached_property
-    def _rows(self) -> dict[sp.Symbol, list[sp.Expr]]:
+    def _rows(self) -> Rows:
         return rows_of(self.region)
 
     def _on_face(self, piece: sp.Expr) -> sp.Expr:
@@ -120,6 +120,7 @@ class Deviations:
         return slopes
 
 
+@lru_cache(maxsize=1024)
 def divided_difference(expr: sp.Expr, state: sp.Symbol, value: sp.Expr) -> sp.Expr:
     """(expr - expr at `value`)/(state - value), with the division carried out."""
     if not expr.has(state):

@@ -7,8 +7,11 @@ are the baseline with few values changed, and later ones stray from it by up to 
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
+from contextlib import suppress
+from fractions import Fraction
 from functools import lru_cache
+from math import prod
+from typing import Any
 from zlib import crc32
 
 import numpy as np
@@ -34,7 +37,6 @@ class Draws(Cloud):
         self._verdicts: dict[Boolean, Array] = {}
         self._landed: dict[tuple[Boolean, ...], Draws | None] = {(): self}
         self._contexts: dict[tuple[Boolean, ...], Context] = {}
-        self._domains = set(model.bounds(*model.parameters))
 
     def context(self, hypotheses: Iterable[Boolean]) -> Context:
         """The prover's context for `hypotheses`, with the baseline as a hint, behind this screen."""
@@ -45,8 +47,8 @@ class Draws(Cloud):
 
     def nearest(self, conditions: Sequence[Boolean]) -> Iterator[Point]:
         """Exact points that meet `conditions`, first those that change the fewest values of the baseline."""
-        draws, inside = self.meeting(conditions)
-        held = {s for c in conditions if c not in self._domains for s in symbols_in(c)}
+        (draws, inside), domains = self.meeting(conditions), _domains(self.model)
+        held = {s for c in conditions if c not in domains for s in symbols_in(c)}
         usual = {p: value for p, value in self.model.values.items() if p not in held}
         changes = sum(
             (draws.sized(p)[0] != float(v) for p, v in self.model.values.items() if p in held), np.zeros(DRAWS)
@@ -85,29 +87,37 @@ class Draws(Cloud):
         return self._verdicts[condition]
 
     def _exact(self, conditions: Sequence[Boolean], columns: Iterable[int], given: Point) -> Iterator[Point]:
-        symbols = sorted(
-            {*self.model.parameters, *[s for c in conditions for s in symbols_in(c)]}, key=lambda s: s.name
-        )
+        """The same points without rounding. Only a pole that rounding hid could make one fail a condition now."""
+        symbols = sorted({*self.model.parameters, *[s for c in conditions for s in symbols_in(c)]}, key=str)
+        doubtful = [c for c in conditions if c not in _domains(self.model) and not isinstance(c, sp.Eq)]
         for column in columns:
-            point = dict(given)
-            for symbol in symbols:
-                self._place(symbol, column, point)
-            if all(value.is_real for value in point.values()):
+            known: dict[sp.Expr, Any] = {symbol: Fraction(value.p, value.q) for symbol, value in given.items()}
+            with suppress(ZeroDivisionError):
+                point = {symbol: sp.sympify(self._value(symbol, column, known)) for symbol in symbols}
                 at = Evaluator(point)
-                if all(is_met(condition, at) for condition in conditions):
-                    yield {symbol: point[symbol] for symbol in symbols}
+                if all(is_met(condition, at) for condition in doubtful):
+                    yield point
 
-    def _place(self, symbol: sp.Symbol, column: int, point: Point) -> None:
-        """Give `symbol` its exact value in `point`."""
-        if symbol in point:
-            return
-        if symbol in self._solved:
-            for other in symbols_in(self._solved[symbol]):
-                self._place(other, column, point)
-            point[symbol] = self._solved[symbol].xreplace(point)
-            return
-        value, usual = _column(self.model, symbol)[column], self.model.values.get(symbol)
-        point[symbol] = usual if usual is not None and value == float(usual) else _short(f"{value:.2g}")
+    def _value(self, expr: sp.Expr, column: int, known: dict[sp.Expr, Any]) -> Any:
+        """At one point: a Fraction, which is quick, or an expression if the value is irrational."""
+        if expr in known:
+            return known[expr]
+        parts = [self._value(part, column, known) for part in expr.args]
+        if expr in self._solved:
+            value = self._value(self._solved[expr], column, known)
+        elif expr.is_Symbol:
+            drawn, usual = _column(self.model, expr)[column], self.model.values.get(expr)
+            value = Fraction(str(usual) if usual is not None and drawn == float(usual) else f"{drawn:.2g}")
+        elif expr.is_Rational:
+            value = Fraction(expr.p, expr.q)
+        elif expr.is_Add or expr.is_Mul:
+            value = (sum if expr.is_Add else prod)(parts)
+        elif expr.is_Pow and expr.exp.is_Integer:
+            value = parts[0] ** expr.exp.p
+        else:
+            value = expr.func(*map(sp.sympify, parts)) if parts else expr
+        known[expr] = value
+        return value
 
     def _judge(self, condition: Boolean) -> Array:
         if isinstance(condition, sp.And | sp.Or):
@@ -201,5 +211,6 @@ def symbols_in(item: sp.Basic) -> Counter[sp.Symbol]:
     return Counter([item]) if item.is_Symbol else sum(map(symbols_in, item.args), Counter())
 
 
-def _short(digits: str) -> sp.Rational:
-    return sp.Rational(*Decimal(digits).as_integer_ratio())
+@lru_cache(maxsize=4)
+def _domains(model: Model) -> frozenset[Boolean]:
+    return frozenset(model.bounds(*model.parameters))

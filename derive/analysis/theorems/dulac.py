@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 
@@ -21,6 +22,8 @@ from derive.analysis.theorems.premises import Premises
 from derive.analysis.theorems.regularity import regular
 from derive.analysis.theorems.suprema import pieces, supremum
 from derive.analysis.theorems.theorem import NoProof, Theorem
+
+_derivative = lru_cache(maxsize=512)(differentiate)
 
 
 def no_cycle(premises: Premises) -> Theorem:
@@ -61,7 +64,7 @@ def dulac(
     parts = [(s, piece) for s, f in zip(plane, field) for piece in pieces(region, f)]
     tests = []
     for multiplier in multipliers:
-        slopes = [p for s, piece in parts for p in pieces(region, differentiate(multiplier * piece, s))]
+        slopes = [p for s, piece in parts for p in pieces(region, _derivative(multiplier * piece, s))]
         tests.append(Divergence((x, y), multiplier, sp.Add(*collected(region, slopes))))
         if sign := inner.quick.sign(tests[-1].value):
             return replace(inner, region=premises.region), replace(tests[-1], sign=sign)

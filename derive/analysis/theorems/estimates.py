@@ -5,7 +5,7 @@ hypotheses are strict, so the limit itself may then be put in.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
@@ -152,7 +152,7 @@ def _root(premises: Premises, constant: sp.Expr, slope: sp.Expr, curvature: sp.E
 def _above_zero(premises: Premises, expr: sp.Expr, steps: Sequence[Let] = ()) -> sp.Expr:
     full = inline(expr, steps)
     limits = [signed(s) for s in sorted(full.free_symbols - set(premises.model.parameters), key=str)]
-    known = premises.context.assuming(*limits) if limits else premises.context
+    known = replace(premises, equations=()).context.assuming(*limits)
     truth = None if full.has(sp.Min) else known.truth(signed(full, 1, False))
     return expr if truth else sp.Max(0, expr, evaluate=False) if truth is None else sp.S.Zero
 

@@ -7,11 +7,12 @@ from functools import partial
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.compact import size
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.theorems.anchors import admissibility, stars
 from derive.analysis.theorems.arguments import Coordinates
 from derive.analysis.theorems.conclusions import Exists
-from derive.analysis.theorems.conditions import either, readable, renamed, signed, zero
+from derive.analysis.theorems.conditions import LONG_CONDITION, either, readable, renamed, signed, zero
 from derive.analysis.theorems.premises import Premises, attempt
 from derive.analysis.theorems.root_counts import count_theorems
 from derive.analysis.theorems.theorem import Finding, NoProof, Theorem, Unproved
@@ -33,11 +34,10 @@ def existence_theorems(premises: Premises, family: Equilibrium, siblings: Sequen
     elif family.radicals and premises.model.domain[family.unknowns[0]].start < 0:
         yield find(lambda: _criterion(premises, _first_root(family), admissible=True))
     elif family.polynomial is not None:
-        criterion = (
-            find(lambda: _criterion(premises, family, admissible=True)) if any(family.coordinates.values()) else None
-        )
-        if isinstance(criterion, Unproved) or (criterion and criterion.hypotheses):
-            yield criterion
+        if any(family.coordinates.values()):
+            criterion = find(lambda: _criterion(premises, family, admissible=True))
+            if criterion.hypotheses if isinstance(criterion, Theorem) else criterion.settled:
+                yield criterion
         if sum(other.support == family.support for other in siblings) == 1:
             yield from count_theorems(premises, family)
     else:
@@ -77,6 +77,8 @@ def _criterion(premises: Premises, family: Equilibrium, admissible: bool) -> The
     premises = premises.knowing(*[zero(constraint.xreplace(starred)) for constraint in family.constraints])
     conclusion = Exists(tuple(family.at(x).xreplace(starred) for x in model.states), family.support, admissible)
     hypotheses = either(cases)
+    if family.unknowns and sum(map(size, hypotheses)) > LONG_CONDITION // 2:
+        raise NoProof("the conditions on a root say no more than its coordinates do")
     theorem = premises.assuming(*hypotheses).conclude("existence", family.name, conclusion, Coordinates(), iff=True)
     return replace(theorem, hypotheses=hypotheses, region=tuple(own))
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import sympy as sp
 
 from derive.algebra.compact import shortened
 from derive.algebra.polynomials import Ring, is_zero
 from derive.analysis.faces import on_face
+from derive.analysis.theorems.draws import symbols_in
 from derive.analysis.theorems.region import Region
 from derive.analysis.theorems.suprema import pieces
 from derive.model.model import Model
@@ -24,15 +26,15 @@ class Link:
     ratio: sp.Expr
 
 
-def rows_of(region: Region) -> dict[sp.Symbol, list[sp.Expr]]:
+def rows_of(region: Region) -> Rows:
     """The pieces of the model's equations."""
     return {x: pieces(region, f) for x, f in zip(region.model.states, region.model.rhs)}
 
 
+@lru_cache(maxsize=1024)
 def constant_ratio(region: Region, top: sp.Expr, bottom: sp.Expr) -> sp.Expr | None:
     """top/bottom, if it holds no state."""
-    arguments = set(region.model.arguments)
-    if top.free_symbols & arguments != bottom.free_symbols & arguments:
+    if any((x in symbols_in(top)) != (x in symbols_in(bottom)) for x in region.model.arguments):
         return None
     ratio = top / bottom
     if not region.moves(ratio):
@@ -60,7 +62,7 @@ def collected(region: Region, parts: Iterable[sp.Expr]) -> list[sp.Expr]:
     """`parts` with like ones added up, where the sign of the sum is known."""
     found = []
     for shape, scales in alike(region, parts).items():
-        total = shortened(sp.Add(*scales))
+        total = shortened(sp.Add(*scales)) if len(scales) > 1 else scales[0]
         if total != 0:
             found += [scale * shape for scale in ([total] if region.sign(total) else scales)]
     return found
@@ -111,6 +113,7 @@ def weighted(states: Sequence[sp.Symbol], links: Sequence[Link]) -> list[dict[sp
     return [{y: groups[x][y] / groups[x][x] for y in states if y in groups[x]} for x in leaders]
 
 
+@lru_cache(maxsize=4)
 def extinguishable(model: Model) -> list[tuple[sp.Symbol, ...]]:
     """The least groups of states that stay at zero once they are all there, in the order of the states."""
     candidates = [x for x in model.states if model.domain[x].start == 0]

@@ -1,9 +1,9 @@
 """Whether an absent group grows: its invasion rate, or its reproduction number by the next-generation matrix."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, lru_cache, partial
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -13,7 +13,7 @@ from derive.algebra.compact import shortened, size
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import on_face
 from derive.analysis.theorems.anchors import at_family, stars
-from derive.analysis.theorems.arguments import NextGeneration
+from derive.analysis.theorems.arguments import NextGeneration, States
 from derive.analysis.theorems.conclusions import Threshold
 from derive.analysis.theorems.conditions import less, renamed, signed
 from derive.analysis.theorems.flows import extinguishable, rows_of, transfer_source
@@ -38,7 +38,7 @@ class Growth:
         """The group's block of the Jacobian."""
         return self.births - self.transitions
 
-    @property
+    @cached_property
     def sound(self) -> list[Boolean]:
         """What the next-generation method needs: no negative births, and transitions that form an M-matrix."""
         count, moves = self.births.rows, self.transitions
@@ -46,7 +46,7 @@ class Growth:
         minors = map(shortened, leading_minors(moves))
         return [*[signed(entry, 1, False) for entry in (*self.births, *outside) if entry != 0], *map(signed, minors)]
 
-    @property
+    @cached_property
     def number(self) -> sp.Expr:
         """The spectral radius of births/transitions, where at most two classes have births."""
         rows = [i for i in range(self.births.rows) if any(self.births[i, :])]
@@ -78,7 +78,7 @@ def invasion_theorems(premises: Premises, family: Equilibrium, siblings: Sequenc
 def is_invaded(premises: Premises, family: Equilibrium, siblings: Sequence[Equilibrium]) -> bool:
     """Whether an absent state is shown to grow at `family`, whatever the parameters."""
     model = premises.model
-    absent = [x for x in model.states if x not in family.support]
+    absent = tuple(x for x in model.states if x not in family.support)
     for group in extinguishable(model):
         with suppress(NoProof):
             if len(group) == 1 and group[0] in absent:
@@ -88,7 +88,8 @@ def is_invaded(premises: Premises, family: Equilibrium, siblings: Sequence[Equil
     return False
 
 
-def growth(region: Region, group: Sequence[sp.Symbol], absent: Collection[sp.Symbol]) -> Growth:
+@lru_cache(maxsize=256)
+def growth(region: Region, group: States, absent: States) -> Growth:
     """A gain counts as a birth, unless it is a transfer from another class of the group.
 
     Where some class gains by contact, one that others produce only at constant rates has no births: free virus, say.
@@ -124,7 +125,7 @@ def _threshold(
     premises: Premises, family: Equilibrium, siblings: Sequence[Equilibrium], group: tuple[sp.Symbol, ...]
 ) -> Theorem:
     model, starred = premises.model, stars(premises.model, family.support)
-    found = growth(premises.region, group, [x for x in model.states if x not in family.support])
+    found = growth(premises.region, group, tuple(x for x in model.states if x not in family.support))
     premises = at_family(premises, family, siblings)
     values = {x: family.at(x) for x in model.states}
     if family.unknowns or any(size(value) > SHORT_VALUE for value in values.values()):

@@ -1,6 +1,6 @@
 """Global stability by a Lyapunov function: its weights, and conditions under which it falls."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -69,7 +69,8 @@ def basin(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theore
     names, argument = _written(premises, terms, weights)
     if terms.absent or len(terms.present) > MOST_COUPLED or any((x, x) not in names for x in terms.present):
         raise NoProof("the quadratic form is not definite")
-    starred, minors = stars(premises.model, support), sylvester(terms.present, {p: s.symbol for p, s in names.items()})
+    starred, entries = stars(premises.model, support), {pair: step.symbol for pair, step in names.items()}
+    minors = [minor for block in _blocks(terms.present, names) for minor in sylvester(block, entries)]
     premises = regular(premises.keeping(terms.volterra))
     premises = premises.defining(*[Let(step.symbol, step.value.xreplace(starred)) for step in names.values()])
     argument = replace(argument, minors=tuple(minors))
@@ -142,10 +143,8 @@ def _prove(premises: Premises, weights: Weights, terms: Deviations, name: str, g
     if any(not {x, y} <= set(pinned) for x, y in names):
         raise NoProof("a cross term of the derivative has no square to outweigh it")
     estimates: list[Boolean] = []
-    for block in connected_components((pinned, list(names))):
-        premises, found = definite(
-            premises, [x for x in pinned if x in block], {p: s for p, s in names.items() if p[0] in block}
-        )
+    for block in _blocks(pinned, names):
+        premises, found = definite(premises, block, {pair: step for pair, step in names.items() if pair[0] in block})
         estimates += found
     strict = [x for x in terms.absent if rates[x] != 0]
     for x in list(strict):
@@ -154,9 +153,14 @@ def _prove(premises: Premises, weights: Weights, terms: Deviations, name: str, g
             strict.remove(x)
     for x in terms.absent:
         premises = premises.needing(signed(rates[x], -1, x in strict), "the function falls with each absent state")
-    majorant = sp.Add(*[rate * x for x, rate in rates.items()])
+    majorant = sp.Add(*[shortened(rate, model.values) * x for x, rate in rates.items()])
     argument = replace(argument, majorant=majorant, pinned=(*pinned, *strict), estimates=tuple(estimates), given=given)
     return _conclude(premises, argument, terms, name)
+
+
+def _blocks(states: list[sp.Symbol], pairs: Iterable[Pair]) -> list[list[sp.Symbol]]:
+    """The groups of states that cross terms couple."""
+    return [[x for x in states if x in block] for block in connected_components((states, list(pairs)))]
 
 
 def _conclude(premises: Premises, argument: Lyapunov, terms: Deviations, name: str) -> Theorem:

@@ -39,10 +39,8 @@ def persistent(premises: Premises, families: Sequence[Equilibrium]) -> Theorem:
     model = premises.model
     if model.delays or any(model.domain[x].start < 0 for x in model.states):
         raise NoProof("the method is for ordinary differential equations whose states are never negative")
-    groups = extinguishable(model)
-    premises, argument = repelling(
-        regular(dissipative(regular(premises)).premises), groups, closed_families(model, families)
-    )
+    groups, premises = extinguishable(model), regular(dissipative(regular(premises)).premises)
+    premises, argument = repelling(premises, groups, closed_families(model, families))
     kept = _kept_up(premises, groups)
     loose = [group for group in groups if kept.isdisjoint(group)]
     if not kept and not loose:
@@ -135,7 +133,7 @@ def _require_irreducible(premises: Premises, group: Group) -> None:
 def _settle(premises: Premises, step: Repulsion, positive: Collection[sp.Symbol]) -> tuple[Premises, Repulsion]:
     """Premises under which each invariant measure on the face without the group gives what its equilibria give."""
     model, region = premises.model, premises.region
-    absent = [*step.group, *step.dying]
+    absent = (*step.group, *step.dying)
     field = {x: on_face(model, f, absent) for x, f in zip(model.states, model.rhs) if x not in absent}
     if len(field) <= 1:
         return premises, step

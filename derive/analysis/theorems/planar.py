@@ -63,7 +63,7 @@ def _stable_on_axis(premises: Premises, present: sp.Symbol) -> Premises:
     starred = stars(model, [present])
     rates = [rate for face in closed_faces(model) if face.present == (present,) for rate in face.equations]
     along = differentiate(rates[0], present) if rates else sp.S.Zero
-    across = invades(growth(premises.region, [absent], [absent]))
+    across = invades(growth(premises.region, (absent,), (absent,)))
     for condition in (signed(along, -1), signed(across.lhs, -1) if across.is_Relational else ~across):
         premises = premises.needing(renamed(condition, starred), "the equilibrium is linearly stable")
     return premises
@@ -88,9 +88,8 @@ def _none(
         there, values = at_other(premises, face)
     except NoProof:
         return premises
-    below = [
-        less(values[x], limits[x], False) for x in face.present if x in limits and not limits[x].has(sp.Max, sp.Min)
-    ]
+    tops = {x: top.args[-1] if isinstance(top, sp.Max) and top.args[0] == 0 else top for x, top in limits.items()}
+    below = [less(values[x], tops[x], False) for x in face.present if x in tops and not tops[x].has(sp.Max, sp.Min)]
     if there.assuming(*below).proves(sp.false):
         return premises
     return premises.providing(Proviso(face_name(face, families), face, most=0), "there is no other equilibrium")

@@ -36,6 +36,7 @@ from derive.errors import TooLarge
 from derive.model.model import Model
 
 SHORT_FACTOR = 6  # terms
+PLAIN = 10_000  # the largest numerator or denominator that an example should have
 EXAMPLE_TRIES = 12  # parameter sets tested against the provisos
 
 
@@ -163,7 +164,10 @@ class Premises:
     @cached_property
     def example(self) -> Point | None:
         """Exact values that meet everything, if any were found: the baseline where it will do."""
-        return next((point for point in self._candidates() if self._meets_provisos(point)), None)
+        found = filter(self._meets_provisos, self._candidates())
+        if (first := next(found, None)) is None or self._is_plain(first):
+            return first
+        return next(filter(self._is_plain, islice(found, EXAMPLE_TRIES // 2)), first)
 
     def conclude(self, topic: Topic, subject: str, conclusion: Conclusion, argument: Argument, **more: Any) -> Theorem:
         """The theorem, or NoProof if hypotheses that the engine chose have no example."""
@@ -185,6 +189,8 @@ class Premises:
             yield from self._rounded(point)
             yield point
         yield from draws.spread(conditions, EXAMPLE_TRIES)
+        if not self.provisos and draws.meeting(conditions)[1].sum() > EXAMPLE_TRIES:
+            return
         is_cheap = self.fixed or (self.model.is_rational and not self.definitions and not self.provisos)
         if (witness := self.context.decide(sp.false, "thorough" if is_cheap else "quick").witness) is not None:
             yield witness
@@ -200,6 +206,10 @@ class Premises:
                 kept = {p: value for p, value in values.items() if point[p] != model.values.get(p)}
                 if (found := with_equilibrium(conditions, unknowns, point | kept)) is not None:
                     yield found
+
+    def _is_plain(self, point: Point) -> bool:
+        changed = [point[p] for p in self.model.parameters if point.get(p) not in (None, self.model.values.get(p))]
+        return all(value.is_Rational and max(abs(value.p), value.q) <= PLAIN for value in changed)
 
     def _meets_provisos(self, point: Point) -> bool:
         return all(meets(self.model, proviso, self.region.walls, point) for proviso in self.provisos)

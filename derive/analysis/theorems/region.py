@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -20,6 +20,7 @@ class Region:
     """The closure of the states' domains within `walls`. Delayed states range over it too, each on its own.
 
     `facts` hold no moving state. `ceilings` are further upper ends, and `now` is known of the present states only.
+    Equal regions share what is remembered about them.
     """
 
     draws: Draws
@@ -27,6 +28,20 @@ class Region:
     facts: tuple[Boolean, ...]
     ceilings: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     now: tuple[Boolean, ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Region) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _key(self) -> tuple[object, ...]:
+        return self.draws, self.walls, self.facts, tuple(self.ceilings.items()), self.now
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(self._key)
 
     @property
     def model(self) -> Model:
@@ -71,11 +86,7 @@ class Region:
 
     def sign(self, expr: sp.Expr) -> int | None:
         """1 if `expr` is shown to be nowhere negative, -1 if nowhere positive, and otherwise None."""
-        if expr.is_Number:
-            return -1 if expr < 0 else 1
-        if expr not in self._signs:
-            self._signs[expr] = self._sign(expr)
-        return self._signs[expr]
+        return _sign(self, expr)
 
     def ends(self, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
         """A lower and an upper end for a state or a delayed state. They may be infinite."""
@@ -95,22 +106,6 @@ class Region:
             raise NoProof("a region with a curved wall may have a hole")
 
     @cached_property
-    def _signs(self) -> dict[sp.Expr, int | None]:
-        return {}
-
-    def _sign(self, expr: sp.Expr) -> int | None:
-        if expr.is_Mul:
-            signs = [self.sign(factor) for factor in expr.args]
-            return None if None in signs else (-1) ** signs.count(-1)
-        if expr.is_Pow and expr.exp.is_Integer:
-            return 1 if expr.exp.is_even else self.sign(expr.base)
-        if expr.is_Add and len(signs := [*{self.sign(term) for term in expr.args}]) == 1 and signs[0]:
-            return signs[0]
-        if expr in self.model.domain and self.model.domain[expr].start >= 0:
-            return 1
-        return next((sign for sign in (1, -1) if self.context.holds(signed(expr, sign, False))), None)
-
-    @cached_property
     def _box(self) -> dict[sp.Symbol, list[sp.Expr]]:
         box = {x: [self.model.domain[x].start, self.model.domain[x].end] for x in self.model.states}
         for wall in self.walls:
@@ -119,3 +114,20 @@ class Region:
             if found and (slope := self.context.sign(margin(wall).diff(held[0]))):
                 box[held[0]][slope < 0] = found.step.value
         return box
+
+
+@lru_cache(maxsize=8192)
+def _sign(region: Region, expr: sp.Expr) -> int | None:
+    domain = region.model.domain
+    if expr.is_Number:
+        return -1 if expr < 0 else 1
+    if expr.is_Mul:
+        signs = [_sign(region, factor) for factor in expr.args]
+        return None if None in signs else (-1) ** signs.count(-1)
+    if expr.is_Pow and expr.exp.is_Integer:
+        return 1 if expr.exp.is_even else _sign(region, expr.base)
+    if expr.is_Add and len(signs := [*{_sign(region, term) for term in expr.args}]) == 1 and signs[0]:
+        return signs[0]
+    if expr in domain and domain[expr].start >= 0:
+        return 1
+    return next((sign for sign in (1, -1) if region.context.holds(signed(expr, sign, False))), None)

@@ -1,6 +1,7 @@
 """Upper bounds on a region that hold no state. A bound is guessed at the corners of the region and then proved."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import product
 
 import sympy as sp
@@ -14,9 +15,10 @@ from derive.analysis.theorems.region import Region
 MOST_VARIABLES = 4  # in one piece
 
 
-def pieces(region: Region, expr: sp.Expr) -> list[sp.Expr]:
+@lru_cache(maxsize=1024)
+def pieces(region: Region, expr: sp.Expr) -> tuple[sp.Expr, ...]:
     """`expr` as a sum of products, multiplied out except for differences of known sign, such as 1 - c*y."""
-    return [piece for term in terms(expr) if term != 0 for piece in _distributed(region, term)]
+    return tuple(piece for term in terms(expr) if term != 0 for piece in _distributed(region, term))
 
 
 def supremum(region: Region, expr: sp.Expr) -> sp.Expr | None:
@@ -30,6 +32,7 @@ def magnitude(region: Region, expr: sp.Expr) -> sp.Expr | None:
     return _total(piece_bound(region, sign * piece) if sign else None for sign, piece in parts)
 
 
+@lru_cache(maxsize=1024)
 def piece_bound(region: Region, piece: sp.Expr) -> sp.Expr | None:
     """An upper bound of one product, or None."""
     if not region.moves(piece):
@@ -45,7 +48,9 @@ def piece_bound(region: Region, piece: sp.Expr) -> sp.Expr | None:
         for value in sorted({v for v in values if v is not None and v != 0}, key=lambda v: (size(v), str(v))):
             if not region.moves(value) and region.context.holds(less(shape, value, False)):
                 return scale * shortened(value)
-    return sp.S.Zero if sign == -1 else _by_parts(region, scale * shape)
+    if sign == -1:
+        return sp.S.Zero
+    return scale * peak if (peak := _at_peak(region, shape)) is not None else _by_parts(region, scale * shape)
 
 
 def multiple(region: Region, piece: sp.Expr, states: Sequence[sp.Symbol], power: int = 1) -> sp.Expr | None:
@@ -88,6 +93,17 @@ def _distributed(region: Region, term: sp.Expr) -> Iterator[sp.Expr]:
 def _stays_whole(region: Region, factor: sp.Expr) -> bool:
     is_difference = len({region.sign(part) for part in factor.args}) > 1
     return (is_difference or not region.moves(factor)) and region.sign(factor) is not None
+
+
+def _at_peak(region: Region, shape: sp.Expr) -> sp.Expr | None:
+    """The maximum of x**n*exp(-a*x), which is at x = n/a."""
+    growth, decay = shape.as_independent(sp.exp, as_Add=False)
+    x, power = growth.as_base_exp()
+    if x in region.model.arguments and power.is_positive and isinstance(decay, sp.exp) and region.sign(x) == 1:
+        rate = -decay.exp / x
+        if not region.moves(rate) and region.context.sign(rate) == 1:
+            return (power / rate) ** power * sp.exp(-power)
+    return None
 
 
 def _by_parts(region: Region, piece: sp.Expr) -> sp.Expr | None:

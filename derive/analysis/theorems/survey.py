@@ -4,6 +4,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
 
+import sympy as sp
+
+from derive.algebra.compact import size
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.stability import Linearisation
 from derive.analysis.theorems.anchors import at_family
@@ -24,6 +27,8 @@ Families = Sequence[Equilibrium]
 Step = Callable[[Model, Families, Sequence[Linearisation]], tuple[Finding, ...]]
 
 MOST_FAMILIES = 16
+MOST_POWER = 24
+LONGEST_RATE = 120  # symbols in one equation
 
 
 def bounds(model: Model, families: Families, linearisations: Sequence[Linearisation]) -> tuple[Finding, ...]:
@@ -60,7 +65,8 @@ def attraction(model: Model, families: Families, linearisations: Sequence[Linear
     """The Bendixson-Dulac test, and the global stability of each equilibrium."""
     if model.delays:
         return ()
-    cycles = [attempt("dulac", "", lambda: no_cycle(premises_of(model)))] if len(model.states) == 2 else []
+    is_planar = len(model.states) == 2 and not _is_large(model)
+    cycles = [attempt("dulac", "", lambda: no_cycle(premises_of(model)))] if is_planar else []
     return (*cycles, *_for_each("global", model, families, partial(_global, families=families)))
 
 
@@ -80,9 +86,16 @@ def _for_each(
 ) -> tuple[Finding, ...]:
     if len(families) > MOST_FAMILIES:
         return (Unproved(topic, "", f"there are more than {MOST_FAMILIES} families of equilibria"),)
+    if _is_large(model):
+        return (Unproved(topic, "", "the equations are too long, or of too high a degree"),)
     base = premises_of(model)
     chosen = [f for f in families if not f.is_continuum and (topic == "existence" or not is_impossible(base, f))]
     return tuple(found for family in chosen for found in find(base, family))
+
+
+def _is_large(model: Model) -> bool:
+    powers = [abs(power.exp) for power in sp.Tuple(*model.rhs).atoms(sp.Pow) if power.exp.is_Number]
+    return max(powers, default=0) > MOST_POWER or max(map(size, model.rhs)) > LONGEST_RATE
 
 
 def _global(base: Premises, family: Equilibrium, families: Families) -> Iterator[Finding]:

@@ -12,7 +12,7 @@ from derive.analysis.theorems.theorem import Finding, Theorem
 from derive.emit.latex.printer import Printer
 from derive.model.model import Model
 
-BRIEF = 12  # symbols in a formula that stays in its sentence
+SHORT = 12  # symbols; a longer formula does not help to explain a failed proof
 
 
 def theorem_filters(model: Model) -> dict[str, Callable[..., Any]]:
@@ -43,7 +43,7 @@ def theorem_filters(model: Model) -> dict[str, Callable[..., Any]]:
         "kind": lambda record: type(record).__name__,
         "shared_hypotheses": shared_hypotheses,
         "chained": chained,
-        "is_brief": is_brief,
+        "is_short": lambda formula: size(formula) <= SHORT,
         "changed": changed,
         "total": lambda states: sp.Add(*states),
         "states_of": lambda values: {x: values[x] for x in model.states if x in values},
@@ -67,12 +67,6 @@ def shared_hypotheses(theorems: Sequence[Theorem]) -> list[Boolean]:
     """The hypotheses that several theorems all have."""
     common = theorems[0].hypotheses if len(theorems) > 1 else ()
     return [condition for condition in common if all(condition in other.hypotheses for other in theorems)]
-
-
-def is_brief(formulas: Sequence[sp.Basic]) -> bool:
-    """Whether formulas are short enough to stay in a sentence."""
-    is_flat = not any(formula.has(sp.Or) for formula in formulas)
-    return is_flat and sum(map(size, formulas)) <= 2 * BRIEF and all(size(formula) <= BRIEF for formula in formulas)
 
 
 def chained(conditions: Sequence[Boolean]) -> list[Boolean]:

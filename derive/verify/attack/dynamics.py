@@ -15,7 +15,7 @@ from derive.verify.attack.specimen import ASTRAY, CLEAR, Bench, Orbit, Specimen,
 
 ORBITS = 2
 VISIBLE = 1e-2  # the relative size of an excess or an oscillation that counts
-LONGER = 10  # times the first run, before a fault is believed
+LONGER = 20  # times the first run, before a fault is believed
 LASTING = 0.95  # of an excess or a swing, that must be left
 
 
@@ -88,6 +88,7 @@ def persistent(specimen: Specimen, claim: Persistent) -> Trial:
     states, closed = specimen.model.states, closure(specimen.model)
     if closed is not specimen.model:
         specimen = Specimen(Bench(closed), specimen.values, specimen.region)
+    specimen.bench.equilibria(specimen.values)  # without the list, this trial shows nothing
     for point in specimen.equilibria:
         if any(set(group).isdisjoint(point.support) for group in claim.groups):
             rows = [k for k, x in enumerate(states) if x not in point.support]

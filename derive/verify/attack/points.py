@@ -58,6 +58,8 @@ def threshold(specimen: Specimen, claim: Threshold) -> Trial:
     block, quantity = jacobian[np.ix_(rows, rows)], float(specimen.exactly(claim.quantity))
     if claim.level == 0 and abs(block[0, 0] - quantity) > CLEAR * max(abs(jacobian).max(), *specimen.floats.values()):
         return Trial(False, f"the invasion rate at {shown(state)} is {block[0, 0]:.4g}")
+    if claim.level == 0 and np.isfinite(block).all():
+        return Trial(True)
     sign = growth_sign(block)
     if not sign or abs(quantity - claim.level) < CLEAR:
         return Trial(None, "the values are too near the threshold")

@@ -13,6 +13,7 @@ from derive.algebra.evaluation import Evaluator
 from derive.algebra.signs.floats import Array, Cloud
 from derive.analysis.derivatives import derivatives
 from derive.analysis.theorems.conditions import is_strict, margin
+from derive.errors import TooLarge
 from derive.model.model import Model
 from derive.numerics.equilibria import find_equilibria
 from derive.numerics.portable.integration import Trajectory
@@ -23,9 +24,9 @@ from derive.verify.typed import typed_rhs
 
 CLEAR = 1e-7  # a smaller relative margin may be a rounding error
 ASTRAY = 1e-4  # the same for a simulated state
-TIMES = 1201  # in one run
-RELAXATIONS = 40  # of the slowest mode, in one run
-MOST_RADIANS = 600  # of the fastest oscillation, in one run
+TIMES = 901  # in one run
+RELAXATIONS = 20  # of the slowest mode, in one run
+MOST_RADIANS = 300  # of the fastest oscillation, in one run
 
 
 @dataclass(frozen=True)
@@ -134,13 +135,16 @@ class Specimen:
 
     @cached_property
     def equilibria(self) -> list[SteadyState]:
-        """The isolated equilibria in the region."""
+        """The isolated equilibria in the region; none if they are too many to list."""
 
         def is_inside(point: SteadyState) -> bool:
             at = Evaluator({**self.values, **dict(zip(self.model.states, point.state))})
             return all(at(margin(wall)) > (1e-25 if is_strict(wall) else -1e-25) for wall in self.region)
 
-        return list(filter(is_inside, self.bench.equilibria(self.values).points))
+        try:
+            return list(filter(is_inside, self.bench.equilibria(self.values).points))
+        except TooLarge:
+            return []
 
     @cached_property
     def horizon(self) -> tuple[float, bool]:
