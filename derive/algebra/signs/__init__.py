@@ -1,7 +1,7 @@
 """Decides "under these hypotheses, this condition holds": proved with a certificate, refuted at a point, or neither.
 
-Conditions are SymPy relationals joined by And, Or and Not, in real symbols without assumptions. A point where a
-denominator vanishes, or where a root or a logarithm is not real, lies outside the statement.
+Conditions are SymPy relationals joined by And, Or and Not, in real symbols without assumptions. A comparison is neither
+true nor false where a denominator vanishes, or where a root or a logarithm is not real.
 """
 
 from collections.abc import Iterable, Sequence

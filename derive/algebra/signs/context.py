@@ -1,6 +1,7 @@
 """Hypotheses prepared for many questions: the public face of the procedure."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,11 +9,10 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.signs.decision import Certificate, Decision, Effort, Point
+from derive.algebra.signs.decision import Decision, Effort, Point
 from derive.algebra.signs.formulas import Unsupported, join, read
-from derive.algebra.signs.functions import domain
-from derive.algebra.signs.procedure import Procedure
-from derive.algebra.signs.prover import Attempt
+from derive.algebra.signs.functions import true_at
+from derive.algebra.signs.procedure import Procedure, failure_of
 from derive.algebra.signs.regions import Hint
 from derive.algebra.signs.witnesses import Finder
 
@@ -22,7 +22,6 @@ class Context:
 
     def __init__(self, hypotheses: Iterable[Boolean], hints: Sequence[Hint] = ()) -> None:
         self.hypotheses, self.hints = tuple(hypotheses), tuple(hints)
-        self._attempted: dict[Boolean, Attempt] = {}
         self._decided: dict[tuple[Boolean, Effort, bool], Decision] = {}
 
     def assuming(self, *more: Boolean) -> "Context":
@@ -35,21 +34,34 @@ class Context:
         A thorough proof is followed by a search for a point of the hypotheses, so as to notice that there is none.
         """
         decision = self._decide(conclusion, effort, polish=effort == "thorough")
-        if decision.proved and effort == "thorough" and not decision.empty:
-            return replace(decision, empty=self._decide(sp.false, effort, polish=False).proved)
-        return decision
-
-    def proves(self, conclusion: Boolean, effort: Effort = "quick") -> Certificate | None:
-        """A proof of `conclusion`, or None."""
-        if effort == "thorough":
-            return self._decide(conclusion, effort, polish=True).certificate
-        return self._quick_proof(conclusion).certificate
+        if not decision.proved or effort == "quick":
+            return decision
+        with np.errstate(all="ignore"):
+            decision = self._procedure.readable(read(conclusion), decision)
+        return replace(decision, empty=decision.empty or self.is_empty())
 
     def holds(self, conclusion: Boolean, effort: Effort = "quick") -> bool:
         """Whether there is a proof of `conclusion`. It spends nothing on evidence that can be read."""
-        return (
-            bool(self._quick_proof(conclusion)) if effort == "quick" else self._decide(conclusion, effort, False).proved
-        )
+        if effort == "thorough":
+            return self._decide(conclusion, effort, polish=False).proved
+        with suppress(Unsupported), np.errstate(all="ignore"):
+            return bool(self._procedure.quick_proof(read(conclusion)))
+        return False
+
+    def counterexample(self, conclusion: Boolean, effort: Effort = "quick") -> Point | None:
+        """An exact point in short numbers at which the hypotheses hold and `conclusion` is false, or None."""
+        if effort == "thorough":
+            return self._decide(conclusion, effort, polish=True).witness
+        with suppress(Unsupported), np.errstate(all="ignore"):
+            return self._procedure.finder.drawn(failure_of(read(conclusion)), polish=True)
+        return None
+
+    def is_empty(self) -> bool:
+        """Whether the hypotheses are proved never to hold. No proof is looked for if a draw seems to meet them."""
+        with suppress(Unsupported), np.errstate(all="ignore"):
+            if self._procedure.finder.seems_to_fail(read(False)):
+                return False
+        return self.holds(sp.false, "thorough")
 
     def truth(self, condition: Boolean, effort: Effort = "quick") -> bool | None:
         """True if `condition` is shown always to hold, False if never, and otherwise None."""
@@ -66,7 +78,7 @@ class Context:
 
     def find_point(self) -> Point | None:
         """An exact point in short numbers that meets the hypotheses, or None if none was found."""
-        return self.emptiness().witness
+        return self.counterexample(sp.false, "thorough")
 
     def points(self, count: int, seed: int = 0) -> list[Point]:
         """Up to `count` distinct exact points that meet the hypotheses, from moderate to far-flung."""
@@ -80,26 +92,15 @@ class Context:
 
     @cached_property
     def _procedure(self) -> Procedure:
-        stated = join(True, map(read, self.hypotheses))
-        return Procedure(join(True, [stated, domain(stated)]), self.hints)
-
-    def _quick_proof(self, conclusion: Boolean) -> Attempt:
-        if conclusion not in self._attempted:
-            try:
-                goal = read(conclusion)
-                with np.errstate(all="ignore"):
-                    self._attempted[conclusion] = self._procedure.quick_proof(goal, domain(goal))
-            except Unsupported:
-                return Attempt()
-        return self._attempted[conclusion]
+        return Procedure(true_at(join(True, map(read, self.hypotheses))), self.hints)
 
     def _decide(self, conclusion: Boolean, effort: Effort, polish: bool) -> Decision:
-        key = (conclusion, effort, polish)
-        if key not in self._decided:
+        known = self._decided.get((conclusion, effort, polish)) or self._decided.get((conclusion, effort, not polish))
+        if known is None or (known.refuted and polish and (conclusion, effort, polish) not in self._decided):
             try:
-                goal = read(conclusion)
                 with np.errstate(all="ignore"):
-                    self._decided[key] = self._procedure.decide(goal, domain(goal), effort, polish)
+                    known = self._procedure.decide(read(conclusion), effort, polish)
             except Unsupported as reason:
-                self._decided[key] = Decision("undecided", tried=(f"nothing, since {reason}",))
-        return self._decided[key]
+                known = Decision("undecided", tried=(f"nothing, since {reason}",))
+            self._decided[conclusion, effort, polish] = known
+        return known

@@ -1,7 +1,8 @@
 """Where a statement is defined, and what is known about each part of it that is not rational."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import combinations, permutations
 
 import sympy as sp
@@ -20,12 +21,22 @@ from derive.algebra.signs.formulas import (
     Unsupported,
     atoms,
     join,
+    members,
+    negation,
 )
 from derive.errors import TooLarge
 
 _FUNCTIONS = (sp.exp, sp.log, sp.tanh, sp.atan, sp.sin, sp.cos, sp.Abs, sp.Max, sp.Min)
 _INCREASING = (sp.exp, sp.log, sp.tanh, sp.atan)
 PAIRED_LIMIT = 5
+
+
+def connected(goal: Formula, hypotheses: Iterable[Formula]) -> Formula:
+    """The hypotheses that are linked to the goal through their symbols, or all if it has none."""
+    reached, symbols = set(symbols_of(goal)), {part: set(symbols_of(part)) for part in hypotheses}
+    for _ in symbols:
+        reached = reached.union(*(own for own in symbols.values() if own & reached))
+    return join(True, [part for part, own in symbols.items() if own & reached or not (own and reached)])
 
 
 def parts(formula: Formula) -> list[sp.Expr]:
@@ -48,6 +59,7 @@ def symbols_of(formula: Formula) -> list[sp.Symbol]:
     return sorted((part for part in parts(formula) if part.is_Symbol), key=lambda symbol: symbol.name)
 
 
+@lru_cache(maxsize=4096)
 def domain(formula: Formula) -> Formula:
     """No denominator vanishes, and every root and logarithm is real. Raises Unsupported for an unknown function."""
     found = []
@@ -62,6 +74,38 @@ def domain(formula: Formula) -> Formula:
         elif not (part.is_Add or part.is_Mul or part.is_Pow or part.is_Symbol or part.is_Rational or _known(part)):
             raise Unsupported(f"{part} is not a real function or exact real number that the prover knows")
     return join(True, found)
+
+
+def guarded(formula: Formula) -> tuple[Formula, Formula]:
+    """Two formulas that together say that `formula` is true, the second being what it needs in order to be defined.
+
+    A disjunction is true where one case is, even if another has no value there. So each case carries its own needs.
+    """
+    if isinstance(formula, Atom):
+        return formula, domain(formula)
+    pairs = [guarded(part) for part in formula.parts]
+    if formula.every or not pairs:
+        return join(formula.every, (body for body, _ in pairs)), join(True, (needs for _, needs in pairs))
+    common = [need for need in members(pairs[0][1]) if all(need in members(needs) for _, needs in pairs)]
+    cases = (join(True, [*(need for need in members(needs) if need not in common), body]) for body, needs in pairs)
+    return join(False, cases), join(True, common)
+
+
+def true_at(formula: Formula) -> Formula:
+    """`formula` with the conditions for it to be defined."""
+    return join(True, guarded(formula))
+
+
+def as_goal(formula: Formula) -> tuple[Formula, Formula]:
+    """A goal, and what may be supposed in proving it: `formula` is false exactly where this holds and the goal fails."""
+    failure, defined = guarded(negation(formula))
+    return negation(failure), defined
+
+
+def where_defined(laws: Formula, known: Container[Formula]) -> Formula:
+    """`laws`, each of which is waived where it has no value, unless it is `known` to have one."""
+    waivers = ([negation(need) for need in members(domain(law)) if need not in known] for law in members(laws))
+    return join(True, (join(False, [*waiver, law]) for waiver, law in zip(waivers, members(laws))))
 
 
 def is_root(expr: sp.Expr) -> bool:

@@ -7,7 +7,7 @@ import sympy as sp
 
 from derive.algebra.signs.certificates import fresh_symbols
 from derive.algebra.signs.formulas import Atom, Formula, Junction, atoms, join, members
-from derive.algebra.signs.functions import is_root, parts, symbols_of
+from derive.algebra.signs.functions import connected, is_root, parts, symbols_of
 from derive.algebra.steps import Let
 
 Terms = dict[sp.Expr, sp.Rational]  # a sum, as the coefficient of each term
@@ -23,7 +23,7 @@ class Renaming:
         self._shared, self._is_wanted = _shared_sums(whole), is_wanted
         self._known: dict[sp.Expr, sp.Expr] = {}
         self.goal = self._formula(goal, True)
-        self.hypotheses = _connected(self.goal, [self._formula(part, False) for part in members(hypotheses)])
+        self.hypotheses = connected(self.goal, [self._formula(part, False) for part in members(hypotheses)])
         used = symbols_of(join(True, [self.goal, self.hypotheses]))
         self.names = tuple(Let(symbol, value) for value, symbol in self._symbols.items() if symbol in used)
 
@@ -102,11 +102,3 @@ def _scale(part: Terms, whole: Terms) -> sp.Rational | None:
         return None
     ratios = {whole[term] / c for term, c in part.items()}
     return ratios.pop() if len(ratios) == 1 else None
-
-
-def _connected(goal: Formula, hypotheses: list[Formula]) -> Formula:
-    """The hypotheses that are linked to the goal through their symbols, or all if it has none."""
-    reached, symbols = set(symbols_of(goal)), [set(symbols_of(part)) for part in hypotheses]
-    for _ in hypotheses:
-        reached = reached.union(*(own for own in symbols if own & reached))
-    return join(True, [part for part, own in zip(hypotheses, symbols) if own & reached or not reached])

@@ -7,24 +7,17 @@ import sympy as sp
 
 from derive.algebra.signs.decision import Certificate, Decision, Effort, Point
 from derive.algebra.signs.formulas import NEGATIVE, POSITIVE, ZERO, Atom, Formula, atoms, join, members, negation, write
-from derive.algebra.signs.functions import domain, parts
+from derive.algebra.signs.functions import connected, parts, true_at
 from derive.algebra.signs.naming import Renaming
 from derive.algebra.signs.prover import Attempt, Prover
 from derive.algebra.signs.regions import Hint
-from derive.algebra.signs.solver import solve
+from derive.algebra.signs.solver import BRIEF, solve
 from derive.algebra.signs.witnesses import ALWAYS, Finder
 from derive.algebra.steps import Let
 
-BRIEF = 0.2  # of z3's limit, for a first try
 LONG = 40  # subexpressions of a statement that costs more to expand than to sample
-QUICK = ("signs of factors and coefficients after changes of variable", "random points on a log scale")
-THOROUGH = (
-    *QUICK,
-    "names for shared sums",
-    "splits into cases",
-    "sums of hypotheses",
-    "descent towards a counterexample",
-)
+QUICK = ("signs of coefficients after changes of variable", "random points on a log scale")
+THOROUGH = (*QUICK, "splits into cases", "descent towards a counterexample")
 
 Turns = Iterator[Decision | None]  # None after each turn that settles nothing
 
@@ -34,6 +27,7 @@ class Procedure:
 
     def __init__(self, hypotheses: Formula, hints: Sequence[Hint] = ()) -> None:
         self.hypotheses, self.hints = hypotheses, hints
+        self._quick: dict[Formula, Attempt] = {}
         self._lemmas: dict[sp.Expr, tuple[Atom, Certificate] | None] = {}
 
     @cached_property
@@ -46,28 +40,40 @@ class Procedure:
         """The counterexamples."""
         return Finder(self.hypotheses, self.hints)
 
-    def decide(self, goal: Formula, defined: Formula, effort: Effort, polish: bool) -> Decision:
-        """Whether `goal` holds wherever `defined` does. `polish` buys a shorter witness or a readable proof."""
+    def decide(self, goal: Formula, effort: Effort, polish: bool) -> Decision:
+        """Whether `goal` is nowhere false. `polish` buys a shorter witness."""
         if len(members(goal)) != 1:
-            return self._by_parts(members(goal), defined, effort, polish)
-        failure = join(True, [negation(goal), defined])
-        if found := _proved(self.quick_proof(goal, defined)) or _refuted(self.finder.drawn(failure, polish)):
+            return self._by_parts(members(goal), effort, polish)
+        if found := _proved(self.quick_proof(goal)) or _refuted(self.finder.drawn(failure_of(goal), polish)):
             return found
         if effort == "quick":
             return Decision("undecided", tried=QUICK)
-        return next(filter(None, self._thorough(goal, defined, polish)))
+        return next(filter(None, self._thorough(goal, polish)))
 
-    def quick_proof(self, goal: Formula, defined: Formula) -> Attempt:
+    def readable(self, goal: Formula, decision: Decision) -> Decision:
+        """`decision` with steps in the place of z3's word, if a short search finds them."""
+        if decision.certificate is None or not decision.certificate.uses_solver:
+            return decision
+        named = (statement.by_search() for statement in self._coarser(goal) if len(members(goal)) == 1)
+        direct = (_proved(self.prover.attempt(goal, level)) for level in ("brief", "sums"))
+        return next(filter(None, named), None) or next(filter(None, direct), decision)
+
+    def quick_proof(self, goal: Formula) -> Attempt:
         """A quick proof. Where a search would be dear, it is not begun for a goal that the draws clearly break."""
-        if found := self.prover.attempt(goal, defined, "terms"):
+        if goal not in self._quick:
+            self._quick[goal] = self._quick_proof(goal)
+        return self._quick[goal]
+
+    def _quick_proof(self, goal: Formula) -> Attempt:
+        if found := self.prover.attempt(goal, "terms"):
             return found
         long = len(parts(goal)) > LONG
         if (long or self.finder.is_ready) and self.finder.seems_to_fail(goal):
             return Attempt()
         if not (long or self._is_long):
-            return self.prover.attempt(goal, defined, "quick")
-        found = self.prover.attempt(goal, defined, "glance")
-        return found if found or self.finder.seems_to_fail(goal) else self.prover.attempt(goal, defined, "quick")
+            return self.prover.attempt(goal, "quick")
+        found = self.prover.attempt(goal, "glance")
+        return found if found or self.finder.seems_to_fail(goal) else self.prover.attempt(goal, "quick")
 
     @cached_property
     def _is_long(self) -> bool:
@@ -78,38 +84,40 @@ class Procedure:
         model = solve(self.hypotheses, BRIEF).model
         return None if model is None else self.finder.near(ALWAYS, model, False)
 
-    def _thorough(self, goal: Formula, defined: Formula, polish: bool) -> Turns:
-        failure = join(True, [negation(goal), defined])
-        whole, solved = join(True, [self.hypotheses, failure]), Decision("proved", Certificate("solver"))
+    def _thorough(self, goal: Formula, polish: bool) -> Turns:
+        failure, solved = failure_of(goal), Decision("proved", Certificate("solver"))
+        whole = join(True, [connected(goal, members(self.hypotheses)), failure])
         first = solve(whole, BRIEF)
-        yield solved if first.impossible and not polish else None
-        yield None if first.model is None else _refuted(self.finder.near(failure, first.model, polish))
+        yield solved if first.impossible else _refuted(self._from_model(first.model, failure, polish))
         coarse = []
         for statement in self._coarser(goal):
             coarse.append(statement)
-            yield statement.by_search("brief")
-        if first.impossible:  # a proof that can be read is worth a little more
-            yield _proved(self.prover.attempt(goal, defined, "brief"))
-            yield _proved(self.prover.attempt(goal, defined, "sums")) or solved
+            yield statement.by_search()
         yield from (statement.by_solver() for statement in coarse)
-        yield _refuted(self.finder.descended(failure, polish))
-        attempt = self.prover.attempt(goal, defined, "medium")
+        attempt = self.prover.attempt(goal, "medium")
         yield _proved(attempt)
-        yield _refuted(self.finder.led(failure, attempt.leads, polish))
+        yield _proved(self.prover.attempt(goal, "deviations"))
+        yield _refuted(self.finder.descended(failure, polish))
         last = solve(whole) if first.may_go_on else first
         yield solved if last.impossible else None
-        yield None if last is first or last.model is None else _refuted(self.finder.near(failure, last.model, polish))
-        yield _proved(self.prover.attempt(goal, defined, "sums"))
-        yield _proved(self.prover.attempt(goal, defined, "deep"))
+        yield None if last is first else _refuted(self._from_model(last.model, failure, polish))
+        yield _refuted(self.finder.led(failure, attempt.leads, polish))
+        yield _proved(self.prover.attempt(goal, "sums"))
+        yield _proved(self.prover.attempt(goal, "deep"))
         yield Decision("undecided", tried=(*THOROUGH, last.remark))
 
-    def _by_parts(self, goals: Sequence[Formula], defined: Formula, effort: Effort, polish: bool) -> Decision:
-        failure = join(True, [join(False, map(negation, goals)), defined])
-        if effort == "thorough" and (found := _refuted(self.finder.drawn(failure, polish))):
+    def _from_model(self, model: Point | None, failure: Formula, polish: bool) -> Point | None:
+        """A witness near z3's point, which leaves out the symbols that have no bearing on the goal."""
+        if model is None:
+            return None
+        return self.finder.near(failure, (self.finder.drawn(ALWAYS, False) or {}) | model, polish)
+
+    def _by_parts(self, goals: Sequence[Formula], effort: Effort, polish: bool) -> Decision:
+        if effort == "thorough" and (found := self._by_parts(goals, "quick", polish)).status != "undecided":
             return found
         decisions = []
         for goal in goals:
-            decisions.append(self.decide(goal, defined, effort, polish))
+            decisions.append(self.decide(goal, effort, polish))
             if decisions[-1].refuted or decisions[-1].empty:
                 return decisions[-1]
         cases = tuple((write(goal), found.certificate) for goal, found in zip(goals, decisions) if found.certificate)
@@ -136,7 +144,7 @@ class Procedure:
         if expr not in self._lemmas:
             self._lemmas[expr], seen = None, self.finder.signs_seen(expr)
             for atom in (Atom(expr, signs) for signs in (POSITIVE, NEGATIVE) if not seen & ~signs):
-                if certificate := self.prover.attempt(atom, domain(atom), "quick").certificate:
+                if certificate := self.prover.attempt(atom, "quick").certificate:
                     self._lemmas[expr] = atom, certificate
                     break
         return self._lemmas[expr]
@@ -148,18 +156,16 @@ class Coarse:
     def __init__(self, renaming: Renaming, lemmas: dict[sp.Symbol, tuple[Atom, Certificate] | None]) -> None:
         self.renaming, self.lemmas = renaming, {name: lemma for name, lemma in lemmas.items() if lemma}
         signs = [Atom(name, atom.signs) for name, (atom, _) in self.lemmas.items()]
-        self.stated = join(True, [*signs, renaming.hypotheses])
-        self.procedure = Procedure(join(True, [self.stated, domain(self.stated)]))
-        self.defined = domain(renaming.goal)
-        self.failure = join(True, [negation(renaming.goal), self.defined])
+        self.procedure = Procedure(true_at(join(True, [*signs, renaming.hypotheses])))
+        self.failure = failure_of(renaming.goal)
 
     def is_plausible(self) -> bool:
         """Whether the random draws find no counterexample."""
         return self.procedure.finder.drawn(self.failure, False) is None
 
-    def by_search(self, level: str) -> Decision | None:
+    def by_search(self) -> Decision | None:
         """The decision on the full statement, if a search proves the renamed one."""
-        return self._decision(self.procedure.prover.attempt(self.renaming.goal, self.defined, level).certificate)
+        return self._decision(self.procedure.prover.attempt(self.renaming.goal, "brief").certificate)
 
     def by_solver(self) -> Decision | None:
         """The same, if z3 does."""
@@ -172,6 +178,11 @@ class Coarse:
         cases = [(write(Atom(name, atom.signs)), proof) for name, (atom, proof) in self.lemmas.items()]
         renamed = sp.Implies(write(self.renaming.hypotheses), write(self.renaming.goal), evaluate=False)
         return Decision("proved", Certificate("names", cases=(*cases, (renamed, inner)), names=self.renaming.names))
+
+
+def failure_of(goal: Formula) -> Formula:
+    """That `goal` is false."""
+    return true_at(negation(goal))
 
 
 def _proved(attempt: Attempt) -> Decision | None:

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 import sympy as sp
 
+from derive.algebra.compact import size
 from derive.algebra.polynomials import Ring
 from derive.algebra.signs.certificates import Proof, certificate, uses_of
 from derive.algebra.signs.decision import Certificate
@@ -13,7 +14,10 @@ from derive.algebra.signs.factors import BoundedRing
 from derive.algebra.signs.facts import DEFINED, GOAL, Contradiction, Facts
 from derive.algebra.signs.formulas import (
     ANY,
+    NEGATIVE,
+    POSITIVE,
     RELATIONS,
+    ZERO,
     Atom,
     Formula,
     atoms,
@@ -23,7 +27,7 @@ from derive.algebra.signs.formulas import (
     tidy,
     write,
 )
-from derive.algebra.signs.functions import comparisons, equal_roots, laws, parts
+from derive.algebra.signs.functions import as_goal, comparisons, domain, equal_roots, laws, parts, where_defined
 from derive.algebra.signs.search import Clause, Search, absorbed
 from derive.algebra.signs.terms import TermSigns
 
@@ -33,9 +37,11 @@ WORK = {
     "quick": (20, 10),
     "brief": (50, 25),
     "medium": (120, 40),
+    "deviations": (120, 30),
     "sums": (1, 1),
     "deep": (400, 130),
 }  # in all, and between two splits
+DEVIATION_LIMIT = 2
 
 
 @dataclass(frozen=True)
@@ -56,9 +62,12 @@ class Attempt:
 
 
 class Premises:
-    """Hypotheses and the laws of a ring's generators, as facts and open disjunctions, or as a contradiction."""
+    """Hypotheses and the laws of a ring's generators, as facts and open disjunctions, or as a contradiction.
 
-    def __init__(self, hypotheses: Formula, others: Sequence[sp.Expr]) -> None:
+    The ring also holds `others`, of which `defined` may be supposed.
+    """
+
+    def __init__(self, hypotheses: Formula, others: Sequence[sp.Expr] = (), defined: Sequence[Formula] = ()) -> None:
         exprs = [*others, *(atom.expr for atom in atoms(hypotheses))]
         links = comparisons(join(True, [hypotheses, *(Atom(expr, ANY) for expr in others)]))
         exprs += [atom.expr for atom in atoms(links)]
@@ -69,7 +78,8 @@ class Premises:
         self.ring, self.facts = ring, Facts(ring)
         self.clauses: list[Clause] = []
         self.clash: Proof | None = None
-        self.laws = join(True, [laws(generators), links, equal_roots(generators)])
+        every = join(True, [laws(generators), links, equal_roots(generators)])
+        self.laws = where_defined(every, {*members(hypotheses), *defined})
         given = [(hypotheses, 0), (self.laws, DEFINED if others else 0)]
         try:
             self.facts, self.clauses = absorbed(self.facts, given)
@@ -84,40 +94,55 @@ class Prover:
     def __init__(self, hypotheses: Formula) -> None:
         self.hypotheses = hypotheses
         self._leaves = set(Ring([atom.expr for atom in atoms(hypotheses)]).generators)
-        self._premises: dict[tuple[sp.Expr, ...], Premises] = {}
+        self._premises: dict[tuple[tuple[sp.Expr, ...], tuple[Formula, ...]], Premises] = {}
 
     def premises(self, goal: Formula, defined: Formula) -> Premises:
         """The hypotheses in a ring that also holds `goal`."""
         nodes = parts(join(True, [goal, defined]))
         leaves = [node for node in nodes if not (node.is_Add or node.is_Mul or node.is_Rational or _is_power(node))]
         new = tuple(sorted((node for node in leaves if node not in self._leaves), key=sp.default_sort_key))
-        if new not in self._premises:
-            self._premises[new] = Premises(self.hypotheses, new)
-        return self._premises[new]
+        key = new, tuple(need for leaf in new for need in members(domain(Atom(leaf, ANY))) if need in members(defined))
+        if key not in self._premises:
+            self._premises[key] = Premises(self.hypotheses, *key)
+        return self._premises[key]
 
-    def attempt(self, goal: Formula, defined: Formula, level: str) -> Attempt:
-        """Try to prove `goal` wherever `defined` holds."""
-        if len(members(goal)) != 1:
-            return self._by_parts(members(goal), defined, level)
+    def attempt(self, conclusion: Formula, level: str) -> Attempt:
+        """Try to prove that `conclusion` is nowhere false."""
+        if len(members(conclusion)) != 1:
+            return self._by_parts(members(conclusion), level)
+        goal, defined = as_goal(conclusion)
         premises = self.premises(goal, defined)
         if isinstance(goal, Atom) and not premises.clash and not premises.terms(goal.expr) & ~goal.signs:
             return Attempt(partial(Certificate, "terms", (), tidy(goal.expr), RELATIONS[goal.signs], direct=True))
         search = Search(*WORK[level], combining=level == "sums")
-        given = [(defined, DEFINED), (negation(goal), GOAL), *premises.clauses]
+        splits = _deviations(goal, premises) if level == "deviations" else []
+        if level == "deviations" and not splits:
+            return Attempt()
+        given = [(defined, DEFINED), (negation(goal), GOAL), *splits, *premises.clauses]
         proof = premises.clash or (search.refute(premises.facts, given) if search.work else None)
         if proof is None:
             return Attempt(leads=search.leads)
         empty = not uses_of(proof) & (GOAL | DEFINED)
         return Attempt(partial(certificate, proof, premises.ring, negation(goal)), empty)
 
-    def _by_parts(self, goals: Sequence[Formula], defined: Formula, level: str) -> Attempt:
+    def _by_parts(self, goals: Sequence[Formula], level: str) -> Attempt:
         writers = []
         for goal in goals:
-            found = self.attempt(goal, defined, level)
+            found = self.attempt(goal, level)
             if not found.write or found.empty:
                 return found
             writers.append(found.write)
         return Attempt(lambda: Certificate("parts", cases=tuple((write(g), w()) for g, w in zip(goals, writers))))
+
+
+def _deviations(goal: Formula, premises: Premises) -> list[Clause]:
+    """The three signs of each difference of two variables, such as x - y or 1 - y/x, that is a factor of a term."""
+    factors = (inner for node in parts(goal) if node.is_Mul or _is_power(node) for inner in node.args)
+    pairs = (node for node in factors if node.is_Add and len(node.free_symbols) == 2 and size(node) <= 3)
+    tops = (premises.ring.numerator(node) for node in pairs if premises.terms(node) == ANY)
+    found = dict.fromkeys(premises.ring.expression(top * top.leading_coefficient()) for top in tops)
+    cases = ([Atom(expr, signs) for signs in (POSITIVE, NEGATIVE, ZERO)] for expr in list(found)[:DEVIATION_LIMIT])
+    return [(join(False, case), 0) for case in cases]
 
 
 def _is_power(node: sp.Expr) -> bool:

@@ -34,7 +34,7 @@ from derive.algebra.signs.formulas import (
     tidy,
     write,
 )
-from derive.algebra.signs.functions import domain
+from derive.algebra.signs.functions import as_goal, true_at
 from derive.algebra.signs.prover import Prover
 from derive.algebra.signs.search import Clause, absorbed
 from derive.algebra.signs.witnesses import Finder
@@ -45,7 +45,7 @@ def holds_at(condition: Boolean, point: Mapping[sp.Symbol, sp.Expr]) -> bool | N
     """The exact truth of `condition` at `point`. None if it is undefined, lacks a value or is too close to call."""
     try:
         formula, at = read(condition), ExactPoint({s: sp.sympify(x, strict=True) for s, x in point.items()})
-        return at.truth(formula) if at.truth(domain(formula)) else None
+        return True if at.truth(true_at(formula)) else False if at.truth(true_at(negation(formula))) else None
     except (KeyError, Unsupported):
         return None
 
@@ -60,10 +60,9 @@ def recheck(decision: Decision, conclusion: Boolean, hypotheses: Iterable[Boolea
         return all(holds_at(h, point) for h in hypotheses) and holds_at(conclusion, point) is False
     if not decision.proved:
         return True
-    goal, stated = read(conclusion), join(True, map(read, hypotheses))
-    known = join(True, [stated, domain(stated), domain(goal)])
+    goal, known = read(conclusion), true_at(join(True, map(read, hypotheses)))
     with np.errstate(all="ignore"):
-        if decision.certificate is None or Finder(known, (), seed=1).drawn(negation(goal), False) is not None:
+        if decision.certificate is None or Finder(known, (), seed=1).drawn(true_at(negation(goal)), False) is not None:
             return False
     return _follows(decision.certificate, goal, known)
 
@@ -76,7 +75,8 @@ def _follows(proof: Certificate, goal: Formula, known: Formula) -> bool:
         return all(write(part) in proofs and _follows(proofs[write(part)], part, known) for part in members(goal))
     if proof.method == "names":
         return _follows_by_names(proof, goal, known)
-    premises = Prover(known).premises(goal, domain(goal))
+    goal, defined = as_goal(goal)
+    premises = Prover(known).premises(goal, defined)
     if premises.clash:
         return True
     if proof.method == "terms":
@@ -85,7 +85,7 @@ def _follows(proof: Certificate, goal: Formula, known: Formula) -> bool:
         )
     named = {name.value: name.symbol for name in proof.names}
     names = tuple(g if g.is_Symbol else named.get(g, sp.Dummy()) for g in premises.ring.generators)
-    return _Replay(premises.facts, names).refutes(proof, [(negation(goal), 0), *premises.clauses])
+    return _Replay(premises.facts, names).refutes(proof, [(defined, 0), (negation(goal), 0), *premises.clauses])
 
 
 def _follows_by_names(proof: Certificate, goal: Formula, known: Formula) -> bool:
@@ -93,12 +93,12 @@ def _follows_by_names(proof: Certificate, goal: Formula, known: Formula) -> bool
     *lemmas, (statement, inner) = proof.cases
     hypotheses, coarse = map(read, statement.args)
     signs = [read(lemma) for lemma, _ in lemmas]
-    stated = join(True, [*signs, hypotheses])
+    stated = true_at(join(True, [*signs, hypotheses]))
     return (
         _same(substituted(coarse, values), goal)
         and all(any(_same(substituted(part, values), h) for h in members(known)) for part in members(hypotheses))
         and all(_follows(why, substituted(sign, values), known) for sign, (_, why) in zip(signs, lemmas))
-        and _follows(inner, coarse, join(True, [stated, domain(stated), domain(coarse)]))
+        and _follows(inner, coarse, stated)
     )
 
 
@@ -150,7 +150,7 @@ class _Replay:
                 return False
             top, bottom = self._ratio(case.expr)
             try:
-                closed = replace(self, facts=self.facts.suppose(top * bottom, case.signs, 0)).refutes(inner, ())
+                closed = replace(self, facts=self.facts.suppose(top * bottom, case.signs, 0)).refutes(inner, clauses)
             except Contradiction:
                 closed = True
             if not closed or not bottom.is_constant():

@@ -9,6 +9,7 @@ from itertools import combinations, islice, zip_longest
 import numpy as np
 import sympy as sp
 
+from derive.algebra.compact import size
 from derive.algebra.polynomials import Ring
 from derive.algebra.signs import sampling
 from derive.algebra.signs.charts import Chart, absorbing, frozen_variables, landings
@@ -167,7 +168,7 @@ class Region:
         free = [g for v in self.landing.free if (g := self.landing.generators[v]).is_Symbol]
         if len(free) <= self.loose or not np.isfinite(values).all():
             return None
-        choices = list(islice(combinations(free, self.loose), 4))
+        choices = list(islice(combinations(sorted(free, key=self._awkwardness), self.loose), 4))
         for digits, left in zip((2, 3, 4, 6), choices * 4):
             pinned = {g: short_number(named[g], digits) for g in free if g not in left}
             rest = substituted(formula, pinned)
@@ -179,6 +180,10 @@ class Region:
                     if found is not None and ExactPoint(pinned | found).truth(formula):
                         return {g: (pinned | found)[g] for g in named}
         return None
+
+    def _awkwardness(self, symbol: sp.Symbol) -> tuple[bool, int]:
+        """Low for a symbol that the longest equation holds, and that is likely to occur to a low degree."""
+        return not max(self.equations, key=size).has(symbol), sum(e.count(symbol) for e in self.equations)
 
     def _batch(self, chart: Chart, starts: Array) -> Batch:
         coordinates = self._tightened(chart, starts)

@@ -1,7 +1,7 @@
 """The last resort: z3's nlsat, on small statements only.
 
 z3's own count of its work ends nearly every call, the same way on every machine. The count misses long arithmetic
-with algebraic numbers, so a watching thread also interrupts a call after a second of processor time.
+with algebraic numbers, so a watching thread also interrupts a call after two seconds of processor time.
 """
 
 import threading
@@ -23,7 +23,9 @@ from derive.errors import TooLarge
 
 TERM_LIMIT = 700
 RESOURCE_LIMIT = 400_000
-BACKSTOP = 1.0  # seconds
+BRIEF = 0.2  # of the limit, for a first try
+VARIABLE_LIMIT = 10  # with more, there is only that try: beyond it the count no longer keeps up with the time
+BACKSTOP = 2.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def solve(formula: Formula, share: float = 1) -> Answer:
 
     The call gets `share` of the limit on its work.
     """
-    premises = Premises(formula, ())
+    premises = Premises(formula)
     ring, formula = premises.ring, join(True, [formula, premises.laws])
     try:
         polys = [poly for atom in atoms(formula) for poly in ring.ratio(atom.expr)]
@@ -50,13 +52,16 @@ def solve(formula: Formula, share: float = 1) -> Answer:
     except TooLarge:
         return Answer(remark="not z3, for which the statement is too large")
     units = _units(polys, [v for v, signs in enumerate(premises.facts.variables) if signs == POSITIVE])
+    if len(ring.generators) - len(units) > VARIABLE_LIMIT:
+        share = min(share, BRIEF)
     declarations = [
         f"(define-const x{v} Real 1.0)" if v in units else f"(declare-const x{v} Real)"
         for v in range(len(ring.generators))
     ]
     result, values = _run(f"{''.join(declarations)}(assert {_text(formula, ring)})", share)
     if result != "sat":
-        return Answer(impossible=result == "unsat", remark="z3, which reached its limit", may_go_on=result == "unknown")
+        may_go_on = result == "unknown" and len(ring.generators) - len(units) <= VARIABLE_LIMIT
+        return Answer(impossible=result == "unsat", remark="z3, which reached its limit", may_go_on=may_go_on)
     model = {g: values.get(f"x{v}", sp.S.One) for v, g in enumerate(ring.generators) if g.is_Symbol}
     return Answer(model=model, remark="z3, whose point could not be confirmed")
 

@@ -1,7 +1,7 @@
 """Exact points that meet some hypotheses and a further formula."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, product, zip_longest
+from itertools import chain, islice, product, zip_longest
 
 import sympy as sp
 
@@ -23,7 +23,7 @@ from derive.algebra.signs.formulas import (
 from derive.algebra.signs.functions import symbols_of
 from derive.algebra.signs.regions import Hint, Region, regions
 
-ALWAYS = Junction(True, ())
+ALWAYS, NEVER = Junction(True, ()), Junction(False, ())
 LEAD_LIMIT = 2
 CLEAR = 1e-4
 
@@ -43,7 +43,7 @@ class Finder:
 
     def drawn(self, extra: Formula, polish: bool) -> Point | None:
         """A point that meets `extra`, from the hints and random draws. `polish` buys shorter numbers."""
-        return _first(point for region in self._regions(extra) for point in region.drawn(extra, polish))
+        return self._hinted(extra) or _first(p for region in self._regions(extra) for p in region.drawn(extra, polish))
 
     def descended(self, extra: Formula, polish: bool) -> Point | None:
         """The same, by descent from the draws."""
@@ -64,13 +64,14 @@ class Finder:
     def spread(self, count: int) -> list[Point]:
         """Up to `count` distinct points, taken in turn from each branch."""
         streams = [region.spread(count) for region in self._regions(ALWAYS)]
-        return list(islice(_distinct(point for group in zip_longest(*streams) for point in group), count))
+        drawn = (point for group in zip_longest(*streams) for point in group)
+        return list(islice(_distinct(chain([self._hinted(ALWAYS)], drawn)), count))
 
     def seems_to_fail(self, goal: Formula) -> bool:
         """Whether `goal` is false at one of the draws by far more than rounding explains."""
         batches = (region.everywhere for region in self._regions(goal, stored=True))
         scores = (batch.cloud.score(goal)[batch.scores > CLEAR] for batch in batches)
-        return any(((score < -CLEAR) & (score > WORST / 2)).any() for score in scores)
+        return any(((score < -CLEAR) & ((score > WORST / 2) | (goal == NEVER))).any() for score in scores)
 
     def signs_seen(self, expr: sp.Expr) -> Signs:
         """The signs that `expr` clearly takes among the draws."""
@@ -79,6 +80,16 @@ class Finder:
             margins = batch.cloud.margins([expr])[0][batch.scores > CLEAR]
             seen |= POSITIVE * bool((margins > CLEAR).any()) | NEGATIVE * bool((margins < -CLEAR).any())
         return seen
+
+    def _hinted(self, extra: Formula) -> Point | None:
+        """The first hint that is an answer as it stands."""
+        whole = (hint for hint in self.hints if all(isinstance(hint.get(s), sp.Rational) for s in self._symbols))
+        for hint in whole:
+            point = {symbol: hint.get(symbol) for symbol in (*self._symbols, *symbols_of(extra))}
+            is_exact = all(isinstance(x, sp.Rational) for x in point.values())
+            if is_exact and ExactPoint(point).truth(join(True, [extra, self.formula])):
+                return point
+        return None
 
     def _regions(self, extra: Formula, stored: bool = False) -> list[Region]:
         new = tuple(symbol for symbol in symbols_of(extra) if symbol not in self._symbols)

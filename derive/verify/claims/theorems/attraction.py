@@ -1,9 +1,12 @@
 """Statements about where all solutions end: global stability and uniform persistence."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.signs import Context, Point
@@ -13,17 +16,20 @@ from derive.analysis.theorems.conditions import margin, renamed, signed
 from derive.analysis.theorems.proofs import prove_globally_stable, prove_persistent
 from derive.analysis.theorems.theorem import Theorem
 from derive.verify.attack import Specimen
+from derive.verify.claims import linear
+from derive.verify.claims.context import Unavailable
 from derive.verify.claims.scene import Scene
-from derive.verify.claims.theorems.criterion import failures
+from derive.verify.claims.theorems.criterion import Criterion, failures
 from derive.verify.claims.theorems.delays import with_delay
-from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.hypotheses import Hypotheses, rescened
 from derive.verify.claims.theorems.linearised import Linearised
 from derive.verify.claims.theorems.solutions import SAMPLES, SIMULATION, attacked, premises, proved, region, specimen
-from derive.verify.claims.theorems.spectrum import of_type
+from derive.verify.claims.theorems.spectrum import hurwitz, of_type
 from derive.verify.claims.theorems.statement import Statement
 from derive.verify.claims.theorems.wording import joined, known_form
 from derive.verify.claims.verdict import Finding
 
+UNINVADED = "a search for an equilibrium on the boundary that cannot be invaded"
 TURNS = 12  # periods of the linearisation in which an orbit must come round
 OUTWARDS = 1e-3  # the relative gain in one turn that counts
 
@@ -32,20 +38,46 @@ def judge_persistent(statement: Statement, hypotheses: Hypotheses) -> Finding:
     """Proved by invasion rates on the boundary, and refuted by an equilibrium there that cannot be invaded."""
     scene = hypotheses.scene
     each = Persistent(tuple((x,) for x in scene.model.states))
-    if found := attacked(hypotheses, each):
+    if found := next(_uninvaded(scene), None):
         return found
     proof = prove_persistent(scene.model, premises(scene))
     result = proved(proof, statement, "the invasion rates on the boundary")
     if isinstance(proof, Theorem) and proof.conclusion != each:
         result = replace(result, outcome="undecided", evidence="none", reason=("Not every state is shown to persist.",))
-    return result if result.outcome == "confirmed" else replace(result, tried=(*result.tried, SIMULATION))
+    return result if result.outcome == "confirmed" else replace(result, tried=(*result.tried, UNINVADED))
+
+
+def _uninvaded(scene: Scene) -> Iterator[Finding]:
+    """If every mode of the absent states decays, the equilibrium's stable manifold holds positive solutions."""
+    model = scene.model
+    for support in dict.fromkeys(family.support for family in scene.context.results.equilibria):
+        there, absent = rescened(scene, support=support), [k for k, x in enumerate(model.states) if x not in support]
+        if not absent or any(model.domain[model.states[k]].start != 0 for k in absent):
+            continue
+        with suppress(Unavailable):
+            at = Linearised(there)
+            if any(at.named[i, j] != 0 for i in absent for j in range(len(model.states)) if j not in absent):
+                continue
+            first, *delayed = (part.extract(absent, absent) for part in at.parts)
+            coefficients = linear.charpoly(sum(delayed, first))
+            lagged = [entry for part in delayed for entry in part if entry != 0]
+            coupling = [entry for k, entry in enumerate(first) if lagged and k % (len(absent) + 1)]
+            decays = sp.And(*map(signed, hurwitz(coefficients)), *[signed(c, 1, False) for c in (*lagged, *coupling)])
+            fault = (
+                "The equilibrium below lacks ",
+                *joined(model.states[k] for k in absent),
+                " and cannot be invaded.",
+            )
+            values = ((("the invasion rate is",), -coefficients[0]),) if len(absent) == 1 else ()
+            criterion = Criterion("", None, {sp.Not(decays): fault}, at.names, values, known_form(scene, Persistent))
+            yield from (found for _, found in failures(Hypotheses(there), criterion, 0))
 
 
 def judge_attraction(statement: Statement, hypotheses: Hypotheses) -> Finding:
     """That the equilibrium is stable and attracts the solutions of the region in which its own states are positive."""
     scene, model = hypotheses.scene, hypotheses.scene.model
     support = scene.setting.support or ()
-    moving = scene if scene.setting.moving else Scene(scene.context, replace(scene.setting, moving=True))
+    moving = scene if scene.setting.moving else rescened(scene, moving=True)
     everywhere, ultimately = ([moving.resolve(c) for c in cs] for cs in (statement.everywhere, statement.ultimately))
     at_rest = {x: scene.point[x] for x in model.states} | {model.starred(x): scene.point[x] for x in support}
     interior = [signed(margin(wall)) for wall in region(scene)] if scene.setting.moving else []
@@ -69,7 +101,10 @@ def _unstable(statement: Statement, hypotheses: Hypotheses, admits: "partial[boo
     scene = hypotheses.scene
     if statement.staying and scene.setting.moving and any(c.has(*scene.model.states) for c in scene.given):
         return None  # the few solutions that stay in such a region may all converge
-    at = Linearised(scene)
+    try:
+        at = Linearised(scene)
+    except Unavailable:
+        return None
     criterion = (with_delay if at.is_delayed else of_type)("stable", at)
     for point, found in failures(hypotheses, criterion, SAMPLES):
         if admits(point):
@@ -89,7 +124,7 @@ def _encircled(hypotheses: Hypotheses, admits: "partial[bool]") -> Finding | Non
             start = centre * (1, gain)
             if (height := _next_pass(sample, centre, start)) > start[1] * (1 + OUTWARDS) > centre[1] and admits(point):
                 reason = (
-                    f"The hypotheses hold. In a simulation, the solution from ({start[0]:.5g}, {start[1]:.5g}) turns "
+                    f"In a simulation at the point below, the solution from ({start[0]:.5g}, {start[1]:.5g}) turns "
                     f"round the equilibrium and passes above its start, at {height:.5g}. It cannot cross itself, so "
                     "it never approaches the equilibrium."
                 )

@@ -5,21 +5,22 @@ from dataclasses import replace
 from itertools import permutations, product
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from derive.algebra.signs import Context, Point
 from derive.analysis.theorems.conclusions import Bounded
 from derive.analysis.theorems.conditions import is_strict, less, renamed, signed
 from derive.analysis.theorems.proofs import prove_bounded
+from derive.model.model import Model
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.theorems.criterion import failures, of_conditions
-from derive.verify.claims.theorems.hypotheses import Hypotheses, at_support
+from derive.verify.claims.theorems.hypotheses import Hypotheses, rescened
 from derive.verify.claims.theorems.solutions import SIMULATION, attacked, premises, proved, region
 from derive.verify.claims.theorems.statement import Statement
 from derive.verify.claims.theorems.wording import joined, known_form
 from derive.verify.claims.verdict import Finding
 
-SAMPLES = 24
 MOST_STATES = 6  # in a search for a quantity that grows
 GROWTH = sp.Rational(1, 1000)  # the least relative rate that is looked for
 
@@ -28,12 +29,14 @@ def judge_bounded(statement: Statement, hypotheses: Hypotheses) -> Finding:
     """Proved by differential inequalities. Refuted by an equilibrium beyond a bound, or a quantity that must grow."""
     scene, model = hypotheses.scene, hypotheses.scene.model
     limits = tuple(_limit(scene, condition) for condition in statement.conditions)
-    if found := _beyond(statement, scene) if limits else _runaway(statement, hypotheses):
+    if limits and (found := _beyond(statement, scene)):
         return found
     result = proved(prove_bounded(model, premises(scene), limits), statement, "differential inequalities")
     if result.outcome == "confirmed":
         return result
-    return attacked(hypotheses, Bounded(limits, not limits)) or replace(result, tried=(*result.tried, SIMULATION))
+    found = None if limits else _runaway(statement, hypotheses)
+    found = found or attacked(hypotheses, Bounded(limits, not limits))
+    return found or replace(result, tried=(*result.tried, SIMULATION))
 
 
 def _limit(scene: Scene, condition: sp.Rel) -> tuple[sp.Expr, sp.Expr]:
@@ -46,9 +49,9 @@ def _limit(scene: Scene, condition: sp.Rel) -> tuple[sp.Expr, sp.Expr]:
 
 def _beyond(statement: Statement, scene: Scene) -> Finding | None:
     for support in dict.fromkeys(family.support for family in scene.context.results.equilibria):
-        there = Hypotheses(at_support(scene, support))
-        for _, found in failures(there, of_conditions(there, statement.conditions), 1):
-            reason = ("The hypotheses hold, and this equilibrium lies beyond the bound.",)
+        there = Hypotheses(rescened(scene, support=support))
+        for _, found in failures(there, of_conditions(there, statement.conditions), 0):
+            reason = ("The equilibrium below lies beyond the bound.",)
             return replace(found, reason=reason)
     return None
 
@@ -60,32 +63,26 @@ def _runaway(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
         return None
     if any(model.domain[x] != sp.Interval(0, sp.oo) for x in model.states):
         return None
-    points = list(hypotheses.points(SAMPLES))
     for absent, rates in _faces(scene):
-        present = list(rates)
         zeros = {s: sp.S.Zero for s in model.arguments if model.steady(s) in absent}
-        free = [signed(s, 1, False) for s in model.arguments if s not in zeros]
-        totals = [*present, *(x - y for x, y in permutations(present, 2))]
-        for total, point in product(totals, points):
-            values: Point = {s: x for s, x in point.items() if s not in model.arguments}
-            rate = total.xreplace(rates).xreplace(values)
-            grows = less(GROWTH * total, rate, strict=False)
-            if not _far_out(total, rate, model.arguments):
+        face = Context([signed(s, 1, False) for s in model.arguments if s not in zeros])
+        for total in (*rates, *(x - y for x, y in permutations(rates, 2))):
+            rate = total.xreplace(rates)
+            point = hypotheses.prover.counterexample(_stalls(model, total, rate))
+            if point is None:
                 continue
-            face, inflows = Context(free), [f.xreplace(values).xreplace({x: 0}) for x, f in rates.items()]
-            divisors = [divisor.xreplace(zeros | values) for divisor in model.denominators]
+            values: Point = {s: x for s, x in point.items() if s not in model.arguments}
+            inflows = [f.xreplace(values).xreplace({x: 0}) for x, f in rates.items()]
+            divisors = [scene.here(divisor).xreplace(zeros | values) for divisor in model.denominators]
             is_closed = all(face.sign(d) for d in divisors) and all(face.holds(signed(f, 1, False)) for f in inflows)
-            if is_closed and face.assuming(signed(total)).holds(grows):
+            if is_closed and face.assuming(signed(total)).holds(less(GROWTH * total, rate.xreplace(values), False)):
                 fixed = [renamed(c, zeros | values) for c in hypotheses.conditions]
                 if (start := Context([*fixed, signed(total)]).find_point()) is not None:
                     where = (" and ", *joined(sp.Eq(x, 0) for x in absent)) if absent else ()
-                    reason = ("The hypotheses hold, and ", total, " is proved to grow at least exponentially from")
+                    reason = ("With the parameters below, ", total, " is proved to grow at least exponentially from")
                     reason += (" every start with ", signed(total), *where)
-                    witness = hypotheses.witness(values | start | zeros)
-                    witness = replace(witness, point={s: x for s, x in witness.point.items() if model.steady(s) == s})
-                    return Finding(
-                        "refuted", "witness", reason=reason, witness=witness, correct=known_form(scene, Bounded)
-                    )
+                    witness, correct = hypotheses.witness(values | start | zeros), known_form(scene, Bounded)
+                    return Finding("refuted", "witness", reason=reason, witness=witness, correct=correct)
     return None
 
 
@@ -99,8 +96,10 @@ def _faces(scene: Scene) -> Iterator[tuple[list[sp.Symbol], dict[sp.Symbol, sp.E
             yield absent, {x: rate for x, rate in rates.items() if x not in absent}
 
 
-def _far_out(total: sp.Expr, rate: sp.Expr, arguments: tuple[sp.Symbol, ...]) -> bool:
-    """A cheap first test, at one large state."""
-    state = {s: sp.Integer(10**6 if total.coeff(s) == 1 else 1) for s in arguments}
-    value = rate.xreplace(state)
-    return bool(value.is_extended_real and value > 0)
+def _stalls(model: Model, total: sp.Expr, rate: sp.Expr) -> Boolean:
+    """That `total` does not grow briskly at one of a few states, large and small, where it is positive."""
+    tests = []
+    for scale, others in product((1000, sp.Rational(1, 1000)), (sp.Rational(1, 1000), sp.Rational(999, 1000))):
+        state = {s: scale * (sp.S.One if total.coeff(model.steady(s)) == 1 else others) for s in model.arguments}
+        tests.append(less(rate.xreplace(state), 10 * GROWTH * total.xreplace(state)))
+    return sp.Or(*tests)

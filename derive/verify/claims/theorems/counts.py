@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, product
 from math import lcm
 
 import flint
@@ -19,15 +19,19 @@ from derive.verify.claims.context import Unavailable
 from derive.verify.claims.formulas.values import shown
 from derive.verify.claims.quantities import polynomial
 from derive.verify.claims.scene import Scene
-from derive.verify.claims.theorems.criterion import EFFORTS, always, of_conditions
+from derive.verify.claims.theorems.criterion import always, of_conditions
 from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.outline import Outline
 from derive.verify.claims.theorems.solutions import bench, premises
+from derive.verify.claims.theorems.spectrum import discriminant
 from derive.verify.claims.theorems.statement import Statement
-from derive.verify.claims.theorems.wording import EMPTY, sides
+from derive.verify.claims.theorems.wording import EMPTY, open_after, proved_by, sides
 from derive.verify.claims.verdict import Finding, Text
 
 SAMPLES = 30
 MANY = 1_000  # stands for no upper limit
+
+_ON_PARAMETERS = "The conditions on a count of equilibria must be on the parameters alone."
 
 Listed = tuple[tuple[Text, sp.Expr], ...]  # one labelled number for each thing counted
 
@@ -48,6 +52,8 @@ def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
     hypotheses = Hypotheses(scene, in_parameters=not any(c.has(*scene.model.states) for c in scene.given))
     least, most = statement.least, MANY if statement.most is None else statement.most
     stated = statement.necessary if converse else statement.sufficient
+    if statement.word == "count" and any(scene.resolve(c).has(*scene.model.states) for c in stated):
+        raise Unavailable(_ON_PARAMETERS)
     if not converse:
         hypotheses = hypotheses.assuming(*map(scene.resolve, stated))
     if hypotheses.is_empty:
@@ -66,8 +72,8 @@ def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
             listed = counter.listed(point) if is_exact else None
             if listed is not None and (least <= len(listed) <= most) == converse:
                 witness = hypotheses.witness(point, sides(scene, stated) if converse else ())
-                opening = "The stated condition fails" if converse else "The hypotheses hold"
-                reason = (f"{opening}, and the number of {counter.noun} is {len(listed)}.",)
+                opening = "the stated condition fails, and " if converse else ""
+                reason = (f"At the point below, {opening}the number of {counter.noun} is {len(listed)}.",)
                 return Finding(
                     "refuted", "witness", reason=reason, witness=replace(witness, values=listed + witness.values)
                 )
@@ -78,18 +84,17 @@ def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
     spans = [(0, least - 1), (most + 1, MANY)] if converse else [(least, most)]
     methods = (counter.proof(hypotheses, low, high) for low, high in spans if low <= high)
     if method := next(filter(None, methods), ""):
-        return Finding("confirmed", "proof", reason=(f"Proved by {method}.",))
+        return proved_by(method)
     wanted = least if converse else most + 1
     steered = counter.crowded(hypotheses, wanted) if 0 < wanted <= 3 else iter(())
-    tried = ("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
-    undecided = Finding("undecided", reason=("Neither a proof nor a counterexample was found.",), tried=tried)
+    undecided = open_after("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
     return counterexample(hypotheses.points(SAMPLES)) or counterexample(steered) or undecided
 
 
 def _equilibria(scene: Scene) -> _Counter:
     model, support = scene.model, scene.setting.support or ()
     if any(condition.has(*model.states) for condition in scene.given):
-        raise Unavailable("The hypotheses of a count of equilibria must be on the parameters alone.")
+        raise Unavailable(_ON_PARAMETERS)
 
     def listed(point: Point) -> Listed | None:
         try:
@@ -113,10 +118,10 @@ def _equilibria(scene: Scene) -> _Counter:
             values = {x: scene.here(family.at(x)) for x in model.states}
             goals = [renamed(scene.resolve(c), values) for c in (*nonzero, *family.conditions, *inside)]
             goals = goals if least else goals[: len(nonzero)]
-            is_sole = least <= 1 <= most and all(hypotheses.proves(goal, {}, "thorough") for goal in goals)
+            is_sole = least <= 1 <= most and all(hypotheses.prover.holds(goal, "thorough") for goal in goals)
             return "the signs of its coordinates" if is_sole else ""
         given = premises(scene, hypotheses.more, anchored=False)
-        found = prove_count(model, given, family, least, most, _turning_points(scene))
+        found = prove_count(model, given, family, least, most, _turning_points(scene) if least > 1 else [])
         return "the signs of its polynomial" if isinstance(found, Theorem) else ""
 
     def crowded(hypotheses: Hypotheses, number: int) -> Iterator[Point]:
@@ -153,7 +158,9 @@ def _roots(statement: Statement, scene: Scene) -> _Counter:
 
     def proof(hypotheses: Hypotheses, least: int, most: int) -> str:
         goal = _descartes(list(names), least, most)
-        is_proved = goal is not sp.false and any(hypotheses.proves(goal, names, effort) for effort in EFFORTS)
+        is_proved = goal is not sp.false and (
+            Outline(hypotheses, names).proves(goal) or hypotheses.prover.holds(renamed(goal, names), "thorough")
+        )
         return "Descartes' rule of signs" if is_proved else ""
 
     def crowded(hypotheses: Hypotheses, number: int) -> Iterator[Point]:
@@ -168,14 +175,20 @@ def _roots(statement: Statement, scene: Scene) -> _Counter:
 
 
 def _descartes(names: Sequence[sp.Symbol], least: int, most: int) -> Boolean:
-    """Signs of the coefficients that put the number of positive roots from `least` to `most`."""
-    first, last = names[0], names[-1]
-    if least > 1:
-        return sp.false
-    if least and most >= len(names) - 1:
-        return signed(first * last, -1)
-    cases = []
-    for side in (1, -1):
+    """Signs of the coefficients that put the number of positive roots from `least` to `most`.
+
+    Up to the third degree the discriminant says how many roots are real. If all are, the rule is exact.
+    """
+    first, last, degree = names[0], names[-1], len(names) - 1
+    cases = [signed(first * last, -1)] if least <= 1 and most >= degree else []
+    if degree in (2, 3):
+        spread = discriminant([c / first for c in names[1:]])
+        for signs in product((1, -1), repeat=degree):
+            if least <= sum(a != b for a, b in pairwise((1, *signs))) <= most:
+                cases.append(sp.And(signed(spread), *[signed(c * first, s) for c, s in zip(names[1:], signs)]))
+        lone = {0: sp.true} if degree == 2 else {0: signed(first * last), 1: signed(first * last, -1)}
+        cases += [sp.And(signed(spread, -1), sign) for count, sign in lone.items() if least <= count <= most]
+    for side in (1, -1) if least <= 1 else ():
         if not least:
             cases.append(sp.And(signed(first, side), *[signed(c, side, False) for c in names[1:]]))
         for k in range(1, len(names) if most else 0):

@@ -3,25 +3,30 @@
 A statement is proved through the first and refuted through the second, and its converse the other way round.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.compact import size
 from derive.algebra.signs import Effort, Point, holds_at
-from derive.analysis.theorems.conditions import renamed, signed
-from derive.verify.claims.theorems.hypotheses import Hypotheses, Names
-from derive.verify.claims.theorems.wording import EMPTY, Labelled, quoted, sides
+from derive.analysis.theorems.conditions import renamed
+from derive.verify.claims.context import Unavailable
+from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.linearised import Linearised
+from derive.verify.claims.theorems.outline import Names, Outline
+from derive.verify.claims.theorems.statement import conjuncts
+from derive.verify.claims.theorems.wording import Labelled, open_after, proved_by, quoted, sides
 from derive.verify.claims.verdict import Finding, Text
 
 EFFORTS: tuple[Effort, ...] = ("quick", "thorough")
+SHORT = 40  # symbols of a test that is quicker to prove as it stands than in outline
 
 
 @dataclass(frozen=True)
 class Criterion:
-    """Conditions are resolved, but for `names`. Each is judged only where it is defined, so a divisor that may vanish
-    needs a condition of its own."""
+    """Conditions are resolved, but for `names`. Each is judged only where it is defined."""
 
     method: str  # plain text that can follow "by"
     sufficient: tuple[Boolean, ...] | None  # together they imply the conclusion; None if there is no such test
@@ -29,20 +34,30 @@ class Criterion:
     names: Names = field(default_factory=dict)
     values: Labelled = ()  # what to print with a witness
     correct: Text = ()
+    regular: tuple[Boolean, ...] = ()  # that the tests' own divisors are not zero: elsewhere they say nothing
+    printed: Mapping[Boolean, Boolean] = field(default_factory=dict)  # a test that the paper states, in its notation
 
     def __and__(self, other: "Criterion") -> "Criterion":
         """Both conclusions, which must use the same names."""
         both = None if self.sufficient is None or other.sufficient is None else self.sufficient + other.sufficient
-        method = f"{self.method} and {other.method}"
-        return Criterion(method, both, {**self.necessary, **other.necessary}, self.names, self.values)
+        necessary, values = {**self.necessary, **other.necessary}, (*self.values, *other.values)
+        return Criterion(f"{self.method} and {other.method}", both, necessary, self.names, values, (), self.regular)
 
-    def fault(self, hypotheses: Hypotheses, point: Point) -> Finding | None:
+    def fault(self, hypotheses: Hypotheses, point: Point | None) -> Finding | None:
         """The refutation at `point`, if a necessary condition fails there."""
-        for condition, reason in self.necessary.items():
+        for condition, reason in self.necessary.items() if point is not None else ():
             if holds_at(renamed(condition, self.names), hypotheses.completed(point)) is False:
-                witness = hypotheses.witness(point, self.written_values)
+                if condition in self.printed:
+                    values = (*self.written_values, *sides(hypotheses.scene, [self.printed[condition]]))
+                    witness = hypotheses.witness(point, values, None if self.values else condition)
+                else:
+                    witness = hypotheses.witness(point, self.written_values)
                 return Finding("refuted", "witness", reason=reason, witness=witness, correct=self.correct)
         return None
+
+    def written(self, conditions: Iterable[Boolean] | None) -> list[Boolean]:
+        """`conditions` without the names."""
+        return [renamed(condition, self.names) for condition in conditions or ()]
 
     @property
     def written_values(self) -> Labelled:
@@ -50,88 +65,108 @@ class Criterion:
         return tuple((label, expr.xreplace(self.names)) for label, expr in self.values)
 
 
-def of_conditions(hypotheses: Hypotheses, conditions: tuple[Boolean, ...]) -> Criterion:
+def of_conditions(hypotheses: Hypotheses, conditions: Iterable[Boolean]) -> Criterion:
     """The criterion of conditions in the paper's notation, which are their own test."""
     scene = hypotheses.scene
-    failures = {scene.resolve(c): ("The hypotheses hold, and ", *quoted(scene, c), " fails") for c in conditions}
-    return Criterion("the signs of the terms", tuple(failures), failures, values=sides(scene, conditions))
+    printed = {scene.resolve(part): part for condition in conditions for part in conjuncts(condition)}
+    failures = {test: ("At the point below, ", *quoted(scene, part), " fails") for test, part in printed.items()}
+    return Criterion("signs of polynomials", tuple(printed), failures, printed=printed)
 
 
 def always(hypotheses: Hypotheses, criterion: Criterion) -> Finding:
-    """Whether the conclusion holds wherever the hypotheses do."""
-    if hypotheses.is_empty:
-        return EMPTY
-    unproved = list(criterion.sufficient or ())
-    for effort in EFFORTS:
-        if found := _broken(hypotheses, criterion, "quick"):
-            return found
-        unproved = [goal for goal in unproved if not hypotheses.proves(goal, criterion.names, effort)]
-        if criterion.sufficient is not None and not unproved:
-            return Finding("confirmed", "proof", reason=(f"Proved by {criterion.method}.",))
-        if effort == "quick" and (found := _broken(hypotheses, _without_proved(criterion, unproved), "thorough")):
-            return found
-    tried = hypotheses.prover.decide(renamed(unproved[0], criterion.names)).tried if unproved else ()
-    reason = "Neither a proof nor a counterexample was found."
-    return Finding("undecided", reason=(reason,), tried=(criterion.method, *tried))
+    """Whether the conclusion holds wherever the hypotheses do. The cheap attempts on either side come first."""
+    prover, tests = hypotheses.prover, criterion.written(criterion.necessary)
+
+    def broken(conditions: Iterable[Boolean], effort: Effort) -> Finding | None:
+        points = (prover.counterexample(condition, effort) for condition in conditions)
+        return next(filter(None, (criterion.fault(hypotheses, point) for point in points)), None)
+
+    # Random points cannot break a test for zero, nor land on a crossing, without solving equations.
+    early = [] if hypotheses.scene.setting.crossing else [test for test in tests if not test.has(sp.Ne)]
+    if found := broken(early, "quick"):
+        return found
+    unproved = sorted(_unproved(hypotheses, criterion), key=size)
+    is_decisive = criterion.sufficient is not None
+    if is_decisive and not unproved:
+        return proved_by(criterion.method)
+    late = [test for test in tests if test not in early and (test in unproved or not is_decisive or test.has(sp.Or))]
+    if found := broken(late, "quick") or broken(unproved, "thorough"):
+        return found
+    left = [prover.decide(goal) for goal in unproved if not prover.holds(goal, "thorough")]
+    if is_decisive and not left:
+        return proved_by(criterion.method)
+    if (not is_decisive or any(decision.refuted for decision in left)) and (found := broken(tests, "thorough")):
+        return found
+    return open_after(criterion.method, *(left[0].tried if left else ()))
 
 
 def only_if(hypotheses: Hypotheses, criterion: Criterion, conditions: tuple[Boolean, ...]) -> Finding:
     """Whether `conditions`, in the paper's notation, hold wherever the hypotheses and the conclusion do."""
-    if hypotheses.is_empty:
-        return EMPTY
-    stated = of_conditions(hypotheses, conditions)
-    stated = replace(stated, values=(*criterion.written_values, *stated.values))
-    strong, weak = (
-        tuple(renamed(c, criterion.names) for c in test or ()) for test in (criterion.sufficient, criterion.necessary)
-    )
+    stated = replace(of_conditions(hypotheses, conditions), values=criterion.written_values, correct=criterion.correct)
+    strong = hypotheses.assuming(*criterion.written((*criterion.regular, *(criterion.sufficient or ()))))
+    weak = _supposing(hypotheses, criterion)
     for effort in EFFORTS:
-        if criterion.sufficient is not None and (found := _broken(hypotheses.assuming(*strong), stated, effort)):
-            return replace(found, reason=("The conclusion holds here. ", *found.reason), correct=criterion.correct)
-        if all(hypotheses.assuming(*weak).proves(goal, {}, effort) for goal in stated.necessary):
-            return Finding("confirmed", "proof", reason=(f"Proved by {criterion.method}.",))
-    reason = "Neither a proof nor a counterexample was found."
-    return Finding("undecided", reason=(reason,), tried=(criterion.method,))
+        for goal in stated.necessary if criterion.sufficient is not None else ():
+            if found := stated.fault(strong, strong.prover.counterexample(goal, effort)):
+                return replace(found, reason=(*found.reason, ", although the conclusion holds."))
+        if all(weak.prover.holds(goal, effort) for goal in stated.necessary):
+            return proved_by(criterion.method)
+    return open_after(criterion.method)
 
 
 def sometimes(hypotheses: Hypotheses, criterion: Criterion) -> Finding:
     """Whether some values meet both the hypotheses and the conclusion."""
-    if hypotheses.is_empty:
-        return Finding("refuted", "proof", reason=EMPTY.reason[:1], empty=True)
-    strong = hypotheses.assuming(*[renamed(c, criterion.names) for c in criterion.sufficient or ()])
-    if is_excluded(hypotheses, criterion, "quick") or strong.example is None or criterion.sufficient is None:
-        if is_excluded(hypotheses, criterion, "thorough"):
-            reason = f"The conclusion is proved to fail wherever the hypotheses hold, by {criterion.method}."
-            witness = hypotheses.example and hypotheses.witness(hypotheses.example, criterion.written_values)
-            return Finding("refuted", "proof", reason=(reason,), witness=witness or None, correct=criterion.correct)
+    strong = hypotheses.assuming(*criterion.written((*criterion.regular, *(criterion.sufficient or ()))))
+    if is_excluded(hypotheses, criterion):
+        example = hypotheses.prover.find_point()
+        witness = None if example is None else hypotheses.witness(example, criterion.written_values)
+        reason = f"The conclusion is proved to fail wherever the hypotheses hold, by {criterion.method}."
+        return Finding("refuted", "proof", reason=(reason,), witness=witness)
+    if criterion.sufficient is None or (example := strong.prover.find_point()) is None:
         return Finding("undecided", reason=("No example was found, and none was excluded.",), tried=(criterion.method,))
-    witness = strong.witness(strong.example, criterion.written_values)
+    witness = strong.witness(example, criterion.written_values)
     return Finding("confirmed", "proof", reason=("An example was checked exactly.",), witness=witness)
 
 
-def is_excluded(hypotheses: Hypotheses, criterion: Criterion, effort: Effort) -> bool:
+def is_excluded(hypotheses: Hypotheses, criterion: Criterion) -> bool:
     """Whether the conclusion is proved to fail wherever the hypotheses hold."""
-    return hypotheses.assuming(*[renamed(c, criterion.names) for c in criterion.necessary]).prover.holds(
-        sp.false, effort
-    )
+    return _supposing(hypotheses, criterion).prover.is_empty()
 
 
 def failures(hypotheses: Hypotheses, criterion: Criterion, count: int) -> Iterator[tuple[Point, Finding]]:
-    """Up to `count` points for each necessary condition at which it fails, with the refutation there."""
-    for condition in criterion.necessary:
-        full = renamed(condition, criterion.names)
-        if full is not sp.true and hypotheses.prover.decide(full, "quick").refuted:
-            for point in hypotheses.assuming(sp.Not(full)).points(count):
-                if found := criterion.fault(hypotheses, point):
-                    yield point, found
+    """For each necessary condition that the draws break, that point and up to `count` more, with the refutation."""
+    for test in criterion.written(criterion.necessary):
+        if (first := hypotheses.prover.counterexample(test)) is not None:
+            for k in range(2 if count else 1):
+                for point in hypotheses.assuming(sp.Not(test)).points(count) if k else [hypotheses.completed(first)]:
+                    if found := criterion.fault(hypotheses, point):
+                        yield point, found
 
 
-def _broken(hypotheses: Hypotheses, criterion: Criterion, effort: Effort) -> Finding | None:
-    points = (hypotheses.breaks(condition, criterion.names, effort) for condition in criterion.necessary)
-    return next(filter(None, (criterion.fault(hypotheses, point) for point in points if point is not None)), None)
+def _unproved(hypotheses: Hypotheses, criterion: Criterion) -> Iterator[Boolean]:
+    """The sufficient tests, written out, that follow neither in outline nor by a quick proof."""
+    outline = Outline(hypotheses, criterion.names, _linearised(hypotheses))
+    for goal in (*criterion.regular, *criterion.sufficient) if criterion.sufficient is not None else ():
+        full = renamed(goal, criterion.names)
+        if full != goal and not goal.is_Atom and size(full) > SHORT and outline.proves(goal):
+            continue
+        if hypotheses.light.holds(full) or (full != goal and outline.proves(goal)):
+            continue
+        sketch = outline.translate(criterion.printed[goal]) if goal in criterion.printed and outline.at else None
+        if not ((sketch is not None and outline.proves(sketch)) or hypotheses.prover.holds(full)):
+            yield full
 
 
-def _without_proved(criterion: Criterion, unproved: list[Boolean]) -> Criterion:
-    """With only those necessary conditions that may still fail."""
-    proved = [goal for goal in criterion.sufficient or () if goal not in unproved]
-    weaker = [*proved, *(signed(goal.lhs, 1, False) for goal in proved if isinstance(goal, sp.Gt) and goal.rhs == 0)]
-    return replace(criterion, necessary={c: text for c, text in criterion.necessary.items() if c not in weaker})
+def _linearised(hypotheses: Hypotheses) -> Linearised | None:
+    scene = hypotheses.scene
+    try:
+        return Linearised(scene) if scene.point and not scene.setting.moving else None
+    except Unavailable:
+        return None
+
+
+def _supposing(hypotheses: Hypotheses, criterion: Criterion) -> Hypotheses:
+    """With what follows from the conclusion. A test says nothing where its own divisor vanishes."""
+    doubtful = [c for c in criterion.written(criterion.regular) if not hypotheses.prover.holds(c)]
+    tests = criterion.written(criterion.necessary)
+    return hypotheses.assuming(*([sp.Or(sp.And(*tests), *map(sp.Not, doubtful))] if doubtful else tests))

@@ -13,6 +13,7 @@ from derive.analysis.theorems.conditions import renamed, signed
 from derive.verify.claims import crossing
 from derive.verify.claims.formulas.values import shown
 from derive.verify.claims.scene import Scene
+from derive.verify.claims.theorems.wording import open_after, proved_by
 from derive.verify.claims.verdict import Finding, Witness
 
 _GROWTH, _TWIST, _SPEED, _DETUNING = sp.symbols("_growth _twist _speed _detuning", real=True)
@@ -33,7 +34,7 @@ def judge_cycles(word: str, scene: Scene) -> Finding:
     goal = _goal(word)
     known = [c for c in given if c.free_symbols <= {_GROWTH, _TWIST, _SPEED, _DETUNING, chain.omega, chain.delay}]
     if Context([*known, signed(chain.omega), signed(chain.delay)]).holds(goal, "thorough"):
-        return Finding("confirmed", "proof", reason=("Proved by the normal form on the centre manifold.",))
+        return proved_by("the normal form on the centre manifold")
     for found in scene.context.results.switches:
         point = found.point
         if found.hassard and point.support == scene.setting.support and point.admissible and not scene.setting.values:
@@ -47,10 +48,9 @@ def judge_cycles(word: str, scene: Scene) -> Finding:
             if all(holds_at(c, exact) for c in given) and holds_at(goal, exact) is False:
                 place = {p: shown(exact[p]) for p in scene.model.parameters}
                 witness = Witness(place, tuple(((s,), shown(found.hassard[s])) for s in (c1, speed)))
-                reason = "The hypotheses hold at the first critical delay, and the normal form gives the opposite."
+                reason = "At the first critical delay of the point below, the normal form gives the opposite."
                 return Finding("refuted", "computation", reason=(reason,), witness=witness, correct=_rule(word, scene))
-    tried = ("the normal form", "the first critical delay of the baseline")
-    return Finding("undecided", reason=("Neither a proof nor a counterexample was found.",), tried=tried)
+    return open_after("the normal form", "the first critical delay of the baseline")
 
 
 def _goal(word: str) -> Boolean:

@@ -5,38 +5,108 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.steps import inline
 from derive.analysis.characteristic import characteristic
-from derive.analysis.theorems.conditions import signed
+from derive.analysis.theorems.conditions import less, signed, zero
+from derive.verify.claims import linear
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.theorems.criterion import Criterion
 from derive.verify.claims.theorems.linearised import Linearised
-from derive.verify.claims.theorems.spectrum import of_type
+from derive.verify.claims.theorems.spectrum import hurwitz, of_type
+from derive.verify.claims.theorems.wording import Labelled
+from derive.verify.claims.verdict import Text
 
 FREQUENCY = "the equation for the frequency of an imaginary root"
+
+
+class _Block:
+    """One diagonal block that holds a delay. Its coefficients are held fixed while the lag grows from zero.
+
+    `h` is H1, H2, ... of the monic polynomial in omega**2 whose positive roots are exactly the crossings, or empty if
+    there is no such polynomial. Where `single` holds it has one positive root, at which it rises. Every crossing is
+    then simple and to the right, and in a block of one or two states the first is where `turn` reaches `phase`.
+    """
+
+    def __init__(self, at: Linearised, parts: list[sp.ImmutableMatrix]) -> None:
+        self.parts, equation = parts, characteristic(at.model, parts)
+        self.undelayed = hurwitz(linear.charpoly(sum(parts[1:], parts[0])))
+        found = equation.crossings
+        self.h = [] if not found or found.reduced else [inline(sp.S(c), equation.steps) for c in found.polynomial[1:]]
+        self.is_timed = 0 < len(self.h) <= 2
+        if found and self.is_timed:
+            h = self.h
+            omega = sp.sqrt(-h[0] if len(h) == 1 else (sp.sqrt(h[0] ** 2 - 4 * h[1]) - h[0]) / 2)
+            self.cosine, sine = (
+                inline(step.value, equation.steps).xreplace({found.omega: omega}) for step in (found.cosine, found.sine)
+            )
+            self.lag = at.scene.here(found.lag)
+            self.turn = omega * self.lag
+            # One state that is stable without delay has a phase below pi, and then the first form is the simpler.
+            half = sp.pi / 2 - sp.atan(self.cosine / sine)
+            self.phase = half if len(h) == 1 else sp.pi - 2 * sp.atan(sine / (1 - self.cosine))
+
+    @property
+    def single(self) -> Boolean:
+        """That the frequency polynomial has one change of sign."""
+        if not self.h:
+            return sp.false
+        *middle, last = self.h
+        patterns = ([signed(c, 1 if j < k else -1, False) for j, c in enumerate(middle)] for k in range(len(self.h)))
+        return sp.And(signed(last, -1), sp.Or(*[sp.And(*signs) for signs in patterns]) if middle[1:] else sp.true)
+
+    @property
+    def uncrossed(self) -> Boolean:
+        """That the frequency polynomial has no positive root."""
+        if not self.h:
+            return sp.false
+        complex_roots = signed(4 * self.h[1] - self.h[0] ** 2) if len(self.h) == 2 else sp.false
+        return sp.Or(sp.And(*[signed(c, 1, False) for c in self.h]), complex_roots)
+
+    @property
+    def cooperative(self) -> Boolean:
+        """That no coupling is negative, so that the rightmost root is real."""
+        first, *delayed = self.parts
+        coupling = [e for k, e in enumerate(first) if k % (first.rows + 1)] + [e for part in delayed for e in part]
+        return sp.And(*[signed(entry, 1, False) for entry in coupling])
+
+    def beyond(self, side: int) -> Boolean:
+        """That the block is stable without delay, and its lag is above (1) or below (-1) the first critical one."""
+        if not self.is_timed:
+            return sp.false
+        return sp.And(*map(signed, self.undelayed), self.single, less(*(self.phase, self.turn)[::side]))
+
+    @property
+    def stays_unstable(self) -> Boolean:
+        """That a root is on the right without delay, and that none ever crosses to the left."""
+        return sp.And(sp.Or(*[signed(test, -1) for test in self.undelayed]), sp.Or(self.single, self.uncrossed))
 
 
 def with_delay(word: str, at: Linearised) -> Criterion:
     """The criterion for "stable" or "unstable", at any delay that the hypotheses allow."""
     if word not in ("stable", "unstable"):
         raise Unavailable("With a delay there are infinitely many roots, so only stable and unstable are judged.")
-    undelayed, constants = of_type("stable", at), [p[-1] for p in at.polynomials]
-    assert undelayed.sufficient is not None
-    stable = (*undelayed.sufficient, *[_has_no_crossing(at, parts) for parts in at.blocks])
-    values = tuple((("a factor of the characteristic function at zero is",), c) for c in constants)
+    blocks, is_bounded = _blocks(at), _speaks_of_delay(at)
+    stable = [signed(test) for p in at.polynomials for test in hurwitz(p)]
+    stable += [sp.Or(b.cooperative, b.uncrossed, b.beyond(-1) if is_bounded else sp.false) for b in blocks]
+    plain = [test for p, parts in zip(at.polynomials, at.blocks) if not any(map(any, parts[1:])) for test in hurwitz(p)]
+    everywhere = [signed(test, -1) for test in (*(p[-1] for p in at.polynomials), *plain)]
+    everywhere += [block.stays_unstable for block in blocks if block.undelayed[1:]]
+    late = [block.beyond(1) for block in blocks]
+    values: Labelled = tuple(
+        ((f"without delay, {label[0]}",), x) for label, x in of_type("source", at).values if len(label) == 1
+    )
+    values += tuple((("the first critical delay is",), b.lag * b.phase / b.turn) for b in blocks if b.is_timed)
+    method = f"the Routh-Hurwitz criterion and {FREQUENCY}"
     if word == "unstable":
-        fault = ("The hypotheses hold, and the equilibrium is stable at every delay.",)
-        real_root = sp.Or(*[signed(constant, -1) for constant in constants])
-        return Criterion("a positive real root", (real_root,), {sp.Not(sp.And(*stable)): fault}, at.names, values)
-    fault = ("The hypotheses hold, and a real root is positive at every delay.",)
-    necessary = {signed(constant, 1, False): fault for constant in constants}
-    return Criterion(f"{undelayed.method} and {FREQUENCY}", stable, necessary, at.names, values)
+        fault = ("At the point below, every characteristic root has a negative real part.",)
+        sufficient = sp.Or(*everywhere, *(late if is_bounded else ()))
+        return Criterion(method, (sufficient,), {sp.Not(sp.And(*stable)): fault}, at.names, values)
+    necessary: dict[Boolean, Text] = {}
+    necessary |= dict.fromkeys(map(sp.Not, everywhere), ("At the point below, it is unstable at every delay.",))
+    necessary |= dict.fromkeys(map(sp.Not, late), ("At the point below, the delay is past its first critical value.",))
+    return Criterion(method, tuple(stable), necessary, at.names, values)
 
 
 def at_switch(word: str, at: Linearised) -> Criterion:
-    """The criterion for one of statement.SWITCHES, or for a Hopf bifurcation in the delay.
-
-    If the frequency polynomial has one change of sign, it has one positive root, at which it rises. Every crossing is
-    then simple and to the right.
-    """
+    """The criterion for one of statement.SWITCHES, or for a Hopf bifurcation in the delay."""
     model = at.model
     if len(model.delays) != 1 or model.delays[0] not in model.parameters:
         raise Unavailable("A critical delay belongs to a model whose only delay is a parameter.")
@@ -44,35 +114,29 @@ def at_switch(word: str, at: Linearised) -> Criterion:
         raise Unavailable("The coefficients depend on the delay, so its critical values are implicit.")
     if word.startswith("stable"):
         return of_type("stable", at)
-    delayed = [parts for parts in at.blocks if any(entry != 0 for entry in parts[1])]
-    coefficients = _frequency_polynomial(at, delayed[0]) if len(delayed) == 1 else None
-    if coefficients is None:
+    blocks = _blocks(at)
+    if len(blocks) != 1 or not blocks[0].h:
         raise Unavailable("The characteristic equation does not have one factor with one exponential.")
-    *middle, last = coefficients
-    patterns = [[signed(c, 1 if j < k else -1, False) for j, c in enumerate(middle)] for k in range(len(middle) + 1)]
-    sufficient = (signed(last, -1), *([sp.Or(*[sp.And(*signs) for signs in patterns])] if middle[1:] else []))
-    fault = ("The hypotheses hold, and no delay puts a pair of roots on the imaginary axis.",)
-    necessary = {sp.Not(_has_no_crossing(at, delayed[0])): fault}
-    values = tuple(((f"coefficient {k} of the frequency equation is",), c) for k, c in enumerate(coefficients, 1))
-    return Criterion(FREQUENCY, sufficient, necessary, at.names, values)
+    (block,) = blocks
+    sufficient = [block.single]
+    necessary: dict[Boolean, Text] = {sp.Not(block.uncrossed): ("At the point below, no delay gives imaginary roots.",)}
+    values: Labelled = tuple(((f"coefficient {k} of the frequency equation is",), c) for k, c in enumerate(block.h, 1))
+    if word == "hopf" and _speaks_of_delay(at) and not at.scene.setting.crossing:
+        if not (block.is_timed and any(isinstance(c, sp.Eq) and c.has(*model.delays) for c in at.scene.given)):
+            raise Unavailable("A stated critical delay is judged if it is an equation, for blocks of up to two states.")
+        sufficient += [*map(signed, block.undelayed), zero(block.turn - block.phase)]
+        critical = sp.Or(sp.Not(block.single), zero(sp.cos(block.turn) - block.cosine))
+        necessary[critical] = ("At the point below, the stated delay gives no imaginary roots.",)
+        values = ((("the first critical delay is",), block.lag * block.phase / block.turn),)
+    return Criterion(FREQUENCY, tuple(sufficient), necessary, at.names, values)
 
 
-def _has_no_crossing(at: Linearised, parts: list[sp.ImmutableMatrix]) -> Boolean:
-    """Enough for a block that is stable without delay to be so at every delay."""
-    if all(entry == 0 for part in parts[1:] for entry in part):
-        return sp.true
-    size = parts[0].rows
-    coupling = [e for k, e in enumerate(parts[0]) if k % (size + 1)] + [e for part in parts[1:] for e in part]
-    tests = [sp.And(*[signed(entry, 1, False) for entry in coupling])]  # the rightmost root is then real
-    if (h := _frequency_polynomial(at, parts)) is not None:
-        tests.append(sp.And(*[signed(c, 1, False) for c in h]))
-        tests += [signed(4 * h[1] - h[0] ** 2)] if len(h) == 2 else []
-    return sp.Or(*tests)
+def _blocks(at: Linearised) -> list[_Block]:
+    return [_Block(at, parts) for parts in at.blocks if any(map(any, parts[1:]))]
 
 
-def _frequency_polynomial(at: Linearised, parts: list[sp.ImmutableMatrix]) -> list[sp.Expr] | None:
-    """H1, H2, ... of the monic polynomial in omega**2, if its positive roots are exactly the crossings."""
-    equation = characteristic(at.model, parts)
-    if equation.crossings is None or equation.crossings.reduced:
-        return None
-    return [inline(sp.S(c), equation.steps) for c in equation.crossings.polynomial[1:]]
+def _speaks_of_delay(at: Linearised) -> bool:
+    """Whether the hypotheses leave only some delays."""
+    symbols = sp.Tuple(*at.model.delays).free_symbols - at.scene.setting.values.keys()
+    bounded = any(at.model.domain[s].end.is_finite for s in symbols)
+    return bounded or not symbols or any(condition.has(*symbols) for condition in at.scene.given)

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import sympy as sp
-
 from derive.verify.claims.kind import Kind
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.theorems import bifurcations, delays, regions
@@ -13,11 +11,11 @@ from derive.verify.claims.theorems.bounds import judge_bounded
 from derive.verify.claims.theorems.counts import judge_count
 from derive.verify.claims.theorems.criterion import Criterion, always, of_conditions, only_if, sometimes
 from derive.verify.claims.theorems.cycles import judge_cycles
-from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.hypotheses import Hypotheses, rescened
 from derive.verify.claims.theorems.linearised import Linearised
 from derive.verify.claims.theorems.spectrum import of_type
 from derive.verify.claims.theorems.statement import BIFURCATIONS, CYCLES, MARKS, OPTIONS, SWITCHES, Statement, read
-from derive.verify.claims.theorems.wording import EMPTY, stated
+from derive.verify.claims.theorems.wording import EMPTY, NEVER, stated
 from derive.verify.claims.verdict import Finding
 
 _OF_SOLUTIONS = {
@@ -45,19 +43,18 @@ def _direction(statement: Statement, scene: Scene, converse: bool) -> Finding:
     word, parameter = statement.word, statement.parameter
     if word in ("count", "roots"):
         return judge_count(statement, scene, converse)
+    if statement.sufficient and not converse:
+        scene = rescened(scene, given=scene.setting.given + statement.sufficient)
     if word in CYCLES:
         return judge_cycles(word, scene)
-    if word in _OF_SOLUTIONS:
-        hypotheses = Hypotheses(scene)
-        return EMPTY if hypotheses.is_empty else _OF_SOLUTIONS[word](statement, hypotheses)
-    if not converse:
-        scene = Scene(scene.context, replace(scene.setting, given=scene.setting.given + statement.sufficient))
     hypotheses = Hypotheses(scene)
-    if hypotheses.is_empty and not statement.possible:
-        return EMPTY
-    is_critical = parameter in scene.model.delays or any(isinstance(c, sp.Eq) for c in scene.given)
-    if word in BIFURCATIONS and not (is_critical or converse or statement.possible):
-        return bifurcations.at_some_value(word, scene, parameter)
+    if hypotheses.is_empty:
+        return Finding("refuted", "proof", reason=(NEVER,), empty=True) if statement.possible else EMPTY
+    if word in _OF_SOLUTIONS:
+        return _OF_SOLUTIONS[word](statement, hypotheses)
+    is_plain = word in BIFURCATIONS and not (converse or statement.possible)
+    if is_plain and not bifurcations.is_critical(word, hypotheses, parameter):
+        return bifurcations.at_some_value(word, hypotheses, parameter)
     criterion = _criterion(statement, hypotheses)
     if converse:
         return only_if(hypotheses, criterion, statement.necessary)
@@ -76,7 +73,7 @@ def _criterion(statement: Statement, hypotheses: Hypotheses) -> Criterion:
     if word in SWITCHES or (word == "hopf" and statement.parameter in scene.model.delays):
         return delays.at_switch(word, at)
     if word in BIFURCATIONS:
-        return bifurcations.of_kind(word, at, statement.parameter)
+        return bifurcations.of_kind(word, hypotheses, statement.parameter)
     return (delays.with_delay if at.is_delayed else of_type)(word, at)
 
 

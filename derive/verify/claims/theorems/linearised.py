@@ -10,6 +10,7 @@ from derive.analysis.workings import diagonal_blocks
 from derive.verify.claims import linear
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.scene import Scene
+from derive.verify.claims.theorems.hypotheses import at_rest
 
 
 class Linearised:
@@ -18,7 +19,10 @@ class Linearised:
     def __init__(self, scene: Scene) -> None:
         self.scene, self.model = scene, scene.model
         self.names: dict[sp.Symbol, sp.Expr] = {}
-        self.parts = [self._named(self._reduced(matrix, k), k) for k, matrix in enumerate(scene.lagged)]
+        setting = scene.setting
+        key = ("linearised", setting.support, setting.moving, setting.assume, *setting.values.items())
+        reduced = scene.context.once(key, lambda: [self._reduced(matrix, k) for k, matrix in enumerate(scene.lagged)])
+        self.parts = [self._named(matrix, k) for k, matrix in enumerate(reduced)]
         self.named = sp.ImmutableMatrix(sum(self.parts[1:], self.parts[0]))
 
     @cached_property
@@ -36,12 +40,12 @@ class Linearised:
         """Whether a delay enters the characteristic equation."""
         return any(entry != 0 for parts in self.blocks for part in parts[1:] for entry in part)
 
-    @property
+    @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
         """`named`, written out."""
         return self.named.xreplace(self.names)
 
-    def at_rest(self, expr: sp.Expr) -> sp.Expr:
+    def evaluated(self, expr: sp.Expr) -> sp.Expr:
         """A written-out expression at the equilibrium. Raises Unavailable where it may not be defined."""
         found = self.scene.here(self.scene.star(sp.S(expr)))
         if powers_of_zero(found):
@@ -55,7 +59,11 @@ class Linearised:
             is_plain = not lag and rate == self.model.steady(rate) and self.scene.point[state] != 0
             if is_plain and on_face(self.model, rate, [state]) == 0:
                 found[k, k] = state * differentiate(per_capita(rate, state), state)
-        return found.applyfunc(self.at_rest)
+        found = found.applyfunc(self.evaluated)
+        if self.model.delays:  # a delay in that rate hides it from the test above
+            is_zero = at_rest(self.scene).vanishes
+            found = found.applyfunc(lambda entry: sp.S.Zero if is_zero(entry) else entry)
+        return found
 
     def _named(self, matrix: sp.Matrix, lag: int) -> sp.ImmutableMatrix:
         size = matrix.rows

@@ -16,7 +16,7 @@ from derive.verify.claims.context import Unavailable
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.theorems.hypotheses import Hypotheses
 from derive.verify.claims.theorems.statement import Statement
-from derive.verify.claims.theorems.wording import joined, known_form
+from derive.verify.claims.theorems.wording import joined, known_form, proved_by
 from derive.verify.claims.verdict import Finding
 
 SAMPLES = 6
@@ -66,7 +66,7 @@ def proved(found: theorem.Finding, statement: Statement, method: str, harmless: 
             ". If that is meant, say staying = true.",
         )
         return Finding("undecided", reason=reason, tried=(method,))
-    return Finding("confirmed", "proof", reason=(f"Proved by {method}.",))
+    return proved_by(method)
 
 
 def attacked(
@@ -77,7 +77,7 @@ def attacked(
     for point in hypotheses.points(SAMPLES):
         found = trial(specimen(scene, point), conclusion)
         if found.holds is False and admits(point):
-            reason = f"The hypotheses hold, and {found.detail}. This was found numerically."
+            reason = f"In a computation at the point below, {found.detail}."
             correct = known_form(scene, type(conclusion))
             return Finding(
                 "refuted", "computation", reason=(reason,), witness=hypotheses.witness(point), correct=correct

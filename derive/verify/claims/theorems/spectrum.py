@@ -12,6 +12,7 @@ from derive.analysis.faces import on_face
 from derive.analysis.theorems.conditions import signed
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.theorems.criterion import Criterion
+from derive.verify.claims.theorems.hypotheses import Hypotheses
 from derive.verify.claims.theorems.linearised import Linearised
 from derive.verify.claims.theorems.unfolding import Unfolding
 from derive.verify.claims.theorems.wording import QUOTED_SIZE, Labelled, joined
@@ -19,8 +20,8 @@ from derive.verify.claims.verdict import Text
 
 HURWITZ = "the Routh-Hurwitz criterion"
 
-_GROWS = ("The hypotheses hold, and an eigenvalue has a positive real part.",)
-_DECAYS = ("The hypotheses hold, and every eigenvalue has a negative real part.",)
+_GROWS = ("At the point below, an eigenvalue has a positive real part.",)
+_DECAYS = ("At the point below, every eigenvalue has a negative real part.",)
 
 
 def of_type(word: str, at: Linearised) -> Criterion:
@@ -33,23 +34,23 @@ def of_type(word: str, at: Linearised) -> Criterion:
     sufficient: tuple[Boolean, ...]
     necessary: dict[Boolean, Text]
     if word in ("node", "focus"):
-        discriminants = [_discriminant(coefficients) for coefficients in at.polynomials]
+        discriminants = [discriminant(coefficients) for coefficients in at.polynomials]
         real = word == "node"
         sufficient = tuple(signed(d, 1, False) for d in discriminants) if real else (_some_negative(discriminants),)
-        fault = f"The hypotheses hold, and {'not every' if real else 'every'} eigenvalue is real."
+        fault = f"At the point below, {'not every' if real else 'every'} eigenvalue is real."
         values = tuple((("the discriminant is",), d) for d in discriminants if d != 0)
         return Criterion("the discriminant", sufficient, dict.fromkeys(sufficient, (fault,)), at.names, values)
     if word == "stable":
         sufficient, necessary = tuple(map(signed, left)), {signed(test, 1, False): _GROWS for test in left}
     elif word == "source":
-        fault = "The hypotheses hold, and not every eigenvalue has a positive real part."
+        fault = "At the point below, not every eigenvalue has a positive real part."
         sufficient = tuple(map(signed, right))
         necessary = dict.fromkeys(sufficient, (fault,))
     else:
         sufficient, necessary = (_some_negative(left),), {_some_negative(left, strict=False): _DECAYS}
     if word == "saddle":
         sufficient += (_some_negative(right),)
-        necessary[_some_negative(right, strict=False)] = ("The hypotheses hold, and the equilibrium is a source.",)
+        necessary[_some_negative(right, strict=False)] = ("At the point below, the equilibrium is a source.",)
     found = Criterion(HURWITZ, sufficient, necessary, at.names, coefficients_of(at), _stable_where(at, left))
     is_critical = word in ("stable", "unstable") and any(isinstance(c, sp.Eq) for c in at.scene.given)
     return (_with_zero_root(word, at, found) if is_critical and not at.model.delays else None) or found
@@ -80,8 +81,8 @@ def _some_negative(tests: Sequence[sp.Expr], strict: bool = True) -> Boolean:
     return sp.Or(*[signed(test, -1, strict) for test in tests])
 
 
-def _discriminant(coefficients: Sequence[sp.Expr]) -> sp.Expr:
-    """Negative exactly when a root is not real."""
+def discriminant(coefficients: Sequence[sp.Expr]) -> sp.Expr:
+    """Of a monic polynomial: negative exactly when a root is not real."""
     if len(coefficients) > 3:
         raise Unavailable("Nodes are told from foci only in blocks of up to three states.")
     if len(coefficients) < 3:
@@ -104,13 +105,13 @@ def _stable_where(at: Linearised, tests: Sequence[sp.Expr]) -> Text:
 
 def _with_zero_root(word: str, at: Linearised, linear: Criterion) -> Criterion | None:
     """The criterion by u' = a2*u**2 + a3*u**3 on the centre manifold, if a root is zero throughout the scene."""
-    scene, model = at.scene, at.model
-    singular = [p for p in at.polynomials if scene.locus.vanishes(p[-1].xreplace(at.names))]
+    scene, model, hypotheses = at.scene, at.model, Hypotheses(at.scene)
+    singular = [p for p in at.polynomials if hypotheses.vanishes(p[-1].xreplace(at.names))]
     if len(singular) != 1:
         return None
-    zero = Unfolding(at)
+    zero = Unfolding(at, hypotheses)
     absent = [k for k, x in enumerate(model.states) if scene.point[x] == 0 and model.domain[x].start == 0]
-    entering = [k for k in absent if not scene.locus.vanishes(zero.v[k])]
+    entering = [k for k in absent if not hypotheses.vanishes(zero.v[k])]
     if entering not in ([], [zero.pivot]) or any(on_face(model, model.rhs[k], [model.states[k]]) for k in entering):
         return None
     others = [test for p in at.polynomials for test in hurwitz(p[:-1] if p is singular[0] else p)]
@@ -124,16 +125,14 @@ def _with_zero_root(word: str, at: Linearised, linear: Criterion) -> Criterion |
     regular = (sp.Ne(zero.minor, 0, evaluate=False), sp.Ne(zero.scale, 0, evaluate=False))
     hyperbolic = tuple(map(signed, others))
     values = (*linear.values, (("the quadratic coefficient on the centre manifold is",), a2))
-    found = replace(linear, method="the equation on the centre manifold", values=values, correct=())
+    found = replace(linear, method="the equation on the centre manifold", values=values, correct=(), regular=regular)
     if word == "unstable":
-        fault = ("The hypotheses hold, and solutions on the centre manifold approach the equilibrium.",)
+        fault = ("At the point below, solutions on the centre manifold approach the equilibrium.",)
         necessary = {sp.Or(sp.Not(falls), _some_negative(others, strict=False)): fault}
-        return replace(found, sufficient=(*regular, sp.Or(rises, _some_negative(others))), necessary=necessary)
-    fault = ("The hypotheses hold, and solutions on the centre manifold move away from the equilibrium.",)
+        return replace(found, sufficient=(sp.Or(rises, _some_negative(others)),), necessary=necessary)
+    fault = ("At the point below, solutions on the centre manifold move away from the equilibrium.",)
     necessary = {signed(test, 1, False): _GROWS for test in others}
     necessary[sp.Or(sp.Not(rises), _some_negative(others, strict=False))] = fault
     correct = ("It is stable where ", signed(shortened(a2).xreplace({x: model.starred(x) for x in model.states}), -1))
     is_short = entering and not hyperbolic[1:] and size(correct[1]) < QUOTED_SIZE and correct[1].is_Relational
-    return replace(
-        found, sufficient=(*regular, *hyperbolic, falls), necessary=necessary, correct=correct if is_short else ()
-    )
+    return replace(found, sufficient=(*hyperbolic, falls), necessary=necessary, correct=correct if is_short else ())

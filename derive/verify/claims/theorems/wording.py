@@ -17,10 +17,11 @@ Labelled = tuple[tuple[Text, sp.Expr], ...]  # resolved expressions, each with i
 QUOTED_SIZE = 120  # a longer condition is not repeated
 LABEL_SIZE = 8  # a longer expression is not its own label
 
+NEVER = "The hypotheses are proved never to hold together."
 EMPTY = Finding(
     "confirmed",
     "proof",
-    reason=("The hypotheses are proved never to hold together.", " So the statement is true, and says nothing."),
+    reason=(NEVER, " So the statement is true, and says nothing."),
     empty=True,
 )
 
@@ -37,6 +38,16 @@ _PHRASES = {
     "growing period": "the period grows with the amplitude",
     "falling period": "the period falls with the amplitude",
 }
+
+
+def proved_by(method: str) -> Finding:
+    """A confirmation."""
+    return Finding("confirmed", "proof", reason=(f"Proved by {method}.",))
+
+
+def open_after(*tried: str) -> Finding:
+    """No verdict, after these attempts."""
+    return Finding("undecided", reason=("Neither a proof nor a counterexample was found.",), tried=tried)
 
 
 def stated(statement: Statement, scene: Scene, converse: bool = False) -> Text:
