@@ -15,6 +15,12 @@ class _Plain(StrPrinter):
     def _print_Relational(self, relation: Any) -> str:
         return f"{self._print(relation.lhs)} {relation.rel_op.replace('==', '=')} {self._print(relation.rhs)}"
 
+    def _print_And(self, condition: Any) -> str:
+        return " and ".join(f"({self._print(x)})" if isinstance(x, sp.Or) else self._print(x) for x in condition.args)
+
+    def _print_Or(self, condition: Any) -> str:
+        return " or ".join(map(self._print, condition.args))
+
     def _print_Interval(self, span: sp.Interval) -> str:
         ends = (self._print(end.evalf() if end.is_Rational and end.q > 1 else end) for end in span.args[:2])
         return "[("[bool(span.left_open)] + ", ".join(ends) + "])"[bool(span.right_open)]
@@ -34,9 +40,8 @@ def claim_entry(verdict: Verdict) -> dict[str, Any]:
     entry: dict[str, Any] = {"id": verdict.id, "verdict": verdict.outcome, "evidence": verdict.evidence}
     entry |= _if_set(where=verdict.where, empty=verdict.empty, changes_conclusion=verdict.changes_conclusion)
     if verdict.outcome == "confirmed":
-        return entry | _if_set(
-            reason=" ".join(dict.fromkeys(plain(found.reason) for found in verdict.findings)).strip()
-        )
+        reasons = dict.fromkeys(plain(found.reason) for found in verdict.findings)
+        return entry | _if_set(reason=" ".join(reasons).strip())
     return entry | {"findings": [_finding(found) for found in verdict.deciding]}
 
 

@@ -6,7 +6,6 @@ after a push. Slow convergence is sped up by Aitken's extrapolation of the retur
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -89,7 +88,7 @@ class _Returns:
     def __init__(self, run: Trajectory, sizes: Floats, lags: Sequence[float]) -> None:
         from scipy.interpolate import CubicSpline, PPoly
 
-        self._positive: Any = (run.y > 0).all(axis=1)  # these rows are interpolated in logarithms, to stay positive
+        self._positive = np.asarray((run.y > 0).all(axis=1))  # these rows are interpolated in logarithms
         self._spline = CubicSpline(run.t, np.log(run.y, out=run.y.copy(), where=self._positive[:, None]).T)
         late = run.y[:, len(run.t) // 2 :]
         swings, sizes = np.ptp(late, axis=1), np.maximum(sizes, np.abs(late).max(axis=1))

@@ -9,7 +9,8 @@ from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Text
 from derive.verify.claims.vocabulary import CALCULUS, quantity
 
-QUOTED_SIZE = 120  # symbols; a longer formula is not repeated in the report, nor are longer abbreviations
+QUOTED_SIZE = 400  # symbols; a longer formula is not repeated in the report
+NOTES_SIZE = 120  # likewise for its abbreviations
 
 _FAMILIAR = {
     "conj": sp.conjugate,
@@ -32,7 +33,7 @@ def quoted(scene: Scene, left: sp.Expr, right: sp.Expr) -> Text:
     main, *notes = (sp.Eq(displayed(scene, a), displayed(scene, b), evaluate=False) for a, b in pairs)
     if size(main) > QUOTED_SIZE:
         return ()
-    notes = notes if sum(map(size, notes)) <= QUOTED_SIZE else []
+    notes = notes if sum(map(size, notes)) <= NOTES_SIZE else []
     return (main, *(piece for k, note in enumerate(notes) for piece in (", " if k else ", where ", note)))
 
 

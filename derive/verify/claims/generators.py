@@ -6,6 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from derive.algebra.polynomials import Poly, Ring, multiply, pseudo_remainder
+from derive.verify.claims.sharing import parts, replaced
 
 Relation = tuple[int, Poly]  # the number of a generator, and a polynomial in it that vanishes
 
@@ -13,7 +14,7 @@ Relation = tuple[int, Poly]  # the number of a generator, and a polynomial in it
 def canonical(expr: sp.Expr) -> sp.Expr:
     """An equal expression in which each exponent and each angle is a single term, and each angle is not a multiple."""
     changes = {}
-    for part in expr.atoms(sp.exp, sp.sin, sp.cos, sp.Pow):
+    for part in (part for part in parts(expr) if isinstance(part, sp.exp | sp.sin | sp.cos | sp.Pow)):
         if isinstance(part, sp.exp):
             changes[part] = _exponential(canonical(part.args[0]))
         elif not part.is_Pow:
@@ -21,7 +22,7 @@ def canonical(expr: sp.Expr) -> sp.Expr:
             changes[part] = (forward + backward) / 2 if isinstance(part, sp.cos) else sp.I * (backward - forward) / 2
         elif not part.exp.is_Rational:
             changes[part] = sp.Mul(*[canonical(part.base) ** term for term in sp.Add.make_args(part.exp.expand())])
-    return expr.xreplace(changes)
+    return replaced(expr, changes)
 
 
 def _exponential(exponent: sp.Expr) -> sp.Expr:

@@ -71,13 +71,8 @@ class Notation:
         symbols: Mapping[sp.Symbol, sp.Interval],
         stepwise: bool = False,
     ) -> None:
-        self.model, self.printed, self.meanings, self.symbols, self.stepwise = (
-            model,
-            printed,
-            meanings,
-            symbols,
-            stepwise,
-        )
+        self.model, self.printed, self.meanings = model, printed, meanings
+        self.symbols, self.stepwise = symbols, stepwise
         self.values: dict[sp.Symbol, Any] = {}
         self._plain = _model_names(model) | {symbol.name: symbol for symbol in symbols}
         self._open: list[sp.Symbol] = []

@@ -21,6 +21,7 @@ from derive.verify.claims.claim import Setting
 from derive.verify.claims.context import Context, Unavailable
 from derive.verify.claims.locus import Locus
 from derive.verify.claims.quantities import work_out
+from derive.verify.claims.sharing import parts, replaced
 
 
 class Scene:
@@ -31,6 +32,7 @@ class Scene:
     def __init__(self, context: Context, setting: Setting) -> None:
         self.context, self.setting, self.model = context, setting, context.model
         self._written: dict[sp.Basic, Any] = {}
+        self._here: dict[sp.Basic, sp.Expr] = {}
 
     @cached_property
     def values(self) -> Values:
@@ -64,8 +66,7 @@ class Scene:
     @cached_property
     def given(self) -> tuple[Boolean, ...]:
         """The file's hypotheses, resolved, with every conjunction taken apart."""
-        parts = [part for condition in self.setting.given for part in sp.And.make_args(condition)]
-        return tuple(self.resolve(part) for part in parts)
+        return tuple(self.resolve(part) for condition in self.setting.given for part in sp.And.make_args(condition))
 
     @cached_property
     def balance(self) -> tuple[sp.Expr, ...]:
@@ -166,7 +167,9 @@ class Scene:
             return value.applyfunc(self.here)
         if not isinstance(value, sp.Expr):
             return value
-        return _put(value, self._substitution)
+        if value not in self._here:
+            self._here[value] = _put(value, self._substitution)
+        return self._here[value]
 
     def star(self, value: sp.Expr) -> sp.Expr:
         """A written-out value at the equilibrium."""
@@ -187,14 +190,14 @@ class Scene:
             return self.written(self.setting.definitions[expr])
         if isinstance(expr, AppliedUndef):
             return work_out(self, expr)
-        parts = [self.written(part) for part in expr.args]
-        matrices = [part for part in parts if part.is_Matrix]
+        inner = [self.written(part) for part in expr.args]
+        matrices = [part for part in inner if part.is_Matrix]
         if not matrices:
-            return expr.func(*parts) if parts != list(expr.args) else expr
-        if expr.is_Add and len(matrices) == len(parts) and len({part.shape for part in parts}) == 1:
-            return sp.ImmutableMatrix(*parts[0].shape, [sp.Add(*entries) for entries in zip(*parts)])
+            return expr.func(*inner) if inner != list(expr.args) else expr
+        if expr.is_Add and len(matrices) == len(inner) and len({part.shape for part in inner}) == 1:
+            return sp.ImmutableMatrix(*inner[0].shape, [sp.Add(*entries) for entries in zip(*inner)])
         if expr.is_Mul and len(matrices) == 1:
-            factor = sp.Mul(*[part for part in parts if not part.is_Matrix])
+            factor = sp.Mul(*[part for part in inner if not part.is_Matrix])
             return matrices[0].applyfunc(lambda entry: factor * entry)
         raise Unavailable("Vectors can be added to their like and scaled. Other products need inner or apply.")
 
@@ -213,7 +216,7 @@ class Scene:
 
 def _put(value: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     """`value` at `values`. A factor such as x/x is cancelled if it would make 0/0, term by term if possible."""
-    found = value.xreplace(values)
+    found = replaced(value, values)
     if found is value or not any(x.is_number for x in values.values()) or _is_finite(found):
         return found
     pieces = [(t if _is_finite(t.xreplace(values)) else compact(t)).xreplace(values) for t in terms(value)]
@@ -224,4 +227,4 @@ def _put(value: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
 
 
 def _is_finite(expr: sp.Expr) -> bool:
-    return not expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo)
+    return {sp.nan, sp.zoo, sp.oo, -sp.oo}.isdisjoint(parts(expr))

@@ -4,6 +4,8 @@ Reading leaves a quantity as an unevaluated function. `quantities` works it out.
 """
 
 from collections.abc import Sequence
+from functools import cache
+from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -43,9 +45,14 @@ AT_EQUILIBRIUM = (*AT_CROSSING, "coefficient", "polynomial", "degree", "star", "
 _POWER_LIMIT = 100
 
 
+@cache
+def _function(name: str) -> Any:
+    return sp.Function(name)
+
+
 def quantity(name: str, *arguments: sp.Expr) -> sp.Expr:
     """The unevaluated quantity."""
-    return sp.Function(name)(*arguments)
+    return _function(name)(*arguments)
 
 
 def mentioned(exprs: Sequence[sp.Basic]) -> set[str]:

@@ -37,8 +37,8 @@ def test_what_changes_a_conclusion_comes_first(report):
 def test_every_verdict_is_counted_and_listed(report):
     text = " ".join(report.split())
     assert "Of 5 listed claims, 2 are confirmed, 2 refuted and 1 undecided" in text
-    assert "as a threshold & confirmed & computation" in text
-    assert "confirmed, empty & exact proof" in text
+    assert "as a threshold & confirmed: computed" in text
+    assert r"confirmed, empty, p.~\pageref{claim:vacuous}" in text
 
 
 @pytest.mark.skipif(not has_tex(), reason="needs pdflatex")

@@ -160,7 +160,7 @@ def test_the_verdict_is_the_known_one(verdict_on, model, lines, outcome):
 
 def test_a_refuted_range_has_its_true_ends_and_a_point_outside_them(verdict_on):
     (found,) = verdict_on(HOLLING, 'attractor = "E2"\nover = { K = "(1.5, 9.0)" }').findings
-    assert "E2 stable for (1.5 < K) & (K < 4.0)" in plain(found.correct)
+    assert "E2 stable for K in (1.5, 4.0)" in plain(found.correct)
     K = found.witness.point[sp.Symbol("K")]
     trace = sum(complex(root) for _, root in found.witness.values)
     assert 4 < K < 9

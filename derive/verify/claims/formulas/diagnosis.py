@@ -49,7 +49,7 @@ def explain(scene: Scene, left: sp.Expr, right: sp.Expr, point: Point) -> tuple[
     with suppress(TooLarge):
         slips += [*_constant_factor(scene, left, right, point), *_swaps(scene, left, right)]
     with suppress(TooLarge, ZeroDivisionError):
-        forms += filter(None, [quadratic_form(scene, left)])
+        forms += filter(None, [quadratic_form(scene, left), _by_chain_rule(scene, left)])
         for view, derived in views(scene, left, right):
             forms.append(view.for_reader(_tidy(derived, scene)))
             if not slips:
@@ -59,8 +59,19 @@ def explain(scene: Scene, left: sp.Expr, right: sp.Expr, point: Point) -> tuple[
     slip, name = min(slips, key=lambda slip: slip.cost, default=_Slip((0, 0), ())), displayed(scene, left)
     forms = [form for form in [slip.mended, *forms] if form is not None and form != name and size(form) <= CORRECT_SIZE]
     # A form in the paper's own symbols is worth more than a shorter one in others.
-    form = next((form for form in forms if size(form) <= 2 * min(map(size, forms)) + 40), None)
+    form = next((form for form in forms if size(form) <= 1.5 * min(map(size, forms)) + 20), None)
     return () if form is None else (sp.Eq(name, form, evaluate=False),), slip.text
+
+
+def _by_chain_rule(scene: Scene, left: sp.Expr) -> sp.Expr | None:
+    """`left` with each total derivative taken apart. Written out, one is too long to read."""
+    states, changes = [x for x, at in scene.point.items() if at != 0], {}
+    for call in left.atoms(AppliedUndef):
+        if call.name == "total" and call.args[0] not in states:
+            f, p = call.args
+            moving = [quantity("diff", f, x) * quantity("total", x, p) for x in states]
+            changes[call] = sp.Add(quantity("diff", f, p), *moving)
+    return displayed(scene, left.xreplace(changes)) if changes else None
 
 
 def _constant_factor(scene: Scene, left: sp.Expr, right: sp.Expr, point: Point) -> Iterator[_Slip]:

@@ -58,9 +58,11 @@ def read(table: Table) -> Iterator[Identity]:
 
 def judge(identity: Identity, scene: Scene) -> Iterator[Finding]:
     """One finding if all entries are confirmed, and otherwise one for each entry that is not."""
-    findings = [judge_entry(entry, scene) for entry in entries(identity, scene)]
-    failed = [finding for finding in findings if finding.outcome != "confirmed"]
-    yield from failed or [replace(max(findings, key=lambda f: str(f.reason)), label="", statement=())]
+    findings = [(entry, judge_entry(entry, scene)) for entry in entries(identity, scene)]
+    failed = [
+        replace(f, statement=quoted(scene, e.left, e.right)) for e, f in findings if f.outcome != "confirmed" or f.empty
+    ]
+    yield from failed or [replace(max((f for _, f in findings), key=lambda f: str(f.reason)), label="")]
 
 
 def entries(identity: Identity, scene: Scene) -> list[Identity]:
@@ -82,13 +84,13 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
     """Look for a witness, then for a proof, and then further for a witness."""
     left, right = scene.resolve(identity.left), scene.resolve(identity.right)
     scene = _narrowed(scene, left - right)
-    finding = Finding("undecided", label=identity.label, statement=quoted(scene, identity.left, identity.right))
-    defined = _first(scene, left, right, unequal=False)
+    finding = Finding("undecided", label=identity.label)
+    defined = first_point(scene, left, right, unequal=False)
     if defined is None and holds(scene, sp.false):
         return replace(finding, outcome="confirmed", evidence="proof", empty=True, reason=(_EMPTY,))
     if defined is None:
         return replace(finding, reason=(_NO_POINT,), tried=("a search for a point",))
-    agree, limit = _first(scene, left, right, unequal=True, count=FIRST_POINTS) is None, ""
+    agree, limit = first_point(scene, left, right, unequal=True, count=FIRST_POINTS) is None, ""
     try:
         gap = identity.left - identity.right
         named = with_taylor_names(scene, gap) if scene.setting.hassard else scene
@@ -99,7 +101,7 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
         return replace(finding, outcome="confirmed", evidence="proof", reason=(proof,))
     if agree and (claim := arccosine_claim(left, right)):
         scene = with_negative_sine(scene, claim[0])
-    point = _first(scene, left, right, unequal=True)
+    point = first_point(scene, left, right, unequal=True)
     if point is None:
         reason = f"The two sides agree at every point tried, but no proof was found.{limit}"
         return replace(finding, reason=(reason,), tried=(f"up to {POINTS} points", "exact reduction", "signs"))
@@ -116,7 +118,7 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
     return replace(finding, witness=witness, correct=correct, diagnosis=diagnosis)
 
 
-def _first(scene: Scene, left: sp.Expr, right: sp.Expr, unequal: bool, count: int = POINTS) -> Point | None:
+def first_point(scene: Scene, left: sp.Expr, right: sp.Expr, unequal: bool, count: int = POINTS) -> Point | None:
     """The first point of the scene at which both sides have values; if `unequal`, different ones."""
     for point in islice(scene.locus.sampler, count):
         a, b = value(scene, left, point), value(scene, right, point)

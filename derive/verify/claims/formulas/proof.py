@@ -16,18 +16,26 @@ from derive.verify.claims.formulas.phase import arccosine_claim, sine_is_not_neg
 from derive.verify.claims.generators import Field, canonical
 from derive.verify.claims.locus import Component, Locus
 from derive.verify.claims.scene import Scene
+from derive.verify.claims.sharing import abridged, replaced
+
+_ZERO = "The difference of the two sides is identically zero."
 
 
 def prove_zero(scene: Scene, expr: sp.Expr) -> str | None:
     """How `expr` was shown to be 0 wherever it is defined in the scene, or None."""
     for form in _unfoldings(scene, expr):
-        form = canonical(form)
-        field = Field([form])
-        if field.reduced(field.ring.numerator(form)).is_zero():
-            return "The difference of the two sides is identically zero."
+        if _is_identity(form if scene.setting.hassard else abridged(form)):
+            return _ZERO
     if scene.locus.vanishes(form):
-        return "The difference of the two sides reduces to zero by the equations that hold here."
+        return "The difference of the two sides is zero by the equations that hold here." if scene.equations else _ZERO
     return None
+
+
+def _is_identity(expr: sp.Expr) -> bool:
+    field = Field([expr := canonical(expr)])
+    if not field.relations and not field.ring.pinned().numerator(expr).is_zero():
+        return False
+    return bool(field.reduced(field.ring.numerator(expr)).is_zero())
 
 
 def prove_by_signs(scene: Scene, left: sp.Expr, right: sp.Expr) -> str | None:
@@ -87,7 +95,7 @@ def _unfoldings(scene: Scene, expr: sp.Expr) -> Iterator[sp.Expr]:
 def unfolded(scene: Scene, expr: sp.Expr, step: Step) -> sp.Expr:
     """`expr` with the names that `step` defines, and their conjugates, replaced by their values."""
     key = ("unfolded", step, scene.equations, *scene.point.values(), *scene.setting.values.items())
-    return expr.xreplace(scene.context.once(key, lambda: _replacements(scene, step)))
+    return replaced(expr, scene.context.once(key, lambda: _replacements(scene, step)))
 
 
 def _replacements(scene: Scene, step: Step) -> dict[sp.Expr, sp.Expr]:

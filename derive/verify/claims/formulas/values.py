@@ -10,6 +10,7 @@ from derive.algebra.evaluation import Evaluator
 from derive.algebra.steps import run
 from derive.verify.claims import crossing
 from derive.verify.claims.scene import Scene
+from derive.verify.claims.sharing import parts
 
 ROUGH, FINE = 30, 60  # digits
 SHOWN = 7  # digits of a number that is not exact
@@ -31,7 +32,7 @@ def value(scene: Scene, expr: sp.Expr, point: Point) -> Any:
     try:
         rough, fine = (evaluator(scene, point, digits)(expr) for digits in (ROUGH, FINE))
         at = evaluator(scene, point, FINE)
-        partial = [part for part in expr.atoms(sp.Pow, sp.log, sp.acos) if not (part.is_Pow and part.exp.is_Integer)]
+        partial = [x for x in parts(expr) if isinstance(x, sp.log | sp.acos) or (x.is_Pow and not x.exp.is_Integer)]
         if any(not _is_real(at(part)) and _is_real(at(part.args[0])) for part in partial):
             return None
     except (ZeroDivisionError, OverflowError, TypeError):
@@ -51,8 +52,8 @@ def shown(number: Any, digits: int = SHOWN) -> sp.Expr:
         return number
     with mp.workdps(FINE):
         number = mp.mpmathify(number.evalf(FINE) if isinstance(number, sp.Basic) else number)
-        parts = [x if abs(x) > 1e-18 * abs(number) and abs(x) > 1e-24 else 0 for x in (mp.re(number), mp.im(number))]
-    real, imaginary = (sp.Float(mp.nstr(x, digits), 15) if x else sp.S.Zero for x in parts)
+        pair = [x if abs(x) > 1e-18 * abs(number) and abs(x) > 1e-24 else 0 for x in (mp.re(number), mp.im(number))]
+    real, imaginary = (sp.Float(mp.nstr(x, digits), 15) if x else sp.S.Zero for x in pair)
     return real + imaginary * sp.I
 
 

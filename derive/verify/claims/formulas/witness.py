@@ -40,15 +40,12 @@ def find_witness(scene: Scene, left: sp.Expr, right: sp.Expr) -> Witness:
         exact = resolved.xreplace(point) if all(x.is_Rational for x in point.values()) else resolved
         return shown(exact if exact.is_Rational and 1000 % exact.q == 0 else value(scene, resolved, point))
 
-    inputs = _inputs(scene, right)
-    aliases = {scene.resolve(name): name for name in inputs if scene.resolve(name) in point}
-    inputs = [
-        name for name in inputs if name not in aliases.values() and value(scene, scene.resolve(name), point) is not None
-    ]
+    # A name for one of the point's own symbols is listed only if it is another name.
+    inputs = [x for x in _inputs(scene, right) if x not in point and value(scene, scene.resolve(x), point) is not None]
     values: list[tuple[Text, sp.Expr]] = [((displayed(scene, name),), at(name)) for name in inputs[:INPUT_LIMIT]]
     values += [(("printed",), at(right)), (("derived",), at(left))]
     listed = {s: x for s, x in {**scene.setting.values, **point}.items() if s in needed}
-    return Witness({displayed(scene, aliases.get(s, s)): shown(x) for s, x in listed.items()}, tuple(values))
+    return Witness({displayed(scene, s): shown(x) for s, x in listed.items()}, tuple(values))
 
 
 def _inputs(scene: Scene, expr: sp.Expr) -> list[sp.Expr]:

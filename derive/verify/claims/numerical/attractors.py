@@ -17,6 +17,7 @@ from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Text
 
 CYCLE = "the return map converges to an attracting cycle"
+NO_RIVAL = "no other attractor was found from a distant start"
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Attractors:
         """What is done at a sample of a range, as a clause."""
         if self.start or self.cycle:
             return "the solution was followed" if self.start else "the cycle was confirmed by a return map"
-        return "a solution from a distant start settled at a sink" if self.only else "the eigenvalues were computed"
+        return NO_RIVAL if self.only else "the eigenvalues were computed"
 
     def names(self, model: Model) -> Text:
         """The attractors, as a list."""
@@ -80,12 +81,12 @@ class Attractors:
             return Observation(True, (*facts, f", and {CYCLE}"))
         if not self.only:
             return Observation(True, facts)
-        end = snapshot.distant_end
-        if isinstance(end, Cycle):
-            return Observation(False, (*facts, f", but {CYCLE} as well"))
-        if not isinstance(end, SteadyState):
-            return Observation(None, (*facts, ", but a solution from a distant start was not seen to settle"))
-        return Observation(True, (*facts, ", no other is stable, and a solution from a distant start settles"))
+        for end in snapshot.distant_ends:
+            if isinstance(end, Cycle):
+                return Observation(False, (*facts, f", but {CYCLE} as well"))
+            if not isinstance(end, SteadyState):
+                return Observation(None, (*facts, ", but a solution from a distant start was not seen to settle"))
+        return Observation(True, (*facts, f", and {NO_RIVAL}"))
 
     def _difference(self, snapshot: Snapshot, unsettled: list[SteadyState]) -> Observation:
         """What stands in the place of the stated equilibria. It is certain if a sink is surplus or surely missing."""

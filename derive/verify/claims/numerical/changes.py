@@ -12,7 +12,7 @@ from derive.numerics.records import Regime
 from derive.verify.claims.numerical.attractors import Attractors
 from derive.verify.claims.numerical.printed import Printed, covers
 from derive.verify.claims.numerical.snapshot import Snapshot, refutation
-from derive.verify.claims.numerical.survey import Survey, members, sinks_in, spread, stretches, summary, survey
+from derive.verify.claims.numerical.survey import Survey, members, sinks_in, spread, stretches, survey
 from derive.verify.claims.numerical.wording import besides, listed, paragraph, sentence, setting, shown
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Text
@@ -36,11 +36,11 @@ def judge(claimed: Changes, scene: Scene) -> Iterator[Finding]:
     found = survey(scene, parameter, [end for b in brackets if b is not None for end in (b.inf, b.sup)])
     describe = partial(sinks_in, scene)
     runs = [run for _, run in stretches(found.regimes, describe)]
-    stated, table = _wording(claimed, scene), summary(parameter, found.regimes, describe)
+    stated, table = _wording(claimed, scene), found.summary(describe)
     for chosen in (runs[k : k + size] for k in range(len(runs) - size + 1)):
         ordered = all(_allows(stage, scene, run[0]) for stage, run in zip(claimed.stages, chosen))
         if ordered and all(b is None or covers(b, run[0].start) for b, run in zip(brackets, chosen[1:])):
-            yield _tested(claimed, scene, chosen, stated, paragraph(table, found.evidence))
+            yield _tested(claimed, scene, chosen, stated, table)
             return
     # A cycle can end away from any bifurcation of equilibria, and a root on the axis hides a change of stability.
     unseen = any(a.supports == b.supports for a, b in pairwise(claimed.stages))
@@ -49,10 +49,10 @@ def judge(claimed: Changes, scene: Scene) -> Iterator[Finding]:
         seen = None if stage.allows(snapshot.sinks) else stage.observe(snapshot)
         if seen and seen.holds is False:
             facts = sentence("at ", setting(parameter, snapshot.values[parameter]), ", ", *seen.facts)
-            yield refutation(snapshot, stated, paragraph(table, found.evidence), facts, seen.values)
+            yield refutation(snapshot, stated, table, facts, seen.values)
             return
     if found.complete and not unseen:
-        yield refutation(None, stated, paragraph(table, found.evidence))
+        yield refutation(None, stated, table)
     else:
         yield Finding("undecided", statement=stated, reason=paragraph(table, found.evidence))
 

@@ -122,8 +122,8 @@ def _over(table: Table) -> Range | Tail:
 def _each(table: Table) -> list[Values]:
     """Every combination of the listed values. One may be an open end of the domain, such as 0 for "no fear"."""
     model = table.model
-    closed = {p: sp.Interval(*model.domain[p].args[:2]) for p in model.parameters}
     entries = table["each"].by_symbol(model.parameters, "parameter")
+    closed = {p: sp.Interval(*model.domain[p].args[:2]) for p in entries}
     lists = [[value_in(item, p, closed) for item in entry.items()] for p, entry in entries.items()]
     if prod(map(len, lists)) > COUNT_LIMIT:
         raise table.error("each", f"each has more than {COUNT_LIMIT} combinations.")

@@ -13,7 +13,7 @@ from derive.verify.claims.numerical.attractors import Attractors
 from derive.verify.claims.numerical.printed import Range
 from derive.verify.claims.numerical.properties import Census, Portrait
 from derive.verify.claims.numerical.snapshot import Snapshot, refutation
-from derive.verify.claims.numerical.survey import Survey, census_in, sinks_in, summary, survey
+from derive.verify.claims.numerical.survey import Survey, census_in, sinks_in, survey
 from derive.verify.claims.numerical.wording import besides, listed, paragraph, place, sentence, setting, shown, within
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Text
@@ -60,7 +60,8 @@ def _at_values(claimed: Property, snapshot: Snapshot) -> Finding:
     stated = sentence(*place(snapshot.changes), ", ", *claimed.wording(snapshot.scene))
     method = sentence(f"the equilibria were found by {snapshot.found.method}")
     if seen.holds is False:
-        return refutation(snapshot, stated, sentence(*seen.facts), values=seen.values)
+        finding = refutation(snapshot, stated, sentence(*seen.facts), values=seen.values)
+        return replace(finding, changes_conclusion=not seen.misprint)
     if seen.holds is None:
         return Finding("undecided", statement=stated, reason=sentence(*seen.facts), tried=(snapshot.found.method,))
     return Finding("confirmed", "computation", statement=stated, reason=paragraph(sentence(*seen.facts), method))
@@ -72,7 +73,7 @@ def _over_range(claimed: Property, values: Range, scene: Scene) -> Finding:
     stated = sentence(*range_wording(values, scene), *claimed.wording(scene))
     hints = [hint[parameter] for hint in scene.setting.hints if parameter in hint and hint[parameter] in values.core]
     samples = hints + [value for piece in found.pieces(values.core) for value in _samples(claimed, scene, found, piece)]
-    finding = _sampled(claimed, scene, found, samples, stated, found.pieces(span), found.reaches(span))
+    finding = _sampled(claimed, scene, found, samples, stated, span)
     slivers = [
         (setting(parameter, piece.start),)
         for piece in found.pieces(span)[1:]
@@ -92,9 +93,9 @@ def _over_tail(claimed: Property, tail: Tail, scene: Scene) -> Finding:
     opening = (f"for all {tail.side} enough ", parameter, *besides(scene.setting.values, parameter), ", ")
     stated = sentence(*opening, *claimed.wording(scene))
     samples = _samples(claimed, scene, found, last)
-    finding = _sampled(
-        claimed, scene, found, samples, stated, list(found.regimes), tail.side == "small" or not found.blind
-    )
+    domain = scene.model.domain[parameter]
+    span = domain if tail.side == "large" or not found.blind else sp.Interval(domain.start, found.scan.range[1])
+    finding = _sampled(claimed, scene, found, samples, stated, span)
     if isinstance(claimed, Attractors):
         lasting = not claimed.allows(Snapshot(scene, {parameter: samples[0]}).sinks)
     else:
@@ -124,15 +125,9 @@ def _samples(claimed: Property, scene: Scene, found: Survey, piece: Regime) -> l
 
 
 def _sampled(
-    claimed: Property,
-    scene: Scene,
-    found: Survey,
-    samples: list[sp.Rational],
-    stated: Text,
-    regimes: list[Regime],
-    covered: bool,
+    claimed: Property, scene: Scene, found: Survey, samples: list[sp.Rational], stated: Text, span: sp.Interval
 ) -> Finding:
-    """The finding from a test at each of `samples`. A refutation sums up `regimes`, if they are `covered`."""
+    """The finding from a test at each of `samples`. A refutation sums up `span`."""
     parameter, open_ones = found.scan.parameter, []
     for value in samples:
         snapshot = Snapshot(scene, {parameter: value})
@@ -142,13 +137,10 @@ def _sampled(
             describe = partial(sinks_in, scene)
             if not isinstance(claimed, Attractors):
                 describe = partial(census_in, scene, claimed.support)
-            correct = paragraph(summary(parameter, regimes, describe), found.evidence) if covered else ()
-            return refutation(snapshot, stated, correct, facts, seen.values)
+            return refutation(snapshot, stated, found.summary(describe, span), facts, seen.values)
         open_ones += [facts] if seen.holds is None else []
-    if open_ones or not (samples and covered):
+    if open_ones or not (samples and found.reaches(span)):
         return Finding("undecided", statement=stated, reason=paragraph(*open_ones[:1], found.evidence))
     how = claimed.test if isinstance(claimed, Attractors) else "the statement was tested"
-    tested = sentence(
-        f"in each regime {how}, at ", parameter, " = ", *listed((shown(value),) for value in sorted(samples))
-    )
+    tested = sentence(f"{how} at ", parameter, " = ", *listed((shown(value),) for value in sorted(samples)))
     return Finding("confirmed", "computation", statement=stated, reason=paragraph(found.evidence, tested))

@@ -20,6 +20,7 @@ class Observation:
     holds: bool | None
     facts: Text
     values: Labelled = ()  # for the witness
+    misprint: bool = False  # only a number is off, which changes no conclusion
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,10 @@ class Portrait:
         if holds is not False:
             return Observation(holds, described(snapshot.model, placed) or inventory(snapshot, self.support))
         roots = leading_roots(snapshot, placed, len(snapshot.model.states) if self.roots else 1)
-        return Observation(False, inventory(snapshot, self.support), roots or self._misses(snapshot, points))
+        misprint = any(self.type.fits(point, bool(snapshot.model.delays)) for point in placed or points)
+        return Observation(
+            False, inventory(snapshot, self.support), roots or self._misses(snapshot, points), misprint and decisive
+        )
 
     def _misses(self, snapshot: Snapshot, points: list[SteadyState]) -> Labelled:
         """The coordinates that differ from those of the nearest of `points`, as printed and as found."""
@@ -105,7 +109,7 @@ class Portrait:
             value
             for state, x, true in zip(snapshot.model.states, self.point, nearest.state)
             if not x.shows(true)
-            for value in ((("printed ", state), x.value), (("computed ", state), shown(true, x.digits + 3)))
+            for value in ((("printed ", state), x.value), (("derived ", state), shown(true, x.digits + 3)))
         )
 
     def _fits(self, point: SteadyState, delayed: bool) -> bool | None:

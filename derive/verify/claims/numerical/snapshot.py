@@ -77,12 +77,12 @@ class Snapshot:
         return next((end for end in ends if isinstance(end, Cycle)), None)
 
     @property
-    def distant_end(self) -> Fate:
-        """Where the solution from a start far from the equilibria settles. One that breaks `assume` is passed over."""
+    def distant_ends(self) -> list[Fate]:
+        """Where a solution from far off settles, as a list of one. It is empty if all that are tried break `assume`."""
         for end in map(self._end, self._far_starts(3)):
-            if not isinstance(end, Trajectory) or all(map(self._is_inside, end.y.T[:: 1 + len(end.t) // 50])):
-                return end
-        return None
+            if not isinstance(end, Trajectory) or all(map(self._is_assumed, end.y.T[:: -1 - len(end.t) // 50])):
+                return [end]
+        return []
 
     def _end(self, start: list[float]) -> Fate:
         key = ("end", *start, *self.values.values())
@@ -122,8 +122,10 @@ class Snapshot:
         return list(islice(filter(self._is_inside, map(list, starts)), count))
 
     def _is_inside(self, state: Sequence[float]) -> bool:
-        point = self.bench.system.at(self.values, list(state))
-        return point.in_domain and counts(self.scene, point)
+        return self.bench.system.at(self.values, list(state)).in_domain and self._is_assumed(state)
+
+    def _is_assumed(self, state: Sequence[float]) -> bool:
+        return counts(self.scene, self.bench.system.at(self.values, list(state)))
 
 
 def refutation(

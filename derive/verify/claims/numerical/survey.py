@@ -51,6 +51,22 @@ class Survey:
             window += (f", and {beyond}",)
         return paragraph(sentence(how, *window), *((note,) for note in self.scan.notes))
 
+    def finds(self, clauses: Iterable[Text]) -> Text:
+        """A sentence on what the survey found, which says how."""
+        how = "a certified scan" if self.complete else "a scan, which is not certified,"
+        return sentence(f"{how} finds ", *listed(clauses, "; ", "; "))
+
+    def summary(self, describe: Callable[[Regime], Text], values: sp.Interval | None = None) -> Text:
+        """A sentence on what holds in each stretch of `values`, or of the domain."""
+        regimes: Sequence[Regime] = self.regimes if values is None else self.pieces(values)
+        if self.blind:
+            high = number(self.scan.range[1])
+            regimes = [replace(regime, end=min(regime.end, high)) for regime in regimes if regime.start < high]
+        runs = stretches(regimes, describe)
+        return self.finds(
+            (*text, " for ", *within(self.scan.parameter, run[0].start, run[-1].end)) for text, run in runs
+        )
+
     def pieces(self, values: sp.Interval) -> list[Regime]:
         """The regimes, cut down to `values`. One that only touches them is left out."""
         low, high = number(values.start), number(values.end)
@@ -69,7 +85,8 @@ class Survey:
             if mp.isinf(end):
                 values += [values[0 if end < 0 else size - 1] * 10**k for k in (1, 2)]
             else:
-                values += spread(*sorted((end + (inner - end) / 200, end + (inner - end) / 50)), 1)
+                low, high = sorted(end + (inner - end) / k for k in (50, 200))
+                values += spread(low, high, 1)
         return values
 
 
@@ -135,13 +152,6 @@ def _coincide(a: Number, b: Number) -> bool:
 def stretches(regimes: Sequence[Regime], describe: Callable[[Regime], Text]) -> list[tuple[Text, list[Regime]]]:
     """The runs of neighbouring regimes that have one description."""
     return [(text, list(run)) for text, run in groupby(regimes, describe)]
-
-
-def summary(parameter: sp.Symbol, regimes: Sequence[Regime], describe: Callable[[Regime], Text]) -> Text:
-    """A sentence on what holds in each stretch."""
-    runs = stretches(regimes, describe)
-    clauses = [(*text, " for ", *within(parameter, run[0].start, run[-1].end)) for text, run in runs]
-    return sentence("the scan finds ", *listed(clauses, "; ", "; "))
 
 
 def members(scene: Scene, regime: Regime, support: Support | None = None) -> list[SteadyState]:

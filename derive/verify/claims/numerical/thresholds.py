@@ -13,8 +13,8 @@ from derive.numerics.records import Bifurcation, Number
 from derive.verify.claims.numerical.printed import Printed, covers, number
 from derive.verify.claims.numerical.properties import inventory, leading_roots
 from derive.verify.claims.numerical.snapshot import Snapshot, counts, refutation
-from derive.verify.claims.numerical.survey import Survey, census_in, members, stretches, summary, survey
-from derive.verify.claims.numerical.wording import besides, listed, name, paragraph, sentence, setting
+from derive.verify.claims.numerical.survey import Survey, census_in, members, stretches, survey
+from derive.verify.claims.numerical.wording import besides, name, paragraph, sentence, setting
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Text
 
@@ -38,7 +38,7 @@ def judge(claimed: Threshold, scene: Scene) -> Iterator[Finding]:
     parameter, value, support = claimed.parameter, claimed.value, scene.setting.support
     found = survey(scene, parameter, (value.neighbourhood.inf, value.neighbourhood.sup) if value else ())
     points, stated = bifurcations(scene, found), _wording(claimed, scene)
-    table = summary(parameter, found.regimes, partial(census_in, scene, support))
+    table = found.summary(partial(census_in, scene, support))
 
     def is_placed(where: Number) -> bool:
         return (not value or covers(value.neighbourhood, where)) and _becomes(claimed, scene, found, where)
@@ -46,11 +46,11 @@ def judge(claimed: Threshold, scene: Scene) -> Iterator[Finding]:
     near = [point for point in points if is_placed(point.value)]
     answers = [_fits(claimed, point) for point in near]
     if True in answers or (not claimed.kind and any(map(is_placed, _borders(scene, found)))):
-        reason = sentence("there is ", *_described(scene, near[answers.index(True)])) if True in answers else table
-        yield Finding("confirmed", "computation", statement=stated, reason=paragraph(reason, found.evidence))
+        reason = found.finds([_described(scene, near[answers.index(True)])]) if True in answers else table
+        yield Finding("confirmed", "computation", statement=stated, reason=reason)
         return
     alike = near or [point for point in points if point.kind == claimed.kind] or points
-    correct = sentence("the scan finds ", *(listed(_described(scene, p) for p in alike) or ("no such bifurcation",)))
+    correct = found.finds([_described(scene, point) for point in alike] or [("no such bifurcation",)])
     correct = correct if claimed.kind and not claimed.becomes else table
     is_hidden = any(not point.decided for regime in found.regimes for point in members(scene, regime, support))
     if (
@@ -63,9 +63,9 @@ def judge(claimed: Threshold, scene: Scene) -> Iterator[Finding]:
         snapshot = Snapshot(scene, {parameter: value.value})
         facts = sentence("at ", setting(parameter, value.value), ", ", *inventory(snapshot, support))
         roots = leading_roots(snapshot, snapshot.on(support)) if support is not None else ()
-        yield refutation(snapshot, stated, paragraph(correct, found.evidence), facts, roots)
+        yield refutation(snapshot, stated, correct, facts, roots)
     else:
-        yield refutation(None, stated, paragraph(correct, found.evidence))
+        yield refutation(None, stated, correct)
 
 
 def bifurcations(scene: Scene, found: Survey) -> list[Bifurcation]:

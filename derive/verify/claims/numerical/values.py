@@ -61,7 +61,7 @@ def judge(claimed: Numbers, scene: Scene) -> Iterator[Finding]:
             continue
         states = {scene.model.starred(x): shown(site[x]) for x in scene.setting.support or ()}
         witness = Witness({**scene.values, **changes, **states}, ((("printed",), x), (("derived",), true)))
-        yield Finding("refuted", "witness", "", statement, (), witness, correct, changes_conclusion=True)
+        yield Finding("refuted", "witness", statement=statement, witness=witness, correct=correct)
 
 
 def evaluate(scene: Scene, expr: sp.Expr, site: dict[sp.Symbol, Number]) -> Number:

@@ -46,7 +46,7 @@ def within(parameter: sp.Symbol, start: Number, end: Number) -> Text:
     if mp.isinf(start) or mp.isinf(end):
         relation, bound = (sp.Lt, end) if mp.isinf(start) else (sp.Gt, start)
         return (relation(parameter, shown(bound), evaluate=False),)
-    return (sp.And(sp.Lt(shown(start), parameter), sp.Lt(parameter, shown(end))),)
+    return (parameter, " in ", sp.Tuple(shown(start), shown(end)))
 
 
 def listed(items: Iterable[Text], last: str = " and ", comma: str = ", ") -> Text:
