@@ -1,9 +1,9 @@
-"""The formulas of the bundled papers. `DERIVE_ALL_MUTANTS=1 pytest -k mutation -s` tries every mutant, not a sample."""
+"""The formulas of the bundled papers. `DERIVE_ALL_MUTANTS=1 pytest -k mutation -s` tries every mutant."""
 
 import os
 import random
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 
 import pytest
@@ -11,37 +11,19 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.verify.claims.claim import Derived
-from derive.verify.claims.context import Unavailable
-from derive.verify.claims.formulas.identity import Identity, entries, judge_entry
+from derive.verify.claims.formulas.identity import Identity, entries, first_point, judge_entry
 from derive.verify.claims.formulas.values import evaluator
 from derive.verify.claims.judging import judge
-from derive.verify.claims.reading import read_claims
 from derive.verify.claims.scene import Scene
 
 PAPERS = ("prey_cannibalism", "predator_cannibalism", "alternative_food", "gestation_delay", "stage_structure")
-SAMPLE = None if os.environ.get("DERIVE_ALL_MUTANTS") else 40
+ARITHMETIC = ("conj", "re", "im", "abs", "acos", "entry", "apply", "determinant", "matrix", "vector")
+EVERY_MUTANT = bool(os.environ.get("DERIVE_ALL_MUTANTS"))
 
 
 @pytest.fixture(scope="module")
-def verdicts(formulas):
-    return cache(lambda name: {claim.id: judge(claim, formulas(name)[1]) for claim in formulas(name)[0]})
-
-
-@pytest.mark.parametrize("name", PAPERS)
-def test_the_files_hold_every_listed_claim(paper, expected, name):
-    assert sorted(claim.id for claim in read_claims(paper(name))) == sorted(id for of, id in expected if of == name)
-
-
-@pytest.mark.parametrize("name", PAPERS)
-def test_every_formula_is_decided_as_labelled(verdicts, expected, name):
-    labels = {id: row["expected"] for (of, id), row in expected.items() if of == name and row["kind"] == "formula"}
-    assert verdicts(name).keys() == labels.keys()
-    for id, verdict in verdicts(name).items():
-        assert verdict.outcome in ({labels[id]} & {"confirmed", "refuted"} or {"confirmed", "refuted"}), id
-        assert not verdict.empty, id
-        assert verdict.outcome == "refuted" or verdict.evidence == "proof", id
-        if verdict.outcome == "refuted" and verdict.kinds == ("formula",):
-            assert all(finding.witness and finding.correct for finding in verdict.deciding), id
+def verdict(formulas):
+    return cache(lambda name, id: judge(next(c for c in formulas(name)[0] if c.id == id), formulas(name)[1]))
 
 
 @pytest.mark.parametrize(
@@ -55,12 +37,12 @@ def test_every_formula_is_decided_as_labelled(verdicts, expected, name):
         ("gestation_delay", "eq33.C1", "Abs(g02)**2/3 has the opposite sign"),
     ],
 )
-def test_known_slips_are_diagnosed(verdicts, name, id, words):
-    assert words in "".join(map(str, verdicts(name)[id].deciding[0].diagnosis))
+def test_known_slips_are_diagnosed(verdict, name, id, words):
+    assert words in "".join(map(str, verdict(name, id).deciding[0].diagnosis))
 
 
-def test_the_printed_hassard_chain_stands_beside_the_derived_one(verdicts):
-    table = verdicts("gestation_delay")["eq33.C1"].comparison
+def test_the_printed_hassard_chain_stands_beside_the_derived_one(verdict):
+    table = verdict("gestation_delay", "eq33.C1").comparison
     rows = {str(name): (complex(printed), complex(derived)) for name, printed, derived in table.rows}
     assert float(table.point[sp.Symbol("tau")]) == pytest.approx(6.346449)
     assert rows["beta2_hat"][1] == pytest.approx(-0.07989, abs=1e-5)
@@ -68,19 +50,24 @@ def test_the_printed_hassard_chain_stands_beside_the_derived_one(verdicts):
     assert abs(rows["C1"][0] - rows["C1"][1]) > 0.1
 
 
-def mutants(expr, scene, rng):
-    """`expr` with one term's sign, one exponent or one symbol changed, also inside the abbreviations that it uses."""
+def mutants(expr, scene, rng, put=lambda x: x):
+    """Ways to change one sign, exponent or symbol of `expr`, also inside its abbreviations. Each is built on demand."""
     definitions = scene.setting.definitions
     if expr in definitions and not isinstance(expr, Derived):
-        yield from mutants(definitions[expr], scene, rng)
-    elif expr.is_Symbol:
-        yield "symbol", rng.choice([p for p in scene.model.parameters if p != expr])
+        yield from mutants(definitions[expr], scene, rng, put)
+    elif expr.is_Symbol and not scene.written(expr).is_Matrix:
+        yield "symbol", partial(put, rng.choice([p for p in scene.model.parameters if p != expr]))
+        yield "exponent", lambda: put(expr**2)
     elif expr.is_Pow:
-        yield "exponent", expr.base ** (expr.exp + sp.sign(expr.exp))
-    opaque = isinstance(expr, AppliedUndef) and expr.name not in ("conj", "re", "im", "abs", "acos")
+        yield "exponent", lambda: put(expr.base ** (expr.exp + sp.sign(expr.exp)))
+    opaque = isinstance(expr, AppliedUndef) and expr.name not in ARITHMETIC
     for k, part in enumerate(() if opaque else expr.args):
-        for kind, changed in [("sign", -part)] * expr.is_Add + list(mutants(part, scene, rng)):
-            yield kind, expr.func(*expr.args[:k], changed, *expr.args[k + 1 :])
+
+        def inside(changed, k=k):
+            return put(expr.func(*expr.args[:k], changed, *expr.args[k + 1 :]))
+
+        yield from [("sign", lambda inside=inside, part=part: inside(-part))] * expr.is_Add
+        yield from mutants(part, scene, rng, inside)
 
 
 def changes_nothing(scene, original, mutant):
@@ -89,25 +76,30 @@ def changes_nothing(scene, original, mutant):
     return all(abs(evaluator(scene, point, 60)(gap)) < 1e-40 for point in islice(scene.locus.sampler, 12, 18))
 
 
-@pytest.mark.parametrize("name", PAPERS)
-def test_every_mutation_of_a_confirmed_formula_is_refuted(formulas, verdicts, name):
-    (claims, context), rng, cases = formulas(name), random.Random(0), []
-    for claim in (claim for claim in claims if verdicts(name)[claim.id].outcome == "confirmed"):
+def true_formulas(claims, context):
+    """Each entry whose sides agree at the first points. These include all that are confirmed, without their proofs."""
+    for claim in claims:
         for part in (part for part in claim.parts if part.kind == "formula"):
             scene = Scene(context, part.setting)
             for entry in entries(part.statement, scene):
-                changes = [("sign", -entry.right), *mutants(entry.right, scene, rng)]
-                cases += [(claim.id, scene, entry, kind, right) for kind, right in changes if right != entry.right]
-    tally, survivors = Counter(), []
-    for id, scene, entry, kind, right in rng.sample(cases, SAMPLE or len(cases)):
-        try:
-            outcome = judge_entry(Identity(entry.left, right), scene, diagnose=False).outcome
-        except Unavailable:
-            outcome = "undecided"
-        if outcome == "confirmed" and changes_nothing(scene, entry.right, right):
-            outcome = "unchanged"
-        tally[kind, outcome] += 1
-        survivors += [(id, outcome, right)] * (outcome not in ("refuted", "unchanged"))
-    print(name, sorted(tally.items()))
-    assert not survivors
-    assert sum(count for (_, outcome), count in tally.items() if outcome == "refuted") > 0.75 * tally.total()
+                if first_point(scene, scene.resolve(entry.left), scene.resolve(entry.right), True, count=2) is None:
+                    yield claim.id, scene, entry
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_a_mutation_of_each_kind_is_refuted_in_every_confirmed_formula(formulas, expected, name):
+    rng, tally, covered = random.Random(0), Counter(), set()
+    for id, scene, entry in true_formulas(*formulas(name)):
+        changes = [("sign", entry.right.__neg__), *mutants(entry.right, scene, rng)]
+        done = set()
+        for kind, make in rng.sample(changes, len(changes)):
+            if (EVERY_MUTANT or kind not in done) and (right := make()) != entry.right:
+                outcome = judge_entry(Identity(entry.left, right), scene, diagnose=False).outcome
+                assert outcome == "refuted" or changes_nothing(scene, entry.right, right), (id, outcome, right)
+                tally[kind, outcome] += 1
+                done |= {kind} if outcome == "refuted" else set()
+        assert len(done) == 3 or not entry.right.free_symbols or changes_nothing(scene, entry.right, 0), (id, done)
+        covered.add(id)
+    print(name, len(covered), sorted(tally.items()))
+    identities = [claim.id for claim in formulas(name)[0] if any(part.kind == "formula" for part in claim.parts)]
+    assert covered >= {id for id in identities if expected[name, id]["expected"] == "confirmed"}

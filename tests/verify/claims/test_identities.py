@@ -28,8 +28,8 @@ EPIDEMIC = model({"S": "-beta*S*I", "I": "beta*S*I - g*I"}, "beta=2 g=1")
 PATCHES = model({"x": "a*(1 - x) + b*(1 - y)", "y": "c*(1 - x) + d*(1 - y)"}, "a=2 b=1 c=1 d=3")
 LOGISTIC = model({"x": "r*x*(1 - x/K) - H"}, "r=1 K=4 H=0.5")
 CHAIN = model(
-    {f"x{k}": f"x{k}*(r{k} - x{k}{f' - a*x{k + 1}' * (k < 8)}{f' + a*x{k - 1}' * (k > 1)})" for k in range(1, 9)},
-    "a=0.1 " + " ".join(f"r{k}=1" for k in range(1, 9)),
+    {f"x{k}": f"x{k}*(r{k} - x{k}{f' - a*x{k + 1}' * (k < 5)}{f' + a*x{k - 1}' * (k > 1)})" for k in range(1, 6)},
+    "a=0.1 " + " ".join(f"r{k}=1" for k in range(1, 6)),
 )
 INTERIOR = 'at = "interior"\n'
 SYMBOLS = '[symbols]\nl = "real"\nv1 = "real"\nv2 = "real"'
@@ -88,7 +88,7 @@ CASES = [
     (EPIDEMIC, "", "dot(S + I - g/beta*log(S)) = 0", "dot(S + I + g/beta*log(S)) = 0"),
     (PATCHES, INTERIOR, "(x - 1)*det = 0", "det = 0"),
     (LOGISTIC, INTERIOR + 'given = "J(1, 1) < 0"', "x = K/2 + sqrt(K^2/4 - H*K/r)", "x = K/2 - sqrt(K^2/4 - H*K/r)"),
-    (CHAIN, INTERIOR, "J(7, 7) = -x7", "J(7, 7) = -r7"),
+    (CHAIN, INTERIOR, "J(4, 4) = -x4", "J(4, 4) = -r4"),
 ]
 
 

@@ -1,11 +1,19 @@
 import pickle
+import re
+from pathlib import Path
 
 import pytest
 import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from derive.budget import Steps
+from derive.derivation import Derivation
 from derive.errors import InputError
+from derive.model.document import document_from_text
+from derive.verify.claims.context import Context
+from derive.verify.claims.judging import judge
+from derive.verify.claims.reading import claims_in
 
 MODEL = """
 [equations]
@@ -101,3 +109,12 @@ def test_any_text_is_refused_or_gets_a_verdict(verdict_on, pieces):
         assert str(error).startswith("claims0.toml:")
     else:
         assert verdict.findings
+
+
+def test_the_example_in_the_docs_gets_the_verdicts_in_its_comments(model_of):
+    page = (Path(__file__).parents[3] / "docs" / "claims.md").read_text()
+    equations, claims = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)[:2]
+    model = model_of(equations.replace('claims = ["claims.toml"]', ""))
+    context = Context(Derivation(model, Steps()).results())
+    found = {claim.id: judge(claim, context).outcome for claim in claims_in(model, [document_from_text(claims, "a")])}
+    assert found == dict(re.findall(r'\[claim\."(\w+)"\] +# (\w+)', claims))
