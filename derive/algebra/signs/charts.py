@@ -97,8 +97,8 @@ def frozen_variables(facts: Facts) -> frozenset[int]:
     return frozenset(found)
 
 
-def landings(facts: Facts, frozen: frozenset[int], reluctant: frozenset[int]) -> Iterator[Facts]:
-    """`facts` with the equations solved, once for each choice of their factors. `reluctant` variables go last."""
+def landings(facts: Facts, frozen: frozenset[int]) -> Iterator[Facts]:
+    """`facts` with the equations solved, once for each choice of their factors."""
     zero = next((v for v, signs in enumerate(facts.variables) if signs == ZERO and v not in frozen), None)
     equations = [fact for fact in facts.open if fact.signs == ZERO]
     product = next((fact for fact in equations if fact.factor is None), None)
@@ -109,7 +109,7 @@ def landings(facts: Facts, frozen: frozenset[int], reluctant: frozenset[int]) ->
         options = [factor.poly for factor, _ in sorted(product.powers, key=lambda power: -len(power[0].poly))]
     else:
         pivots = [
-            (_awkwardness(facts, factor, v) + harm(facts, fact, v) + 3 * (v in reluctant), v, factor)
+            (_awkwardness(facts, factor, v) + harm(facts, fact, v), v, factor)
             for fact in equations
             if (factor := fact.factor) and len(factor.poly) <= PIVOT_LIMIT
             for v, degree in factor.degrees.items()
@@ -125,7 +125,7 @@ def landings(facts: Facts, frozen: frozenset[int], reluctant: frozenset[int]) ->
             after = facts.take(option) if isinstance(option, Change) else facts.suppose(option, ZERO, 0)
         except (Contradiction, TooLarge):
             continue
-        yield from landings(after, frozen, reluctant)
+        yield from landings(after, frozen)
 
 
 def absorbing(facts: Facts, frozen: frozenset[int]) -> Facts:

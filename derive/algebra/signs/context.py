@@ -57,11 +57,8 @@ class Context:
         return None
 
     def is_empty(self) -> bool:
-        """Whether the hypotheses are proved never to hold. No proof is looked for if a draw seems to meet them."""
-        with suppress(Unsupported), np.errstate(all="ignore"):
-            if self._procedure.finder.seems_to_fail(read(False)):
-                return False
-        return self.holds(sp.false, "thorough")
+        """Whether the hypotheses are proved never to hold."""
+        return self._is_empty
 
     def truth(self, condition: Boolean, effort: Effort = "quick") -> bool | None:
         """True if `condition` is shown always to hold, False if never, and otherwise None."""
@@ -89,6 +86,12 @@ class Context:
         except Unsupported:
             return []
         return found if point is None else [point]
+
+    @cached_property
+    def _is_empty(self) -> bool:
+        with suppress(Unsupported), np.errstate(all="ignore"):
+            return self._procedure.is_empty()
+        return False
 
     @cached_property
     def _procedure(self) -> Procedure:

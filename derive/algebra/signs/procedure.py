@@ -12,7 +12,7 @@ from derive.algebra.signs.naming import Renaming
 from derive.algebra.signs.prover import Attempt, Prover
 from derive.algebra.signs.regions import Hint
 from derive.algebra.signs.solver import BRIEF, solve
-from derive.algebra.signs.witnesses import ALWAYS, Finder
+from derive.algebra.signs.witnesses import ALWAYS, NEVER, Finder
 from derive.algebra.steps import Let
 
 LONG = 40  # subexpressions of a statement that costs more to expand than to sample
@@ -84,7 +84,14 @@ class Procedure:
         model = solve(self.hypotheses, BRIEF).model
         return None if model is None else self.finder.near(ALWAYS, model, False)
 
-    def _thorough(self, goal: Formula, polish: bool) -> Turns:
+    def is_empty(self) -> bool:
+        """Whether the cheaper proofs show that the hypotheses never hold. None is tried if a draw seems to meet them."""
+        if self.finder.seems_to_fail(NEVER):
+            return False
+        found = _proved(self.quick_proof(NEVER)) or next(filter(None, self._thorough(NEVER, False, False)), None)
+        return found is not None and found.proved
+
+    def _thorough(self, goal: Formula, polish: bool, to_the_end: bool = True) -> Turns:
         failure, solved = failure_of(goal), Decision("proved", Certificate("solver"))
         whole = join(True, [connected(goal, members(self.hypotheses)), failure])
         first = solve(whole, BRIEF)
@@ -96,8 +103,10 @@ class Procedure:
         yield from (statement.by_solver() for statement in coarse)
         attempt = self.prover.attempt(goal, "medium")
         yield _proved(attempt)
-        yield _proved(self.prover.attempt(goal, "deviations"))
+        if not to_the_end:
+            return
         yield _refuted(self.finder.descended(failure, polish))
+        yield _proved(self.prover.attempt(goal, "deviations"))
         last = solve(whole) if first.may_go_on else first
         yield solved if last.impossible else None
         yield None if last is first else _refuted(self._from_model(last.model, failure, polish))

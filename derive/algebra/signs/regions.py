@@ -40,7 +40,7 @@ DRAWS, HINT_DRAWS = 512, 128
 ROUNDS = 40
 ATTEMPTS = 3  # float successes of one batch that may fail their exact test before the batch is given up
 BRANCH_LIMIT = 6
-EQUATION_LIMIT, INEQUALITY_LIMIT = 500, 40  # terms of a condition that is built into a chart
+EQUATION_LIMIT, INEQUALITY_LIMIT = 2000, 40  # terms of a condition that is built into a chart
 
 
 @dataclass(frozen=True)
@@ -216,12 +216,11 @@ def regions(formula: Formula, symbols: Sequence[sp.Symbol], hints: Sequence[Hint
         equations = [atom for atom in branch if atom.signs == ZERO]
         roots = [g for g in Ring([atom.expr for atom in equations]).generators if is_root(g)]
         stated = [*bounds, *equations, *atoms(laws(roots))]
-        ring = BoundedRing([*symbols, *(atom.expr for atom in stated)], 4 * EQUATION_LIMIT)
+        ring = BoundedRing([*symbols, *(atom.expr for atom in stated)], 2 * EQUATION_LIMIT)
         short = [atom for atom in stated if _fits(atom, ring) and len(ring.numerator(atom.expr)) <= EQUATION_LIMIT]
-        hinted = frozenset(ring.index[s] for hint in hints for s in hint if s in ring.index)
         with suppress(Contradiction, TooLarge):
             facts = Facts(ring).assume(short)
-            for landing in islice(landings(facts, frozen_variables(facts), hinted), BRANCH_LIMIT):
+            for landing in islice(landings(facts, frozen_variables(facts)), BRANCH_LIMIT):
                 found.append(Region(join(True, [formula, *branch]), landing, len(stated) - len(short), hints, seed))
     return found[:BRANCH_LIMIT]
 

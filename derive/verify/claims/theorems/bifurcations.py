@@ -55,7 +55,7 @@ def is_critical(word: str, hypotheses: Hypotheses, parameter: sp.Symbol) -> bool
 
 def generically(hypotheses: Hypotheses, criterion: Criterion) -> Finding:
     """As `always`, but what must not be zero need only be nonzero somewhere on each component of the hypotheses."""
-    locus = hypotheses.scene.locus
+    locus = hypotheses.locus
 
     def is_generic(condition: Boolean) -> bool:
         if not isinstance(condition, sp.Ne):

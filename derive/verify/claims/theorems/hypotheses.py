@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.compact import size
 from derive.algebra.evaluation import Evaluator
 from derive.algebra.signs import Context, Point
 from derive.errors import TooLarge
@@ -18,6 +19,7 @@ from derive.verify.claims.locus import Locus
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Text, Witness
 
+SHORT = 60  # symbols
 CLEAR = 1e-20  # a smaller value may be a zero with rounding errors
 
 
@@ -75,7 +77,17 @@ class Hypotheses:
         with suppress(TooLarge):
             if stated and scene.context.once(("locus of", stated), lambda: Locus(stated, (), {})).vanishes(expr):
                 return True
-        return scene.locus.vanishes(expr)
+        return self.locus.vanishes(expr)
+
+    @cached_property
+    def locus(self) -> Locus:
+        """The scene's locus, or a wider one without the restrictions that would take long to factor."""
+        scene = self.scene
+        short = tuple(c for c in scene.restrictions if size(c) <= SHORT)
+        if len(short) == len(scene.restrictions):
+            return scene.locus
+        key = ("wide locus", scene.equations, short)
+        return scene.context.once(key, lambda: Locus(scene.equations, short, scene.domain))
 
     def points(self, count: int) -> Iterator[Point]:
         """Up to `count` points that meet the hypotheses, each with a value for every parameter."""
