@@ -12,10 +12,12 @@ from derive.algebra.evaluation import compile_floats
 from derive.algebra.polynomial_form import PolynomialForm, with_values
 from derive.algebra.polynomials import Poly, coefficients, irreducible_factors
 from derive.analysis.faces import Face, evident_sign
+from derive.errors import TooLarge
 from derive.model.model import Model, Values
 from derive.numerics.portable.search import Floats, find_zeros
 
 _GROWTH_LIMIT = 600  # a bound on the number of terms that one substitution may leave in an equation
+_DEGREE_BUDGET = 80  # with five unknowns or more, substitution is given up once their number times a degree passes this
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Chart:
         return states[(np.isfinite(states) & (low - 1e-9 <= states) & (states <= high + 1e-9)).all(axis=1)]
 
     def turning_values(self, low: float, high: float) -> list[float]:
-        """For one unknown and one parameter, the values between `low` and `high` at which a search finds a double zero."""
+        """For one unknown and one parameter, the values in a range at which a search finds a double zero."""
         if len(self.unknowns) != 1 or len(self.equations) != 1:
             return []
         (unknown,), (equation,) = self.unknowns, self.equations
@@ -84,7 +86,10 @@ def charts(model: Model, face: Face, values: Values) -> list[Chart]:
         tuple(with_values(equation, values) for equation in face.equations),
         tuple(sp.S.Zero if x in face.absent else x for x in model.states),
     )
-    return list(_reduce(whole, face))
+    try:
+        return list(_reduce(whole, face))
+    except TooLarge:
+        return [whole]
 
 
 def _reduce(chart: Chart, face: Face) -> Iterator[Chart]:
@@ -97,6 +102,9 @@ def _reduce(chart: Chart, face: Face) -> Iterator[Chart]:
         tops = [top for equation in chart.equations if not (top := form.ratio(equation)[0]).is_zero()]
     except ZeroDivisionError:
         return
+    size = len(chart.model.states) - len(face.absent)
+    if size >= 5 and any(size * top.total_degree() > _DEGREE_BUDGET for top in tops):
+        raise TooLarge("the equations are better searched as they are")
     options = [[f for f in irreducible_factors(top) if _may_vanish(form.expression(f), chart, face)] for top in tops]
     if not all(options):
         return

@@ -8,7 +8,7 @@ import numpy as np
 from derive.numerics.family import Family
 from derive.numerics.portable.search import Floats
 
-STEP = 0.08
+STEP = 0.1
 STEP_LIMIT = 3000  # in each direction from a seed
 
 
@@ -22,28 +22,28 @@ class Branch:
         model = family.system.model
         self.family = family
         self._moving = np.append(seed[:-1] != 0, True)
+        self._columns = np.append(self._moving, True)
         self._walls = np.array([[float(model.domain[x].start), float(model.domain[x].end)] for x in model.states]).T
         self._range = [float(end) for end in family.range]
         self._peak = np.abs(seed[:-1])
         self.points: Floats = np.zeros((0, len(seed)))
         self.complete = True
         with np.errstate(all="ignore"):
-            start = self._correct(seed, np.eye(len(seed))[-1])
-            if start is not None and (tangent := self._tangent(start)) is not None:
+            if found := self._correct(seed, np.eye(len(seed))[-1]):
+                start, tangent = found
                 forward, closed = self._follow(start, tangent)
                 backward = [] if closed else self._follow(start, -tangent)[0]
                 self.points = np.array([*backward[::-1], start, *forward])
 
     def at(self, position: float) -> Floats:
         """The point at a fractional `position` among `points`."""
-        k = min(int(position), len(self.points) - 2)
-        if position == int(position):
-            return self.points[int(position)]
+        if position == (k := int(position)):
+            return self.points[k]
         chord = self.points[k + 1] - self.points[k]
         guess = self.points[k] + (position - k) * chord
         with np.errstate(all="ignore"):
-            point = self._correct(guess, chord / self._scale(guess))
-        return guess if point is None else point
+            found = self._correct(guess, chord / self._scale(guess))
+        return found[0] if found else guess
 
     def passes(self, point: Floats) -> bool:
         """Whether the equilibrium `point` lies on this branch."""
@@ -65,9 +65,14 @@ class Branch:
                 length /= 3
                 continue
             point, direction = taken
+            bend = (STEP * self._scale(start)[-1]) ** 2  # a loop closes only where the parameter is back at its start
             points.append(point)
             self._peak, length = np.maximum(self._peak, np.abs(point[:-1])), min(1.6 * length, STEP)
-            if len(points) > 8 and self._meets(np.array(points[-2:]), start):
+            if (
+                len(points) > 8
+                and (here[-1] - start[-1]) * (point[-1] - start[-1]) <= bend
+                and self._meets(np.array(points[-2:]), start)
+            ):
                 return points[1:], True
         return points[1:], False
 
@@ -84,59 +89,63 @@ class Branch:
         normal = direction / scale / np.linalg.norm(direction / scale)
         move = length * normal * scale
         room = np.abs((np.where(move[:-1] > 0, *self._walls[::-1]) - here[:-1]) / move[:-1])
-        move *= min(1, 0.7 * np.nanmin(room[self._moving[:-1]], initial=np.inf))
+        move *= min(1, 0.7 * np.fmin.reduce(room[self._moving[:-1]], initial=np.inf))
         guess, plane = here + move, normal
         if not self._range[0] <= guess[-1] <= self._range[1]:
             end = self._range[int(move[-1] > 0)]
             guess, plane = here + move * (end - here[-1]) / move[-1], np.eye(len(here))[-1]
             guess[-1] = end
-        point = self._correct(guess, plane)
-        if point is None or np.linalg.norm((point - guess) / scale) > 0.15 * np.linalg.norm(move / scale):
+        if not (found := self._correct(guess, plane)):
+            return None
+        point, tangent = found
+        if np.linalg.norm((point - guess) / scale) > 0.15 * np.linalg.norm(move / scale):
             return None
         inside = (point[:-1] - self._walls) / (here[:-1] - self._walls) < 0.05
-        tangent = self._tangent(point)
-        if tangent is None or inside.any() or not self._range[0] <= point[-1] <= self._range[1]:
+        if inside.any() or not self._range[0] <= point[-1] <= self._range[1]:
             return None
         cosine = normal @ (tangent / scale) / np.linalg.norm(tangent / scale)
         return (point, tangent * np.sign(cosine)) if abs(cosine) > 0.97 else None
 
     def _scale(self, point: Floats) -> Floats:
-        width = self._range[1] - self._range[0]
-        states = np.where(self._moving[:-1], np.maximum(np.abs(point[:-1]), 1e-2 * self._peak), 1)
-        floor = min(abs(end) for end in self._range) if self._range[0] * self._range[1] > 0 else 1e-2 * width
-        return np.append(states, min(width / 6, max(abs(point[-1]), floor)))
+        scale, (low, high) = np.abs(point), self._range
+        scale[:-1] = np.maximum(scale[:-1], 1e-2 * self._peak)
+        floor = min(abs(low), abs(high)) if low * high > 0 else 1e-2 * (high - low)
+        scale[-1] = min((high - low) / 6, max(scale[-1], floor))
+        return np.where(self._moving, scale, 1)
 
-    def _linearised(self, point: Floats, scale: Floats) -> tuple[Floats, Floats] | None:
-        """The equations and their derivative in the moving coordinates, each row scaled to size 1."""
-        values, matrices, *_ = self.family.floats(point)
+    def _linearised(self, point: Floats, scale: Floats) -> Floats:
+        """The derivative of the equations in the moving coordinates, then their values; each row scaled to size 1."""
+        moved, rows = point.copy(), np.empty((len(point) - 1, len(point) + 1))
         step = (1e-7 * scale[-1] + 1e-10 * abs(point[-1])) * (1 if 2 * point[-1] < sum(self._range) else -1)
-        slope = (self.family.floats(np.append(point[:-1], point[-1] + step))[0] - values) / step
-        matrix = (np.column_stack([matrices.sum(axis=0), slope]) * scale)[:, self._moving]
-        norms = np.abs(matrix).max(axis=1) + 1e-300
-        values, matrix = values / norms, matrix / norms[:, None]
-        return (values, matrix) if np.isfinite(values).all() and np.isfinite(matrix).all() else None
+        moved[-1] += step
+        values, matrices, *_ = self.family.floats(point)
+        rows[:, :-2], rows[:, -2] = matrices.sum(axis=0), (self.family.floats(moved)[0] - values) / step
+        rows[:, :-1] *= scale
+        rows[:, -1] = values
+        rows = rows[:, self._columns]
+        return rows / (np.abs(rows[:, :-1]).max(axis=1, keepdims=True) + 1e-300)
 
-    def _tangent(self, point: Floats) -> Floats | None:
-        scale = self._scale(point)
-        if (linear := self._linearised(point, scale)) is None:
-            return None
-        tangent = np.zeros(len(point))
-        tangent[self._moving] = np.linalg.svd(linear[1])[2][-1]
-        return tangent * scale
+    def _correct(self, guess: Floats, normal: Floats) -> tuple[Floats, Floats] | None:
+        """The equilibrium near `guess` on the plane through it that has the given normal, and the tangent there.
 
-    def _correct(self, guess: Floats, normal: Floats) -> Floats | None:
-        """The equilibrium near `guess` on the plane through it that has the given normal, in scaled coordinates."""
-        point, scale = guess.copy(), self._scale(guess)
+        The normal is in scaled coordinates.
+        """
+        point, scale, before = guess.copy(), self._scale(guess), 0.0
+        plane, moving = np.append(normal[self._moving], 0), self._moving
         for _ in range(8):
-            if (linear := self._linearised(point, scale)) is None:
+            if not np.isfinite(rows := self._linearised(point, scale)).all():
                 return None
-            values, matrix = linear
-            step = np.linalg.lstsq(np.vstack([matrix, normal[self._moving]]), np.append(values, 0))[0]
-            point[self._moving] -= step * scale[self._moving]
+            system = np.concatenate([rows, [plane]])
+            step = np.linalg.lstsq(system[:, :-1], system[:, -1])[0]
+            point[moving] -= step * scale[moving]
             if not normal[:-1].any():
                 point[-1] = guess[-1]
-            if np.abs(step).max() < 1e-8:
-                return point if np.abs(values).max() < 1e-6 else None
+            size = np.abs(step).max()
+            if size < 1e-8 or size < 1e-5 and size**3 < 1e-12 * before**2:  # the next step would be negligible
+                tangent = np.zeros(len(point))
+                tangent[moving] = np.linalg.svd(rows[:, :-1])[2][-1]
+                return (point, tangent * scale) if np.abs(rows[:, -1]).max() < 1e-6 + 10 * size else None
+            before = size
         return None
 
     def _meets(self, path: Floats, point: Floats) -> bool:
@@ -146,16 +155,6 @@ class Branch:
         misses = offsets - shares[:, None] * chords
         for k in np.flatnonzero(np.linalg.norm(misses, axis=1) <= 0.1 * np.linalg.norm(chords, axis=1) + 1e-7):
             found = self._correct(point - misses[k] * scale, chords[k] / np.linalg.norm(chords[k]))
-            if found is not None and np.abs((found - point) / scale).max() < 1e-6:
+            if found and np.abs((found[0] - point) / scale).max() < 1e-6:
                 return True
         return False
-
-
-def add_branches(family: Family, branches: list[Branch], seeds: list[Floats]) -> list[Branch]:
-    """The branches through those `seeds` that lie on none of `branches`."""
-    added: list[Branch] = []
-    for seed in seeds:
-        if not any(branch.passes(seed) for branch in branches + added):
-            branch = Branch(family, seed)
-            added += [branch] if len(branch.points) > 1 else []
-    return added

@@ -30,6 +30,8 @@ from derive.numerics.family import Family
 from derive.numerics.records import Number
 from derive.numerics.system import Point
 
+_SIZE_LIMIT = 20_000  # the degree of the determinant, times the terms in the Jacobian
+
 
 @dataclass
 class Critical:
@@ -60,7 +62,7 @@ class _FaceScan:
         self.jacobian = [
             [with_values(with_values(entry, family.values), known) for entry in row] for row in system.jacobians[0]
         ]
-        walls = [x - end for x in system.model.states for end in system.model.domain[x].args[:2] if end.is_finite]
+        walls = [wall for wall, _ in system.walls]
         self.edges = [e for edge in (*system.margins, *walls) if not (e := with_values(edge, known)).is_number]
         extra = [*self.edges, *(entry for row in self.jacobian for entry in row)]
         self.exact = ExactFace(system.model, face, family.values, {family.parameter: sp.Interval(*family.range)}, extra)
@@ -87,6 +89,9 @@ class _FaceScan:
         except ZeroDivisionError:  # the right-hand side has no derivative on this branch
             edges += [pivot.derivative(variable) for variable, pivot in curve.pivots]
         else:
+            degree = sum(max(poly.total_degree() for entry in row for poly in entry) for row in matrix)
+            if degree * sum(len(poly) for row in matrix for entry in row for poly in entry) > _SIZE_LIMIT:
+                raise TooLarge("the Jacobian along a branch is too large for elimination")
             for terms in characteristic_polynomials(matrix, form.ring.index[self.exact.root]):
                 self._block(curve, terms)
         for k, edge in enumerate(edges):

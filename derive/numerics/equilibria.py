@@ -85,11 +85,13 @@ def _search(system: System, face: Face, values: Values) -> _Found:
     found = _Found(certified=False, exact=False)
     for chart in charts(system.model, face, values):
         starts = chart.search()
-        states = list(_polished(system, face, values, starts[: 3 if chart.dimension else SEARCH_LIMIT]))
+        states = list(_polished(system, face, values, starts[: 3 if chart.dimension else SEARCH_LIMIT].tolist()))
         dimension = chart.dimension or _hidden_dimension([system.at(values, state) for state in states])
         if dimension and states:
             tied = [x - c for x, c in zip(system.model.states, chart.coordinates) if x != c]
-            found.continua.append(Continuum(dimension, (*chart.equations, *tied), states[0]))
+            # Which point of a continuum Newton's method reaches depends on every digit of its start.
+            witness = next(_polished(system, face, values, [[float(mp.nstr(x, 3)) for x in states[0]]]), states[0])
+            found.continua.append(Continuum(dimension, (*chart.equations, *tied), witness))
         elif len(starts) > SEARCH_LIMIT:
             raise TooLarge(f"there are more than {SEARCH_LIMIT} equilibria; bound the states in [domain]")
         else:

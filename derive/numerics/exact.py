@@ -14,11 +14,8 @@ from derive.errors import TooLarge
 from derive.model.model import Model, Values
 from derive.numerics.records import Number
 
-BEZOUT_LIMIT = 2000  # the product of the degrees of the equations
-
-
-class NotAlgebraic(TooLarge):
-    """The equations hold a function that elimination cannot treat."""
+BEZOUT_LIMIT = 1000  # the product of the degrees of the equations
+DEGREE_LIMIT = 300  # of a polynomial whose roots are to be isolated
 
 
 class ExactFace:
@@ -42,7 +39,7 @@ class ExactFace:
         equations, divisors = ([with_values(e, values) for e in group] for group in (face.equations, face.denominators))
         self.form = form = PolynomialForm([*equations, *divisors, *extra], [*domain, self.root])
         if form.opaque:
-            raise NotAlgebraic("the equations are not algebraic")
+            raise TooLarge("the equations are not algebraic")
         self.box = form.box(domain)
         self.sets: list[Triangular] = []
         try:
@@ -55,6 +52,8 @@ class ExactFace:
             raise TooLarge("the degrees of the equations are too high for elimination")
         last = next((form.ring.index[parameter] for parameter in scanned or ()), None)
         self.sets = [part for part in decompose(polys, list(self.box), nonzero, last) if not self._excluded(part)]
+        if any(pivot.total_degree() > DEGREE_LIMIT for part in self.sets for _, pivot in part.pivots):
+            raise TooLarge("elimination leaves a polynomial of too high a degree")
 
     def state(self, solution: Solution) -> tuple[Number, ...]:
         """The value of every state."""

@@ -28,7 +28,9 @@ def polish(residual: Residual, start: Sequence[float], steps: int = 250) -> list
                 x = [value - scale * change for value, scale, change in zip(x, scales, step)]
                 size = max(map(abs, step), default=0)
                 if size < 1e-30:
-                    return [mp.mpf(0) if abs(v) < NEGLIGIBLE else v for v in x] if misfit < NEGLIGIBLE else None
+                    # A number that is tiny but has settled is not zero.
+                    floors = [min(NEGLIGIBLE, 1e3 * abs(s * change) + 1e-48) for s, change in zip(scales, step)]
+                    return [v * (abs(v) > floor) for v, floor in zip(x, floors)] if misfit < NEGLIGIBLE else None
                 best, stalled = (size, 0) if size < 0.95 * best else (best, stalled + 1)
                 if stalled > 4 or size > 1e6:
                     break

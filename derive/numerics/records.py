@@ -1,8 +1,9 @@
 """What the numerical stage finds. Numbers are mpmath's, good to 30 digits unless a field says otherwise."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any, Literal
 
 import sympy as sp
@@ -25,7 +26,7 @@ class SteadyState:
     state: tuple[Number, ...]  # a state that is zero is exactly 0
     support: tuple[sp.Symbol, ...]  # the states that are not zero
     admissible: bool  # whether it meets Model.assume
-    eigenvalues: tuple[Number, ...]  # rightmost first; of a delay model, only the rightmost characteristic roots
+    eigenvalues: tuple[Number, ...]  # rightmost first; of a delay model, some roots, and past the eighth in floats
     unstable: int | None  # how many have a positive real part, if that is known
     type: Type
 
@@ -122,3 +123,19 @@ class Scan:
     certified: bool  # True: there is no other point in the range. False: none other was found
     method: str  # plain text that can follow "by"
     notes: tuple[str, ...] = ()  # plain sentences on centres, continua and whatever else was left out
+
+    @property
+    def table(self) -> list[Regime]:
+        """The `regimes`, joined across the points that change neither the count nor the faces of the stable states."""
+
+        def row(regime: Regime) -> tuple[Any, ...]:
+            points = [point for point in regime.sample.points if point.admissible]
+            undecided = sum(not point.decided for point in points)
+            return len(points), undecided, [point.support for point in regime.stable], len(regime.sample.continua)
+
+        return [joined(list(group)) for _, group in groupby(self.regimes, row)]
+
+
+def joined(regimes: Sequence[Regime]) -> Regime:
+    """Neighbouring ranges as one, with the sample of the widest."""
+    return replace(max(regimes, key=lambda r: r.end - r.start), start=regimes[0].start, end=regimes[-1].end)

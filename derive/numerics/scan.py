@@ -17,7 +17,7 @@ from derive.numerics.equilibria import EXACT, find_equilibria
 from derive.numerics.family import Family
 from derive.numerics.newton import WORKING_DIGITS, same, sort_key
 from derive.numerics.portable.search import Floats
-from derive.numerics.records import Bifurcation, Number, Regime, Scan, SteadyStates
+from derive.numerics.records import Bifurcation, Number, Regime, Scan, SteadyStates, joined
 from derive.numerics.sweep import Sweep
 from derive.numerics.system import Point, System
 
@@ -51,7 +51,7 @@ def scan(
         return _tabulate(family, found, _classify(family, found), EXACT) if bounded else _unbounded(family, found)
 
 
-def table_seeds(result: Scan) -> list[Floats]:
+def _table_seeds(result: Scan) -> list[Floats]:
     """The equilibria in the table, each followed by its value of the parameter."""
     samples = [regime.sample for regime in result.regimes]
     return [np.array([*p.state, sample.values[result.parameter]], float) for sample in samples for p in sample.points]
@@ -76,7 +76,7 @@ def _swept(family: Family) -> Scan:
     for _ in range(_ROUNDS):
         result = _tabulate(family, sweep.found, _classify(family, sweep.found), SWEEP)
         crossings = sorted({float(point.value) for point in result.points if not (point.hopf or point.degenerate)})
-        if not sweep.explore(table_seeds(result) + [seed for v in crossings for seed in sweep.seeds_beside(v)]):
+        if not sweep.explore(_table_seeds(result) + [seed for v in crossings for seed in sweep.seeds_beside(v)]):
             break
     return result
 
@@ -129,7 +129,7 @@ def _merge(model: Model, cells: Sequence[Regime], values: Sequence[Number]) -> t
         if changed or any(same([cell.start], [value]) for value in values):
             groups.append([])
         groups[-1].append(cell)
-    return tuple(replace(max(g, key=lambda c: c.end - c.start), start=g[0].start, end=g[-1].end) for g in groups)
+    return tuple(map(joined, groups))
 
 
 def _notes(family: Family, sample: SteadyStates) -> list[str]:

@@ -12,6 +12,7 @@ from derive.numerics.records import Number, SteadyState, Type
 from derive.numerics.system import Point
 
 _ON_AXIS = 1e-22  # a real or imaginary part below this, relative to the largest root or to 1, is zero
+_SHARPENED = 8  # of the rightmost characteristic roots; so is any root close to the axis
 
 
 def steady_state(point: Point) -> SteadyState:
@@ -56,9 +57,11 @@ def _is_delayed(point: Point) -> bool:
 def _delay_roots(point: Point) -> list[Any]:
     guesses = characteristic_roots(point.matrices, [float(lag) for lag in point.delays], len(point.state) + 3).tolist()
     unit, found = 1 / float(max(point.delays)), []
-    for guess in guesses:
-        if guess.imag >= 0:
-            reach = 1e-6 * (abs(guess) + min(unit, 1))
+    for rank, guess in enumerate(guesses):
+        reach = 1e-6 * (abs(guess) + min(unit, 1))
+        if guess.imag >= 0 and rank > _SHARPENED and abs(guess.real) > 10 * reach:  # only its side matters
+            found += [acb(z) for z in {guess, guess.conjugate()}]
+        elif guess.imag >= 0:
             multiplicity = sum(abs(other - guess) < reach for other in guesses)
             root = _sharpen(point, guess, multiplicity, reach) or _sharpen(point, guess, 1, reach) or [acb(guess)]
             found += [root[0], root[0].conjugate()] if guess.imag else root

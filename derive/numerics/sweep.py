@@ -12,7 +12,7 @@ import numpy as np
 from flint import acb, arb_mat
 
 from derive.numerics.charts import Chart, charts
-from derive.numerics.continuation import Branch, add_branches
+from derive.numerics.continuation import Branch
 from derive.numerics.critical import Critical
 from derive.numerics.equilibria import SEARCH_LIMIT
 from derive.numerics.family import Family
@@ -63,7 +63,9 @@ class Sweep:
             if not self._is_known(seed):  # polishing removes the seeds that are only rounding errors
                 for point in self._solve(None, seed, [], 12):
                     exact = np.array([*point.state, seed[-1]], dtype=float)
-                    self._branches += add_branches(self.family, self._branches, [exact])
+                    if not any(branch.passes(exact) for branch in self._branches):
+                        branch = Branch(self.family, exact)
+                        self._branches += [branch] if len(branch.points) > 1 else []
         added = self._branches[known:]
         for branch in added:
             if not branch.complete:
@@ -85,19 +87,28 @@ class Sweep:
         return tried or any(branch.passes(seed) for branch in self._branches)
 
     def _find_cuts(self, branch: Branch) -> None:
-        edges = np.array([self.family.floats(point)[3] for point in branch.points])
+        def signs(point: Floats) -> Floats:
+            """The margins and divisors, and a number that changes sign where the Jacobian ceases to exist."""
+            _, matrices, _, edges = self.family.floats(point)
+            return np.append(edges, 1e-13 if np.isfinite(matrices).all() else -1e-13)
+
+        edges = np.array([signs(point) for point in branch.points])
         positions = [0.0, len(edges) - 1.0]
         for k, column in enumerate(edges.T):
             if column.any():
-                edge = partial(lambda k, s: self.family.floats(branch.at(s))[3][k], k)
+                edge = partial(lambda k, s: signs(branch.at(s))[k], k)
                 positions += zeros_along(edge, np.arange(len(edges), dtype=float), column)
         self.found.cuts += [mp.mpf(f"{branch.at(position)[-1]:.8g}") for position in positions]
 
     def _find_crossings(self, branch: Branch) -> None:
+        known: dict[tuple[object, ...], np.ndarray] = {}
+
         @cache
         def roots(position: float) -> np.ndarray:
             _, matrices, delays, _ = self.family.floats(branch.at(position))
-            return collocation_roots(matrices, delays) if np.isfinite(matrices).all() else np.zeros(0, complex)
+            if (key := (matrices.tobytes(), *delays)) not in known:  # a parameter often leaves a branch unchanged
+                known[key] = collocation_roots(matrices, delays) if np.isfinite(matrices).all() else np.zeros(0)
+            return known[key]
 
         def real_part(rank: int, position: float) -> float:
             return float(roots(position)[rank].real) if rank < len(roots(position)) else np.nan
@@ -154,7 +165,7 @@ def _seeds(chart: Chart, value: float) -> list[Floats]:
     """The equilibria of `chart`, with rounding errors removed from the states that symmetry makes zero."""
     states, model = chart.search(value)[:SEARCH_LIMIT], chart.model
     signed = np.array([bool(model.domain[x].start < 0) for x in model.states])
-    floors = 1e-13 + 1e-8 * signed * np.abs(states).max(axis=1, keepdims=True)
+    floors = signed * (1e-13 + 1e-8 * np.abs(states).max(axis=1, keepdims=True))
     return [np.append(state, value) for state in np.where(np.abs(states) < floors, 0, states)]
 
 

@@ -50,6 +50,11 @@ class System:
         return [self.model.steady(c.lhs - c.rhs if c.rel_op[0] != "<" else c.rhs - c.lhs) for c in self.model.assume]
 
     @cached_property
+    def walls(self) -> list[tuple[sp.Expr, str]]:
+        """For each end of a state's domain, what is positive inside, and the relation that it has with zero."""
+        return [(bound.gts - bound.lts, bound.rel_op) for bound in self.model.bounds(*self.model.states)]
+
+    @cached_property
     def divisors(self) -> list[sp.Expr]:
         """Model.denominators at a constant solution."""
         return [self.model.steady(divisor) for divisor in self.model.denominators]
@@ -69,7 +74,7 @@ class System:
         return Point(self, values, state)
 
     def floats(self, state: Sequence[float], parameters: Sequence[float]) -> tuple[Any, Any, list[float], Any]:
-        """The right-hand side, the stack of `jacobians`, the delays, and `margins` then `divisors`; NaN if undefined."""
+        """The right-hand side, the stack of `jacobians`, the delays, and `margins` then `divisors`; or NaN."""
         size, lags = len(state), len(self.model.delays)
         with np.errstate(all="ignore"):
             flat = np.array(self._compiled(*np.array([*state, *parameters])), dtype=float)
@@ -134,14 +139,11 @@ class Point:
     @property
     def in_domain(self) -> bool:
         """Whether the state lies in the domain and the right-hand side is defined there."""
-        model = self.system.model
         try:
             defined = bool(self.rhs) and not any(self._vanishes(divisor) for divisor in self.system.divisors)
         except ZeroDivisionError:
             return False
-        return defined and all(
-            self._meets(bound.gts - bound.lts, bound.rel_op) for bound in model.bounds(*model.states)
-        )
+        return defined and all(self._meets(*wall) for wall in self.system.walls)
 
     @property
     def admissible(self) -> bool:

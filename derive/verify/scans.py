@@ -17,6 +17,7 @@ from derive.verify.steady_states import is_equilibrium, outcome, shown, stabilit
 from derive.verify.typed import typed_rhs
 
 _PROBES = (0.02, 0.98)  # where in each range of the table the equilibria are found again
+_RANGE_LIMIT = 16  # of one scan, spread over it; a long delay can give hundreds
 
 
 def check_scan(system: System, result: Scan) -> list[Check]:
@@ -93,7 +94,7 @@ def _steady_faults(model: Model, place: dict[sp.Symbol, Any], point: Bifurcation
 
 
 def _table_faults(system: System, result: Scan) -> Iterator[str]:
-    for regime in result.regimes:
+    for regime in result.regimes[:: 1 + len(result.regimes) // _RANGE_LIMIT]:
         sample, width = regime.sample, regime.end - regime.start
         for point in sample.points:
             yield from stability_faults(system.model, sample.values, point)

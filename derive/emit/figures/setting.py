@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from functools import cached_property
+from itertools import count
 from types import ModuleType
 from typing import Any
 
@@ -13,10 +14,11 @@ from numpy.typing import NDArray
 from derive.algebra.evaluation import Evaluator, compile_floats
 from derive.model.model import Model
 from derive.numerics.portable.arrays import stack
-from derive.numerics.portable.integration import History, Trajectory
+from derive.numerics.portable.integration import History, Trajectory, integrate
 from derive.numerics.portable.search import Floats
 
-_RTOL = 1e-6  # of the runs: far below the width of a line
+_RTOL = 1e-5  # of the runs: far below the width of a line
+_MOST_CALLS = 40_000  # of the right-hand side, in one run
 _MOST_PERIODS = 80  # a run that is this long is not tried again
 _MOST_TURNS = 20  # of an orbit that is drawn
 
@@ -69,8 +71,15 @@ class Setting:
         return stack(values, states.shape[1:]).reshape(len(exprs), *states.shape[1:])
 
     def run(self, start: History, duration: float, samples: int = 1500) -> Trajectory:
-        """The solution from time 0, cut where it leaves the domain."""
-        run = self.module.simulate(start, np.linspace(0, duration, samples), self.p, _RTOL)
+        """The solution from time 0, cut where it leaves the domain or has cost too much."""
+        rhs, p, calls = self.module.rhs, self.p, count()
+
+        def field(y: Floats, *delayed: Floats) -> list[float]:
+            if next(calls) > _MOST_CALLS:
+                raise OverflowError("the run ends as it would at a pole")
+            return rhs(0.0, y, p, *delayed).tolist()
+
+        run = integrate(field, start, np.linspace(0, duration, samples), self.delays, _RTOL)
         slack = 1e-6 * np.abs(run.y).max(axis=1)
         inside = (np.abs(np.clip(run.y.T, self.floors, self.ceilings) - run.y.T) <= slack).all(axis=1)
         end = max(1, int(np.logical_and.accumulate(inside).sum()))
@@ -116,9 +125,9 @@ class Setting:
         return None
 
 
-def first_turns(run: Trajectory, count: int) -> Trajectory:
-    """The run, without what follows its first `count` turns."""
-    end = _peaks(run)[1][count:][:1].sum() or len(run.t)
+def first_turns(run: Trajectory, turns: int) -> Trajectory:
+    """The run, without what follows its first `turns`."""
+    end = _peaks(run)[1][turns:][:1].sum() or len(run.t)
     return Trajectory(run.t[:end], run.y[:, :end], run.complete)
 
 

@@ -1,19 +1,18 @@
 """The symbolic equilibria as code for `derive.numerics.portable.families`."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.steps import Let
 from derive.analysis.equilibrium import Equilibrium, Polynomial
+from derive.analysis.faces import faces
 from derive.emit.python.printer import identifiers
 from derive.emit.python.statements import Scope
+from derive.errors import TooLarge
 from derive.model.model import Model
 from derive.results import Results
-
-SEARCHED_STATES = 6  # with more states that can be absent, the faces are too many to search blindly
 
 
 @dataclass(frozen=True)
@@ -32,10 +31,11 @@ def family_code(results: Results, scope: Scope) -> list[FamilyCode] | None:
     """The families; or, if none was derived, the faces to search; or None if those are too many."""
     model = results.model
     if not results.equilibria:
-        choices = [(False, True) if model.domain[x].start == 0 else (True,) for x in model.states]
-        if sum(len(choice) > 1 for choice in choices) > SEARCHED_STATES:
+        try:
+            supports = [[k for k, x in enumerate(model.states) if x not in face.absent] for face in faces(model)]
+        except TooLarge:
             return None
-        return [FamilyCode("", "", tuple(k for k, on in enumerate(face) if on), (), {}) for face in product(*choices)]
+        return [FamilyCode("", "", tuple(support), (), {}) for support in supports]
     prefixes = identifiers(sp.Dummy(f"_{family.name}") for family in results.equilibria).values()
     return [_family(model, family, prefix, scope) for family, prefix in zip(results.equilibria, prefixes)]
 

@@ -5,7 +5,7 @@ import warnings
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -157,8 +157,12 @@ def _by_steps(
             return past(min(t, ends[0]))
         return pieces[min(bisect_left(ends, t), len(pieces)) - 1](t)
 
+    @lru_cache(1)  # the corrector asks for one time again and again
+    def lagged(t: float, known: int) -> list[Any]:
+        return [recall(t - delay) if delay else None for delay in delays]
+
     def delayed(t: float, y: NDArray[np.float64]) -> Any:
-        return rates(t, y, *[recall(t - delay) if delay else y for delay in delays])
+        return rates(t, y, *[y if state is None else state for state in lagged(t, len(pieces))])
 
     span = np.ptp(grid)
     longest = max(min(span, *filter(None, delays)), span / 200)

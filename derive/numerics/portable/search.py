@@ -22,12 +22,14 @@ def find_zeros(function: Callable[[Floats], ArrayLike], bounds: Sequence[tuple[f
     with np.errstate(all="ignore"):
         if len(bounds) > 1:
             return _zeros_in_box(values, bounds)
-        grid = np.unique(_spread(np.linspace(-12, 14, 5201), np.array([[-1], [1]]), *bounds[0]))
+        exponents = np.append(np.arange(-48.0, -12), np.linspace(-12, 14, 5201))
+        grid = np.unique(_spread(exponents, np.array([[-1], [1]]), *bounds[0]))
         grid = grid[(bounds[0][0] < grid) & (grid < bounds[0][1])]
         if np.isinf(bounds[0]).all():
             grid = np.union1d(grid[np.abs(grid) > 1e-6], [0.0])
-        grid = grid[_above_noise(grid, values(grid[None])[0])]
-        found = zeros_along(lambda x: float(values(np.array([[x]]))[0, 0]), grid, values(grid[None])[0])
+        first = values(grid[None])[0]
+        clear = _above_noise(grid, first)
+        found = zeros_along(lambda x: float(values(np.array([[x]]))[0, 0]), grid[clear], first[clear])
         points = np.array([sorted(found)])
         table = values(points)
         spread = np.abs(values(points + 1e-6 * np.abs(points)) - table)
@@ -117,7 +119,7 @@ def _above_noise(grid: Floats, values: Floats) -> NDArray[np.bool_]:
 def _zeros_in_box(function: Callable[[Floats], Floats], bounds: Sequence[tuple[float, float]]) -> Floats:
     """Start on every scale, and then again among the zeros found, for as long as that finds more."""
     size, rng = len(bounds), np.random.default_rng(0)
-    count = 150 * min(size, 6)
+    count = min(150 * size, 24_000 // size**2 + 40)
     reach = rng.choice([1.0, 2.0, 6.0], count)
     exponents = reach * (rng.uniform(-1, 1, count) + rng.uniform(-0.7, 0.7, (size, count)))
     starts = np.array([_spread(row, rng.choice([-1.0, 1.0], count), *ends) for row, ends in zip(exponents, bounds)])
@@ -135,13 +137,14 @@ def _zeros_in_box(function: Callable[[Floats], Floats], bounds: Sequence[tuple[f
 
 def _newton(function: Callable[[Floats], Floats], x: Floats, low: Floats, high: Floats) -> Floats:
     """The limits of damped Gauss-Newton iterations from the columns of `x`, one in each row."""
-    size, found, multiple = len(x), [], []
-    for _ in range(60):
+    size, found, multiple = len(x), [], [x.T[:0]]
+    nudges = 1e-7 * np.eye(size, size + 1, 1)[:, :, None]  # the point itself, then a step in each unknown
+    for _ in range(60 if x.size else 0):
         scale = np.minimum(np.minimum(x - low, high - x), np.abs(x) + 1e-3)
-        values = function(x)
-        slopes = [(function(x + 1e-7 * scale * unit[:, None]) - values) / 1e-7 for unit in np.eye(size)]
-        norms = np.abs(slopes).max(axis=0) + 1e-300
-        matrix, residual = (np.array(slopes) / norms).T, (values / norms).T[:, :, None]
+        table = function((x[:, None] + nudges * scale[:, None]).reshape(size, -1)).reshape(-1, size + 1, x.shape[1])
+        values, slopes = table[:, 0], (table[:, 1:] - table[:, :1]) / 1e-7
+        norms = np.abs(slopes).max(axis=1) + 1e-300
+        matrix, residual = np.moveaxis(slopes / norms[:, None], 2, 0), (values / norms).T[:, :, None]
         usable = np.isfinite(matrix).all(axis=(1, 2)) & np.isfinite(residual).all(axis=(1, 2))
         usable &= matrix.any(axis=2).all(axis=1) | (x == 0).all(axis=0)
         matrix, residual, x, scale = matrix[usable], residual[usable], x[:, usable], scale[:, usable]
@@ -153,7 +156,7 @@ def _newton(function: Callable[[Floats], Floats], x: Floats, low: Floats, high: 
         moderate = (scale[:, solved].min(axis=0) > 1e-6) & (np.abs(x[:, solved]).max(axis=0) < 1e6)
         found.append(x[:, solved].T[regular])
         multiple.append(x[:, solved].T[~regular & moderate])  # the rest are on their way to a bound or to infinity
-        x = x[:, ~settled & (scale.min(axis=0) > 1e-13) & (np.abs(x).max(axis=0) < 1e15)]
+        x = x[:, ~settled & (scale.min(axis=0) > 1e-25) & (np.abs(x).max(axis=0) < 1e15)]
         if not x.size:
             break
     return np.vstack([*found, _distinct_rows(np.vstack(multiple), 1e-2)])

@@ -1,6 +1,7 @@
 """Characteristic roots of the linear delay system x'(t) = A0 x(t) + A1 x(t - tau1) + ... + Ak x(t - tauk)."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -39,38 +40,47 @@ def collocation_roots(matrices: ArrayLike, delays: Sequence[float]) -> NDArray[n
     if not acting.any():
         return _rightmost_first(np.linalg.eigvals(stack.sum(axis=0)))
     present, lagged, span = stack[~acting].sum(axis=0), stack[acting], lags[acting].max()
-    remembered = np.eye(size)[lagged.any(axis=(0, 1))]  # picks the states that need a history
-    degree = 12 + int(0.7 * span * frequency_bound(present, lagged))
-    if size + degree * len(remembered) > LARGEST_COLLOCATION:
+    remembered = np.flatnonzero(lagged.any(axis=(0, 1)))  # the states that need a history
+    degree, count = 12 + int(0.7 * span * frequency_bound(present, lagged, 3 / span)), len(remembered)
+    if size + degree * count > LARGEST_COLLOCATION:
         raise OverflowError("the delays are too long for the characteristic roots to be resolved")
 
-    nodes = span * (np.cos(np.pi * np.arange(degree + 1) / degree) - 1) / 2
+    nodes, weights, derivative = _mesh(degree)
+    system = np.zeros((size + degree * count,) * 2)
+    system[:size, :size] = present
+    for matrix, lag in zip(lagged, lags[acting]):
+        gaps = -lag / span - nodes
+        basis = weights / gaps if gaps.all() else 1.0 * (gaps == 0)
+        basis /= basis.sum()
+        system[:size, :size] += basis[0] * matrix
+        system[:size, size:] += (basis[1:, None] * matrix[:, None, remembered]).reshape(size, -1)
+    for k, state in enumerate(remembered, size):
+        system[k::count, state], system[k::count, k::count] = derivative[1:, 0] / span, derivative[1:, 1:] / span
+    return _rightmost_first(np.linalg.eigvals(system))
+
+
+@lru_cache(32)
+def _mesh(degree: int) -> tuple[NDArray[np.float64], ...]:
+    """Chebyshev's nodes from 0 to -1, their barycentric weights, and the matrix that differentiates on them."""
+    nodes = (np.cos(np.pi * np.arange(degree + 1) / degree) - 1) / 2
     weights = (-1.0) ** np.arange(degree + 1)
     weights[[0, -1]] /= 2
     derivative = weights / weights[:, None] / (nodes[:, None] - nodes + np.eye(degree + 1))
-    derivative -= np.diag(derivative.sum(axis=1))
-
-    top = np.hstack([present, np.zeros((size, degree * len(remembered)))])
-    for matrix, lag in zip(lagged, lags[acting]):
-        gaps = -lag - nodes
-        basis = weights / gaps if gaps.all() else 1.0 * (gaps == 0)
-        basis /= basis.sum()
-        top += np.hstack([basis[0] * matrix, np.kron(basis[1:], matrix @ remembered.T)])
-    history = [np.kron(derivative[1:, :1], remembered), np.kron(derivative[1:, 1:], np.eye(len(remembered)))]
-    return _rightmost_first(np.linalg.eigvals(np.vstack([top, np.hstack(history)])))
+    return nodes, weights, derivative - np.diag(derivative.sum(axis=1))
 
 
-def frequency_bound(present: NDArray[np.float64], lagged: NDArray[np.float64]) -> float:
+def frequency_bound(present: NDArray[np.float64], lagged: NDArray[np.float64], enough: float) -> float:
     """A bound on |Im z| for the roots with Re z >= 0, whatever the delays and the units of the states.
 
     An eigenvector v has |z - a_ii| |v_i| <= (M |v|)_i, where M sums the moduli of all other coefficients. So the
-    spectral radius of M, with row i divided by the least possible |z - a_ii|, is at least 1.
+    spectral radius of M, with row i divided by the least possible |z - a_ii|, is at least 1. A bound below `enough` is
+    not sharpened.
     """
     decay = np.maximum(-np.diag(present), 0)
     coupling = np.abs(present - np.diag(np.diag(present))) + np.abs(lagged).sum(axis=0)
     largest = float(np.abs(np.linalg.eigvals(coupling)).max())
-    if largest == 0:
-        return 0.0
+    if largest < enough:
+        return largest
     trials = largest * 0.7 ** np.arange(24)
     radii = np.abs(np.linalg.eigvals(coupling / np.hypot(trials[:, None], decay)[:, :, None])).max(axis=1)
     return float(trials[radii < 1].min(initial=largest))
