@@ -39,7 +39,7 @@ WORK = {
     "medium": (120, 40),
     "deviations": (120, 30),
     "sums": (1, 1),
-    "deep": (400, 130),
+    "deep": (240, 100),
 }  # in all, and between two splits
 DEVIATION_LIMIT = 2
 

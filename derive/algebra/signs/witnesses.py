@@ -82,13 +82,17 @@ class Finder:
         return seen
 
     def _hinted(self, extra: Formula) -> Point | None:
-        """The first hint that is an answer as it stands."""
-        whole = (hint for hint in self.hints if all(isinstance(hint.get(s), sp.Rational) for s in self._symbols))
-        for hint in whole:
-            point = {symbol: hint.get(symbol) for symbol in (*self._symbols, *symbols_of(extra))}
-            is_exact = all(isinstance(x, sp.Rational) for x in point.values())
-            if is_exact and ExactPoint(point).truth(join(True, [extra, self.formula])):
-                return point
+        """The first complete hint that is an answer as it stands, or once it is put on the equations."""
+        symbols, formula = dict.fromkeys((*self._symbols, *symbols_of(extra))), join(True, [extra, self.formula])
+        for hint in self.hints:
+            if all(isinstance(hint.get(symbol), sp.Rational) for symbol in symbols):
+                stated = {symbol: hint[symbol] for symbol in symbols}
+                has_equations = any(atom.signs == ZERO for atom in atoms(formula))
+                charts = (region.landing for _ in range(has_equations) for region in self._regions(extra))
+                landed = (chart.exact([stated.get(g, sp.S.One) for g in chart.generators]) for chart in charts)
+                for point in chain([stated], landed):
+                    if point is not None and ExactPoint(point).truth(formula):
+                        return point
         return None
 
     def _regions(self, extra: Formula, stored: bool = False) -> list[Region]:

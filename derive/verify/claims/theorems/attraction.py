@@ -1,6 +1,6 @@
 """Statements about where all solutions end: global stability and uniform persistence."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -28,6 +28,8 @@ from derive.verify.claims.theorems.spectrum import hurwitz, of_type
 from derive.verify.claims.theorems.statement import Statement
 from derive.verify.claims.theorems.wording import joined, known_form
 from derive.verify.claims.verdict import Finding
+
+Admits = Callable[[Point], bool]
 
 UNINVADED = "a search for an equilibrium on the boundary that cannot be invaded"
 TURNS = 12  # periods of the linearisation in which an orbit must come round
@@ -84,7 +86,8 @@ def judge_attraction(statement: Statement, hypotheses: Hypotheses) -> Finding:
     searched = hypotheses.assuming(*interior, *[renamed(c, at_rest) for c in (*everywhere, *ultimately)])
     admits = partial(_admits, statement, scene, everywhere, ultimately)
 
-    if found := _unstable(statement, searched, admits):
+    found = _unstable(statement, searched, admits)
+    if found := found or _encircled(searched, admits, len(scene.setting.hints)):
         return _with_caveat(found, ultimately)
     candidate = None if statement.lyapunov is None else moving.resolve(statement.lyapunov)
     proof = prove_globally_stable(model, [*premises(scene), *everywhere], support, candidate)
@@ -92,11 +95,11 @@ def judge_attraction(statement: Statement, hypotheses: Hypotheses) -> Finding:
     if result.outcome == "confirmed":
         return result
     conclusion = Attracts(tuple(stars(model, support).values()), support)
-    found = _encircled(searched, admits) or attacked(searched, conclusion, admits)
+    found = _encircled(searched, admits, SAMPLES) or attacked(searched, conclusion, admits)
     return _with_caveat(found, ultimately) if found else replace(result, tried=(*result.tried, SIMULATION))
 
 
-def _unstable(statement: Statement, hypotheses: Hypotheses, admits: "partial[bool]") -> Finding | None:
+def _unstable(statement: Statement, hypotheses: Hypotheses, admits: Admits) -> Finding | None:
     """With a growing mode, the solutions that approach the equilibrium fill no open set."""
     scene = hypotheses.scene
     if statement.staying and scene.setting.moving and any(c.has(*scene.model.states) for c in scene.given):
@@ -112,20 +115,23 @@ def _unstable(statement: Statement, hypotheses: Hypotheses, admits: "partial[boo
     return None
 
 
-def _encircled(hypotheses: Hypotheses, admits: "partial[bool]") -> Finding | None:
-    """In the plane, an orbit that comes round farther out can never reach the equilibrium inside it."""
+def _encircled(hypotheses: Hypotheses, admits: Admits, count: int) -> Finding | None:
+    """In the plane, an orbit that comes round farther out can never reach the equilibrium inside it.
+
+    Nor can the cycle or the second equilibrium that it comes from, which lies within the loop and so stays there.
+    """
     scene, model = hypotheses.scene, hypotheses.scene.model
     if model.delays or len(model.states) != 2 or scene.setting.support != model.states:
         return None
-    for point in hypotheses.points(SAMPLES):
+    for point in hypotheses.points(count):
         sample = specimen(scene, point)
         centre = np.array([sample.floats[model.starred(x)] for x in model.states])
-        for gain in (1.1, 1.5, 2.0, 4.0):
+        for gain in (1.5, 2.0, 1.1, 4.0):
             start = centre * (1, gain)
             if (height := _next_pass(sample, centre, start)) > start[1] * (1 + OUTWARDS) > centre[1] and admits(point):
                 reason = (
-                    f"In a simulation at the point below, the solution from ({start[0]:.5g}, {start[1]:.5g}) turns "
-                    f"round the equilibrium and passes above its start, at {height:.5g}. It cannot cross itself, so "
+                    f"In a simulation at the point below, the solution from ({start[0]:.4g}, {start[1]:.4g}) turns "
+                    f"round the equilibrium and passes above its start, at {height:.4g}. It cannot cross itself, so "
                     "it never approaches the equilibrium."
                 )
                 return Finding("refuted", "computation", reason=(reason,), witness=hypotheses.witness(point))
@@ -161,8 +167,11 @@ def _admits(
         inside = Context([renamed(edge, sample.values) for edge in sample.edges])
         if not all(inside.holds(renamed(condition, sample.values), "thorough") for condition in everywhere):
             return False
-    orbits = sample.orbits(SAMPLES // 2) if ultimately else ()
-    return all(not o.left and (sample.depth(ultimately, o.y[:, len(o.t) // 2 :]) > 0).all() for o in orbits)
+    if not ultimately:
+        return True
+    orbits = [orbit for orbit in sample.orbits(SAMPLES // 2) if not (orbit.left and statement.staying)]
+    settled = (not o.left and (sample.depth(ultimately, o.y[:, len(o.t) // 2 :]) > 0).all() for o in orbits)
+    return bool(orbits) and all(settled)
 
 
 def _with_caveat(found: Finding, ultimately: list[Boolean]) -> Finding:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.calculus import differentiate
 from derive.algebra.signs import Context, Point
 from derive.analysis.theorems.conclusions import Bounded
 from derive.analysis.theorems.conditions import is_strict, less, renamed, signed
@@ -57,7 +58,7 @@ def _beyond(statement: Statement, scene: Scene) -> Finding | None:
 
 
 def _runaway(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
-    """Parameters, an invariant face and a linear W with W' >= GROWTH*W wherever W > 0 on it."""
+    """Parameters, an invariant face and a state, difference or product W with W' >= GROWTH*W wherever W > 0 on it."""
     scene, model = hypotheses.scene, hypotheses.scene.model
     if (statement.staying and region(scene)) or len(model.states) > MOST_STATES:
         return None
@@ -66,8 +67,8 @@ def _runaway(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
     for absent, rates in _faces(scene):
         zeros = {s: sp.S.Zero for s in model.arguments if model.steady(s) in absent}
         face = Context([signed(s, 1, False) for s in model.arguments if s not in zeros])
-        for total in (*rates, *(x - y for x, y in permutations(rates, 2))):
-            rate = total.xreplace(rates)
+        for total in (*rates, *(x - y for x, y in permutations(rates, 2)), *(x * y for x, y in combinations(rates, 2))):
+            rate = sp.Add(*[differentiate(total, x) * f for x, f in rates.items()])
             point = hypotheses.prover.counterexample(_stalls(model, total, rate))
             if point is None:
                 continue

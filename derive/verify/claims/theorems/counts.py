@@ -88,7 +88,7 @@ def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
     wanted = least if converse else most + 1
     steered = counter.crowded(hypotheses, wanted) if 0 < wanted <= 3 else iter(())
     undecided = open_after("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
-    return counterexample(hypotheses.points(SAMPLES)) or counterexample(steered) or undecided
+    return counterexample(steered) or counterexample(hypotheses.points(SAMPLES)) or undecided
 
 
 def _equilibria(scene: Scene) -> _Counter:

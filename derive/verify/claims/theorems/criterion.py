@@ -9,9 +9,12 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.calculus import differentiate
 from derive.algebra.compact import size
+from derive.algebra.polynomials import is_zero
 from derive.algebra.signs import Effort, Point, holds_at
-from derive.analysis.theorems.conditions import renamed
+from derive.analysis.theorems.conditions import is_strict, margin, renamed, signed
+from derive.verify.claims import linear
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.theorems.hypotheses import Hypotheses
 from derive.verify.claims.theorems.linearised import Linearised
@@ -153,8 +156,26 @@ def _unproved(hypotheses: Hypotheses, criterion: Criterion) -> Iterator[Boolean]
         if hypotheses.light.holds(full) or (full != goal and outline.proves(goal)):
             continue
         sketch = outline.translate(criterion.printed[goal]) if goal in criterion.printed and outline.at else None
-        if not ((sketch is not None and outline.proves(sketch)) or hypotheses.prover.holds(full)):
+        if (sketch is not None and outline.proves(sketch)) or hypotheses.prover.holds(full):
+            continue
+        if not (goal in criterion.printed and _is_definite(hypotheses, full)):
             yield full
+
+
+def _is_definite(hypotheses: Hypotheses, goal: Boolean) -> bool:
+    """Whether an inequality is a quadratic form in some of the claims' own real symbols, and passes Sylvester's test."""
+    free = [s for s, span in hypotheses.scene.setting.symbols.items() if span == sp.Reals and goal.has(s)]
+    if len(free) < 2 or not isinstance(goal, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+        return False
+    form = margin(goal)
+    vector = [s for s in free if differentiate(differentiate(form, s), s) != 0]
+    hessian = sp.ImmutableMatrix([[differentiate(differentiate(form, s), t) for t in vector] for s in vector])
+    column = sp.ImmutableMatrix(vector)
+    if not vector or hessian.has(*vector) or not is_zero((column.T * hessian * column)[0] - 2 * form):
+        return False
+    tests = [linear.determinant(hessian[:k, :k]) for k in range(1, len(vector) + 1)]
+    tests += [column.dot(column)] if is_strict(goal) else []
+    return all(hypotheses.prover.holds(signed(test), "thorough") for test in tests)
 
 
 def _linearised(hypotheses: Hypotheses) -> Linearised | None:

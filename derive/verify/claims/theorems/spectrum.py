@@ -46,11 +46,15 @@ def of_type(word: str, at: Linearised) -> Criterion:
         fault = "At the point below, not every eigenvalue has a positive real part."
         sufficient = tuple(map(signed, right))
         necessary = dict.fromkeys(sufficient, (fault,))
-    else:
+    elif word == "unstable":
         sufficient, necessary = (_some_negative(left),), {_some_negative(left, strict=False): _DECAYS}
-    if word == "saddle":
-        sufficient += (_some_negative(right),)
-        necessary[_some_negative(right, strict=False)] = ("At the point below, the equilibrium is a source.",)
+    else:
+        is_exact = all(len(p) <= 2 for p in at.polynomials)  # a larger block may have a zero test and such a root
+        sufficient = (_some_negative(left), _some_negative(right))
+        necessary = {
+            _some_negative(tests, is_exact): (f"At the point below, no eigenvalue has a {side} real part.",)
+            for tests, side in ((left, "positive"), (right, "negative"))
+        }
     found = Criterion(HURWITZ, sufficient, necessary, at.names, coefficients_of(at), _stable_where(at, left))
     is_critical = word in ("stable", "unstable") and any(isinstance(c, sp.Eq) for c in at.scene.given)
     return (_with_zero_root(word, at, found) if is_critical and not at.model.delays else None) or found
