@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 from derive.analysis.equilibria import equilibria
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import Face, faces
-from derive.analysis.theorems.conditions import closed, renamed, signed, zero
+from derive.analysis.theorems.conditions import closed, less, renamed, signed, zero
 from derive.analysis.theorems.premises import Premises
 from derive.analysis.theorems.theorem import NoProof
 from derive.model.model import Model
@@ -62,6 +62,16 @@ def at_other(premises: Premises, face: Face) -> tuple[Premises, dict[sp.Symbol, 
     values = {x: sp.S.Zero if x in face.absent else model.fresh(f"{x.name}_tilde") for x in model.states}
     inside = admissibility(closure(model), [x for x in values if values[x] != 0], [*map(closed, premises.region.walls)])
     return _anchored(premises, values, [*inside, *map(zero, face.equations)]), values
+
+
+def is_vacant(premises: Premises, face: Face, ceilings: Mapping[sp.Symbol, sp.Expr] | None = None) -> bool:
+    """Whether `face` is shown to have no equilibrium in the closed region, and below `ceilings`."""
+    try:
+        there, values = at_other(premises, face)
+    except NoProof:
+        return True
+    below = [less(values[x], top, False) for x, top in (ceilings or {}).items() if x in face.present]
+    return (there.assuming(*below) if ceilings is not None else there.quick).proves(sp.false)
 
 
 def at_support(premises: Premises, support: Collection[sp.Symbol]) -> Premises:

@@ -179,7 +179,7 @@ def _balanced(writers: Sequence[Compactor], poly: Poly, strict: bool) -> Boolean
     gains = ring.context.from_dict({powers: c for powers, c in poly.terms() if c > 0})
     sides = [writers[0].fraction((side, ring.one)) if side != 0 else sp.S.Zero for side in (gains - poly, gains)]
     forms = (_sides(signed(writer.fraction((poly, ring.one)), 1, strict)) for writer in writers)
-    by_monomial, by_term = less(*sides, strict=strict), next(forms)
+    by_monomial, by_term = less(sides[0], sides[1], strict), next(forms)
     if 0 in by_term.args:
         by_term = min([by_term, *forms], key=lambda form: 0 in form.args)
     return by_term if size(by_term) < 0.8 * size(by_monomial) else by_monomial

@@ -68,9 +68,9 @@ def dulac(
         tests.append(Divergence((x, y), multiplier, sp.Add(*collected(region, slopes))))
         if sign := inner.quick.sign(tests[-1].value):
             return replace(inner, region=premises.region), replace(tests[-1], sign=sign)
-    for prey, predator in ((x, y), (y, x)) if centre and len(clear) == 2 else ():
+    for prey, predator, star in ((x, y, centre[x]), (y, x, centre[y])) if centre and len(clear) == 2 else ():
         with suppress(NoProof):
-            found, test = _fitted(inner, prey, predator, centre[prey])
+            found, test = _fitted(inner, prey, predator, star)
             return replace(found, region=premises.region), test
     for test in tests:
         for scale in dict.fromkeys([*reversed(clear), sp.Mul(*clear), sp.S.One]):

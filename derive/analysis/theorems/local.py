@@ -72,6 +72,11 @@ def _exact(premises: Premises, linear: Linearisation) -> Theorem:
             return premises.conclude("stability", family.name, Unstable(point), argument, definitions=())
         (always if sign else left).append(condition)
     forms = [_short_form(premises, family, condition) for condition in left]
+    if None in forms:
+        forms = [
+            form if form is None or form == c or size(form) <= WRITTEN_OUT // 6 else None
+            for c, form in zip(left, forms)
+        ]
     named = [condition for condition, form in zip(left, forms) if form is None]
     cases = premises.cases([form for form in forms if form is not None])
     if not cases:

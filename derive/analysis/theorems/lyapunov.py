@@ -10,8 +10,8 @@ from sympy.logic.boolalg import Boolean
 from sympy.utilities.iterables import connected_components
 
 from derive.algebra.calculus import differentiate
-from derive.algebra.compact import compact, shortened
-from derive.algebra.steps import Let
+from derive.algebra.compact import compact, shortened, size
+from derive.algebra.steps import Let, inline
 from derive.analysis.faces import on_face
 from derive.analysis.naming import free_stems, numbered
 from derive.analysis.theorems.anchors import stars
@@ -29,6 +29,7 @@ from derive.analysis.theorems.suprema import multiple
 from derive.analysis.theorems.theorem import NoProof, Theorem
 
 MOST_STATES = 8
+SHORT_FORM = 24  # symbols; a longer quadratic form has names for its coefficients
 
 
 def lyapunov_stability(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theorem:
@@ -155,6 +156,8 @@ def _prove(premises: Premises, weights: Weights, terms: Deviations, name: str, g
         premises = premises.needing(signed(rates[x], -1, x in strict), "the function falls with each absent state")
     majorant = sp.Add(*[shortened(rate, model.values) * x for x, rate in rates.items()])
     argument = replace(argument, majorant=majorant, pinned=(*pinned, *strict), estimates=tuple(estimates), given=given)
+    if not estimates and (len(names) == 1 or size(inline(argument.form, argument.coefficients)) <= SHORT_FORM):
+        argument = replace(argument, form=inline(argument.form, argument.coefficients), coefficients=())
     return _conclude(premises, argument, terms, name)
 
 

@@ -15,7 +15,7 @@ from sympy.utilities.iterables import strongly_connected_components
 
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import Face, on_face, per_capita
-from derive.analysis.theorems.anchors import at_other, closed_faces, closed_families, sole_formula
+from derive.analysis.theorems.anchors import at_other, closed_faces, closed_families, is_vacant, sole_formula
 from derive.analysis.theorems.arguments import Invasions, Repulsion
 from derive.analysis.theorems.boundedness import dissipative
 from derive.analysis.theorems.conclusions import Persistent
@@ -85,6 +85,8 @@ def _repel(
     listed = []
     for face in closed_faces(premises.model):
         if set(group) <= set(face.absent) and not any(set(other) <= set(face.absent) for other in before):
+            if is_vacant(premises, face):
+                continue
             rates = growth(premises.region, group, face.absent)
             for condition in [*(rates.sound if len(group) > 1 else []), invades(rates)]:
                 premises = _at_each(premises, face, condition, families, "each face repels")
@@ -99,10 +101,7 @@ def _at_each(
     premises: Premises, face: Face, condition: Boolean, families: Sequence[Equilibrium], purpose: str
 ) -> Premises:
     """Premises under which `condition` holds at every equilibrium that `face` has in the closed region."""
-    try:
-        there, values = at_other(premises, face)
-    except NoProof:
-        return premises
+    there, values = at_other(premises, face)
     goal = renamed(condition, values)
     if there.quick.proves(goal):
         return premises

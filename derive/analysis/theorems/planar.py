@@ -12,11 +12,11 @@ import sympy as sp
 from derive.algebra.calculus import differentiate
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import Face
-from derive.analysis.theorems.anchors import at_other, closed_faces, closed_families, sole_formula, stars
+from derive.analysis.theorems.anchors import closed_faces, closed_families, is_vacant, sole_formula, stars
 from derive.analysis.theorems.arguments import Planar
 from derive.analysis.theorems.boundedness import dissipative
 from derive.analysis.theorems.conclusions import Attracts
-from derive.analysis.theorems.conditions import less, renamed, signed
+from derive.analysis.theorems.conditions import renamed, signed
 from derive.analysis.theorems.dulac import dulac
 from derive.analysis.theorems.flows import extinguishable
 from derive.analysis.theorems.invariance import confine
@@ -84,12 +84,7 @@ def _none(
     premises: Premises, face: Face, limits: dict[sp.Symbol, sp.Expr], families: Sequence[Equilibrium]
 ) -> Premises:
     """An equilibrium is within the `limits` of all solutions, which helps to show that there is none."""
-    try:
-        there, values = at_other(premises, face)
-    except NoProof:
-        return premises
     tops = {x: top.args[-1] if isinstance(top, sp.Max) and top.args[0] == 0 else top for x, top in limits.items()}
-    below = [less(values[x], tops[x], False) for x in face.present if x in tops and not tops[x].has(sp.Max, sp.Min)]
-    if there.assuming(*below).proves(sp.false):
+    if is_vacant(premises, face, {x: top for x, top in tops.items() if not top.has(sp.Max, sp.Min)}):
         return premises
     return premises.providing(Proviso(face_name(face, families), face, most=0), "there is no other equilibrium")

@@ -27,7 +27,10 @@ def count_theorems(premises: Premises, family: Equilibrium) -> Iterator[Finding]
         yield odd
         return
     even = attempt("existence", family.name, lambda: _by_ends(interval(), 0))
-    yield from [found for found in (odd, even) if isinstance(found, Theorem)] or [odd]
+    if isinstance(odd, Theorem) or not isinstance(even, Theorem):
+        yield odd
+    if isinstance(even, Theorem):
+        yield even
     is_open = isinstance(odd, Theorem) and odd.conclusion != Count(family.support, 1, 1, True)
     if is_open and isinstance(unique := attempt("existence", family.name, lambda: _unique(interval())), Theorem):
         yield unique

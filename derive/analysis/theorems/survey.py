@@ -30,11 +30,14 @@ MOST_FAMILIES = 16
 MOST_POWER = 24
 LONGEST_RATE = 120  # symbols in one equation
 
+_LARGE = "the equations are too long, or of too high a degree"
+
 
 def bounds(model: Model, families: Families, linearisations: Sequence[Linearisation]) -> tuple[Finding, ...]:
     """Positivity, invariant regions and boundedness."""
     premises = premises_of(model)
-    return (*invariance_theorems(premises), *boundedness_theorems(premises))
+    limits = [Unproved("boundedness", "", _LARGE)] if _is_large(model) else boundedness_theorems(premises)
+    return (*invariance_theorems(premises), *limits)
 
 
 def existence(model: Model, families: Families, linearisations: Sequence[Linearisation]) -> tuple[Finding, ...]:
@@ -57,6 +60,8 @@ def persistence(model: Model, families: Families, linearisations: Sequence[Linea
     """Invasion rates and reproduction numbers, then uniform persistence."""
     if model.delays or any(model.domain[x].start < 0 for x in model.states):
         return ()
+    if _is_large(model):
+        return (Unproved("persistence", "", _LARGE),)
     rates = _for_each("invasion", model, families, partial(invasion_theorems, siblings=families))
     return (*rates, attempt("persistence", "", lambda: persistent(premises_of(model), families)))
 
@@ -87,7 +92,7 @@ def _for_each(
     if len(families) > MOST_FAMILIES:
         return (Unproved(topic, "", f"there are more than {MOST_FAMILIES} families of equilibria"),)
     if _is_large(model):
-        return (Unproved(topic, "", "the equations are too long, or of too high a degree"),)
+        return (Unproved(topic, "", _LARGE),)
     base = premises_of(model)
     chosen = [f for f in families if not f.is_continuum and (topic == "existence" or not is_impossible(base, f))]
     return tuple(found for family in chosen for found in find(base, family))

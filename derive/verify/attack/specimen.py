@@ -65,6 +65,7 @@ class Bench:
         self.model = model
         self.system = system or System(model, derivatives(model))
         self._found: dict[tuple[sp.Expr, ...], SteadyStates] = {}
+        self._failure: TooLarge | None = None
         self.runs: dict[tuple[float, ...], Trajectory] = {}
 
     @cached_property
@@ -75,9 +76,15 @@ class Bench:
     def equilibria(self, values: Mapping[sp.Symbol, sp.Expr]) -> SteadyStates:
         """All equilibria at `values`, of which irrational ones are rounded to 40 digits."""
         key = tuple(values[p] for p in self.model.parameters)
+        if self._failure:
+            raise self._failure
         if key not in self._found:
             exact = [v if v.is_Rational else sp.Rational(str(v.evalf(40))) for v in key]
-            self._found[key] = find_equilibria(self.system, dict(zip(self.model.parameters, exact)))
+            try:
+                self._found[key] = find_equilibria(self.system, dict(zip(self.model.parameters, exact)))
+            except TooLarge as limit:
+                self._failure = None if self._found else limit  # a model that is too large stays so
+                raise
         return self._found[key]
 
 
@@ -121,7 +128,7 @@ class Specimen:
 
     def jacobian(self, state: Sequence[Any]) -> Array:
         """The derivative of the equations as typed, by complex steps; NaN where two steps disagree, as for x**1.01."""
-        count, steps = len(state), np.repeat([1e-140, 1e-70], len(state))
+        count, steps = len(state), np.repeat([2.0**-460, 2.0**-230], len(state))  # these round alike
         moved = np.array(state, dtype=float)[:, None] + 1j * steps * np.tile(np.eye(count), 2)
         fine, coarse = np.split(self.field(moved).imag / steps, 2, axis=1)
         return np.where(abs(fine - coarse) <= CLEAR * abs(coarse) + 1e-30, fine, np.nan)
@@ -162,7 +169,7 @@ class Specimen:
         sizes = [max((abs(float(p.state[k])) for p in self.equilibria), default=0) for k in range(len(model.states))]
         states = np.array([size or max(sizes) or 1 for size in sizes])[:, None]
         states = states * 10 ** rng.uniform(-decades, decades / 2, (len(sizes), count))
-        for row, domain in zip(states, map(model.domain.get, model.states)):
+        for row, domain in zip(states, [model.domain[x] for x in model.states]):
             if domain.start.is_finite and domain.end.is_finite:
                 row[:] = rng.uniform(float(domain.start), float(domain.end), count)
             elif domain.start < 0:
