@@ -52,7 +52,7 @@ class Branch:
 
     def _follow(self, start: Floats, direction: Floats) -> tuple[list[Floats], bool]:
         """The points after `start`, and whether they close a loop."""
-        points, length = [start], STEP / 4
+        points, length, reach = [start], STEP / 4, STEP * self._scale(start)[-1]
         while length > 1e-11:
             here = points[-1]
             if len(points) > STEP_LIMIT:
@@ -65,14 +65,10 @@ class Branch:
                 length /= 3
                 continue
             point, direction = taken
-            bend = (STEP * self._scale(start)[-1]) ** 2  # a loop closes only where the parameter is back at its start
             points.append(point)
             self._peak, length = np.maximum(self._peak, np.abs(point[:-1])), min(1.6 * length, STEP)
-            if (
-                len(points) > 8
-                and (here[-1] - start[-1]) * (point[-1] - start[-1]) <= bend
-                and self._meets(np.array(points[-2:]), start)
-            ):
+            is_back = (here[-1] - start[-1]) * (point[-1] - start[-1]) <= reach**2
+            if len(points) > 8 and is_back and self._meets(np.array(points[-2:]), start):
                 return points[1:], True
         return points[1:], False
 

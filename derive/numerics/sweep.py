@@ -96,7 +96,7 @@ class Sweep:
         positions = [0.0, len(edges) - 1.0]
         for k, column in enumerate(edges.T):
             if column.any():
-                edge = partial(lambda k, s: signs(branch.at(s))[k], k)
+                edge = partial(lambda k, s: float(signs(branch.at(s))[k]), k)
                 positions += zeros_along(edge, np.arange(len(edges), dtype=float), column)
         self.found.cuts += [mp.mpf(f"{branch.at(position)[-1]:.8g}") for position in positions]
 

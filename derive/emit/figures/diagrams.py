@@ -21,6 +21,7 @@ _BRANCHES: dict[tuple[bool, bool], dict[str, Any]] = {  # by whether they are ad
     (False, False): {"label": "inadmissible", "color": PALE, "linewidth": 2.2, "linestyle": (0, (1.6, 1)), "zorder": 1},
     (False, True): {"label": "inadmissible", "color": PALE, "linewidth": 2.2, "zorder": 1},
 }
+_MARK: dict[str, Any] = {"mfc": "white", "markersize": 4, "markeredgewidth": 1.1, "zorder": 5, "clip_on": False}
 _POINTS = {
     "fold": ("F", "fold", "D"),
     "transcritical": ("T", "transcritical", "s"),
@@ -35,7 +36,7 @@ def draw_diagram(canvas: Canvas, figure: Figure, results: Results, module: Modul
     assert scan is not None
     sweep, (low, high) = Sweep(results, module, scan), map(float, scan.range)
     branches, cycles = list(sweep.branches()), list(sweep.oscillations())
-    row = panels(canvas, 1, len(figure.states), 1.7 if len(figure.states) == 3 else 2.1)
+    row = panels(canvas, 1, len(figure.states), 1.6 if len(figure.states) == 3 else 1.8)
     for axes, state in zip(row, figure.states):
         k = model.states.index(state)
         _branches(axes, scan, branches, k)
@@ -58,7 +59,7 @@ def _branches(axes: Axes, scan: Scan, branches: Sequence[Branch], state: int) ->
     """One broken line for each style."""
     neutral = any(not point.decided for regime in scan.regimes for point in regime.sample.points)
     for (admissible, stable), style in _BRANCHES.items():
-        pieces = []
+        pieces: list[Any] = []
         for branch in branches:
             chosen = (branch.admissible == admissible) & (branch.stable == stable) & ~np.isnan(branch.states[state])
             if chosen.sum() > 1:
@@ -84,7 +85,6 @@ def _points(axes: Axes, scan: Scan, state: int) -> None:
     for point in scan.points:
         letter, name, marker = _POINTS[point.kind]
         place = float(point.value), float(point.state[state])
-        look = {"markerfacecolor": "white", "markersize": 4, "markeredgewidth": 1.1, "zorder": 5, "clip_on": False}
-        axes.plot(*place, marker, label=f"{letter}: {name}", color=GREEN if point.admissible else "0.6", **look)
+        axes.plot(*place, marker, label=f"{letter}: {name}", color=GREEN if point.admissible else "0.6", **_MARK)
         labels.append((letter, place))
     label_points(axes, labels, 8)

@@ -30,7 +30,7 @@ def draw_dynamics(canvas: Canvas, figure: Figure, results: Results, setting: Set
     turns = 2 if figure.kind == "space" else 5
     runs = [setting.run(first, duration, 2000), *(first_turns(setting.run(start, duration), turns) for start in others)]
     limits = choose_limits(setting, runs)
-    portrait, series = panels(canvas, 1, 2, 2.15, solid=figure.kind == "space")
+    portrait, series = panels(canvas, 1, 2, 1.8, solid=figure.kind == "space")
     names = [symbol(model, x) for x in figure.states]
     if figure.kind == "line":
         _rate_curve(portrait, setting, limits[0], names[0])
@@ -82,9 +82,11 @@ def _orbits(axes: Any, orbits: Sequence[Floats], limits: Sequence[tuple[float, f
     if len(limits) == 3:
         axes.computed_zorder = False
         axes.view_init(22, -58)
-        axes.tick_params(pad=-2, labelsize=8)
+        axes.set_box_aspect((4, 4, 2.8), zoom=1.08)
+        axes.tick_params(pad=-3, labelsize=8)
+        axes.tick_params("z", pad=0)
         for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
-            axis.labelpad = -4
+            axis.labelpad = -6
             axis.set_pane_color("white")
 
 

@@ -62,7 +62,7 @@ def panels(figure: Figure, rows: int, columns: int, height: float, solid: bool =
 
     The margins are fixed, since a layout engine would draw everything twice.
     """
-    left, right, below, above, strip = 0.56, 0.15, 0.42, 0.2, 0.26
+    left, right, below, above, strip = 0.56, 0.15, 0.38, 0.2, 0.2
     cell, total = WIDTH / columns, strip + rows * (below + height + above)
     figure.set_size_inches(WIDTH, total)
     found = []

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
 
-def find_zeros(function: Callable[[Floats], ArrayLike], bounds: Sequence[tuple[float, float]]) -> Floats:
+def find_zeros(function: Callable[[Floats], Any], bounds: Sequence[tuple[float, float]]) -> Floats:
     """The zeros found strictly inside the box `bounds`, one in each row. A bound may be infinite.
 
     `function` maps an array with a row for each unknown, and a column for each point, to one with a row for each
@@ -17,7 +18,7 @@ def find_zeros(function: Callable[[Floats], ArrayLike], bounds: Sequence[tuple[f
     """
 
     def values(points: Floats) -> Floats:
-        return np.array([row + 0 * points[0] for row in function(points)], dtype=float)  # type: ignore[union-attr]
+        return np.array([row + 0 * points[0] for row in function(points)], dtype=float)
 
     with np.errstate(all="ignore"):
         if len(bounds) > 1:

@@ -60,7 +60,7 @@ def collocation_roots(matrices: ArrayLike, delays: Sequence[float]) -> NDArray[n
 
 
 @lru_cache(32)
-def _mesh(degree: int) -> tuple[NDArray[np.float64], ...]:
+def _mesh(degree: int) -> tuple[NDArray[np.floating], ...]:
     """Chebyshev's nodes from 0 to -1, their barycentric weights, and the matrix that differentiates on them."""
     nodes = (np.cos(np.pi * np.arange(degree + 1) / degree) - 1) / 2
     weights = (-1.0) ** np.arange(degree + 1)
