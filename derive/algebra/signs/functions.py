@@ -97,7 +97,7 @@ def true_at(formula: Formula) -> Formula:
 
 
 def as_goal(formula: Formula) -> tuple[Formula, Formula]:
-    """A goal, and what may be supposed in proving it: `formula` is false exactly where this holds and the goal fails."""
+    """A goal and what may be supposed in proving it. `formula` is false just where that holds and the goal fails."""
     failure, defined = guarded(negation(formula))
     return negation(failure), defined
 

@@ -85,7 +85,7 @@ class Procedure:
         return None if model is None else self.finder.near(ALWAYS, model, False)
 
     def is_empty(self) -> bool:
-        """Whether the cheaper proofs show that the hypotheses never hold. None is tried if a draw seems to meet them."""
+        """Whether the cheaper proofs show that the hypotheses never hold. None is tried if a draw seems to fit."""
         if self.finder.seems_to_fail(NEVER):
             return False
         found = _proved(self.quick_proof(NEVER)) or next(filter(None, self._thorough(NEVER, False, False)), None)

@@ -23,9 +23,10 @@ from derive.verify.claims.theorems.criterion import Criterion, failures
 from derive.verify.claims.theorems.delays import with_delay
 from derive.verify.claims.theorems.hypotheses import Hypotheses, rescened
 from derive.verify.claims.theorems.linearised import Linearised
+from derive.verify.claims.theorems.regions import escape
 from derive.verify.claims.theorems.solutions import SAMPLES, SIMULATION, attacked, premises, proved, region, specimen
 from derive.verify.claims.theorems.spectrum import hurwitz, of_type
-from derive.verify.claims.theorems.statement import Statement
+from derive.verify.claims.theorems.statement import Statement, conjuncts
 from derive.verify.claims.theorems.wording import joined, known_form
 from derive.verify.claims.verdict import Finding
 
@@ -40,7 +41,8 @@ def judge_persistent(statement: Statement, hypotheses: Hypotheses) -> Finding:
     """Proved by invasion rates on the boundary, and refuted by an equilibrium there that cannot be invaded."""
     scene = hypotheses.scene
     each = Persistent(tuple((x,) for x in scene.model.states))
-    if found := next(_uninvaded(scene), None):
+    positive = [signed(x) for x in scene.model.states]
+    if found := next(_uninvaded(scene), None) or (not statement.staying and escape(scene, positive, "quick")):
         return found
     proof = prove_persistent(scene.model, premises(scene))
     result = proved(proof, statement, "the invasion rates on the boundary")
@@ -52,8 +54,16 @@ def judge_persistent(statement: Statement, hypotheses: Hypotheses) -> Finding:
 def _uninvaded(scene: Scene) -> Iterator[Finding]:
     """If every mode of the absent states decays, the equilibrium's stable manifold holds positive solutions."""
     model = scene.model
+    positive = {sp.Gt(x, 0).canonical for x in model.states}  # true of the solutions, and not of their limit
+    given = tuple(
+        c
+        for whole in scene.setting.given
+        for c in conjuncts(whole)
+        if not (c.is_Relational and c.canonical in positive)
+    )
     for support in dict.fromkeys(family.support for family in scene.context.results.equilibria):
-        there, absent = rescened(scene, support=support), [k for k, x in enumerate(model.states) if x not in support]
+        there = rescened(scene, support=support, given=given)
+        absent = [k for k, x in enumerate(model.states) if x not in support]
         if not absent or any(model.domain[model.states[k]].start != 0 for k in absent):
             continue
         with suppress(Unavailable):

@@ -76,7 +76,7 @@ def generically(hypotheses: Hypotheses, criterion: Criterion) -> Finding:
 
 
 def at_some_value(word: str, hypotheses: Hypotheses, parameter: sp.Symbol) -> Finding:
-    """With no critical value stated, a refutation is a point from which no value of `parameter` gives a critical root."""
+    """With no critical value stated, a refutation is a point from which no value of `parameter` is critical."""
     scene = hypotheses.scene
     for point in hypotheses.points(SAMPLES):
         others = {p: point[p] for p in scene.model.parameters if p != parameter}

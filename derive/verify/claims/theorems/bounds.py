@@ -73,7 +73,7 @@ def _runaway(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
             if point is None:
                 continue
             values: Point = {s: x for s, x in point.items() if s not in model.arguments}
-            inflows = [f.xreplace(values).xreplace({x: 0}) for x, f in rates.items()]
+            inflows = [f.xreplace(values).xreplace({x: sp.S.Zero}) for x, f in rates.items()]
             divisors = [scene.here(divisor).xreplace(zeros | values) for divisor in model.denominators]
             is_closed = all(face.sign(d) for d in divisors) and all(face.holds(signed(f, 1, False)) for f in inflows)
             if is_closed and face.assuming(signed(total)).holds(less(GROWTH * total, rate.xreplace(values), False)):

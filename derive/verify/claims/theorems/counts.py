@@ -12,24 +12,23 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.roots import real_roots
 from derive.algebra.signs import Point
 from derive.analysis.theorems.conditions import less, renamed, signed
-from derive.analysis.theorems.proofs import prove_count
-from derive.analysis.theorems.theorem import Theorem
 from derive.errors import TooLarge
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.formulas.values import shown
 from derive.verify.claims.quantities import polynomial
 from derive.verify.claims.scene import Scene
+from derive.verify.claims.theorems import members
 from derive.verify.claims.theorems.criterion import always, of_conditions
 from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.members import MANY
 from derive.verify.claims.theorems.outline import Outline
-from derive.verify.claims.theorems.solutions import bench, premises
+from derive.verify.claims.theorems.solutions import bench
 from derive.verify.claims.theorems.spectrum import discriminant
 from derive.verify.claims.theorems.statement import Statement
 from derive.verify.claims.theorems.wording import EMPTY, open_after, proved_by, sides
 from derive.verify.claims.verdict import Finding, Text
 
 SAMPLES = 30
-MANY = 1_000  # stands for no upper limit
 
 _ON_PARAMETERS = "The conditions on a count of equilibria must be on the parameters alone."
 
@@ -38,12 +37,12 @@ Listed = tuple[tuple[Text, sp.Expr], ...]  # one labelled number for each thing 
 
 @dataclass(frozen=True)
 class _Counter:
-    """`listed` gives the things at a point, or None if it cannot be sure of them. `proof` names a method, or is empty."""
+    """`listed` gives the things at a point, or None if it is not sure of them. `proof` names a method, or is empty."""
 
     noun: str
     listed: Callable[[Point], Listed | None]
     proof: Callable[[Hypotheses, int, int], str]
-    crowded: Callable[[Hypotheses, int], Iterator[Point]]  # points that are likely to have this many
+    crowded: Callable[[Hypotheses, int], Hypotheses]  # that there are this many
 
 
 def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
@@ -86,7 +85,8 @@ def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
     if method := next(filter(None, methods), ""):
         return proved_by(method)
     wanted = least if converse else most + 1
-    steered = counter.crowded(hypotheses, wanted) if 0 < wanted <= 3 else iter(())
+    crowds = counter.crowded(hypotheses, wanted).points(4) if 0 < wanted <= 3 else ()
+    steered = ({s: x for s, x in point.items() if not s.name.startswith("_")} for point in crowds)
     undecided = open_after("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
     return counterexample(steered) or counterexample(hypotheses.points(SAMPLES)) or undecided
 
@@ -106,42 +106,7 @@ def _equilibria(scene: Scene) -> _Counter:
         values = tuple((("one has ", model.starred(model.states[first])), shown(p.state[first])) for p in kept)
         return values if found.certified and not found.continua else None
 
-    def proof(hypotheses: Hypotheses, least: int, most: int) -> str:
-        if most == 0 and Hypotheses(scene, hypotheses.more).prover.holds(sp.false):
-            return "the signs in the equilibrium's equations"
-        if len(scene.families) != 1:
-            return ""
-        (family,) = scene.families
-        if not family.unknowns:
-            nonzero = [sp.Ne(e, 0, evaluate=False) for e in family.nonzero]
-            inside = [c for c in scene.conditions if c.has(*model.states)]
-            values = {x: scene.here(family.at(x)) for x in model.states}
-            goals = [renamed(scene.resolve(c), values) for c in (*nonzero, *family.conditions, *inside)]
-            goals = goals if least else goals[: len(nonzero)]
-            is_sole = least <= 1 <= most and all(hypotheses.prover.holds(goal, "thorough") for goal in goals)
-            return "the signs of its coordinates" if is_sole else ""
-        given = premises(scene, hypotheses.more, anchored=False)
-        found = prove_count(model, given, family, least, most, _turning_points(scene) if least > 1 else [])
-        return "the signs of its polynomial" if isinstance(found, Theorem) else ""
-
-    def crowded(hypotheses: Hypotheses, number: int) -> Iterator[Point]:
-        copies = [{x: sp.Symbol(f"_{x}_{k}") for x in support} for k in range(number)]
-        one = [c for c in scene.hypotheses if c.has(*support)]
-        apart = [less(a[x], b[x]) for a, b in pairwise(copies) for x in support[:1]]
-        wider = hypotheses.assuming(*[renamed(c, copy) for copy in copies for c in one], *apart)
-        return ({s: x for s, x in point.items() if not s.name.startswith("_")} for point in wider.points(4))
-
-    return _Counter("such equilibria", listed, proof, crowded)
-
-
-def _turning_points(scene: Scene) -> list[sp.Expr]:
-    """Those of a quadratic or a cubic."""
-    found = scene.families[0].polynomial
-    c = found.explicit if found else ()
-    if len(c) != 4:
-        return [-c[1] / (2 * c[0])] if len(c) == 3 else []
-    root = sp.sqrt(c[1] ** 2 - 3 * c[0] * c[2])
-    return [(-c[1] + side * root) / (3 * c[0]) for side in (1, -1)]
+    return _Counter("such equilibria", listed, members.prove_number, members.crowded)
 
 
 def _roots(statement: Statement, scene: Scene) -> _Counter:
@@ -163,13 +128,12 @@ def _roots(statement: Statement, scene: Scene) -> _Counter:
         )
         return "Descartes' rule of signs" if is_proved else ""
 
-    def crowded(hypotheses: Hypotheses, number: int) -> Iterator[Point]:
+    def crowded(hypotheses: Hypotheses, number: int) -> Hypotheses:
         places = [sp.Symbol(f"_root{k}") for k in range(number)]
         heights = [sp.Add(*[c * z**k for k, c in enumerate(reversed(values))]) for z in places]
         order = [less(a, b) for a, b in pairwise([sp.S.Zero, *places])]
         alternating = [signed(height * values[-1], (-1) ** k) for k, height in enumerate(heights, 1)]
-        points = hypotheses.assuming(*order, *alternating).points(4)
-        return ({s: x for s, x in point.items() if s not in places} for point in points)
+        return hypotheses.assuming(*order, *alternating)
 
     return _Counter("positive roots", listed, proof, crowded)
 

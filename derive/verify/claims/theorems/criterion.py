@@ -26,6 +26,11 @@ from derive.verify.claims.verdict import Finding, Text
 EFFORTS: tuple[Effort, ...] = ("quick", "thorough")
 SHORT = 40  # symbols of a test that is quicker to prove as it stands than in outline
 
+_BORDERLINE = (
+    "It is proved except where the test does not decide, as when a root lies on the imaginary axis. "
+    'To leave that case out of a claim of stability, say "linearly stable".'
+)
+
 
 @dataclass(frozen=True)
 class Criterion:
@@ -114,6 +119,8 @@ def only_if(hypotheses: Hypotheses, criterion: Criterion, conditions: tuple[Bool
                 return replace(found, reason=(*found.reason, ", although the conclusion holds."))
         if all(weak.prover.holds(goal, effort) for goal in stated.necessary):
             return proved_by(criterion.method)
+    if criterion.sufficient is not None and all(strong.prover.holds(goal, "thorough") for goal in stated.necessary):
+        return Finding("undecided", reason=(_BORDERLINE,), tried=(criterion.method,))
     return open_after(criterion.method)
 
 
@@ -163,7 +170,7 @@ def _unproved(hypotheses: Hypotheses, criterion: Criterion) -> Iterator[Boolean]
 
 
 def _is_definite(hypotheses: Hypotheses, goal: Boolean) -> bool:
-    """Whether an inequality is a quadratic form in some of the claims' own real symbols, and passes Sylvester's test."""
+    """Whether an inequality is a quadratic form in the claims' own real symbols that passes Sylvester's test."""
     free = [s for s, span in hypotheses.scene.setting.symbols.items() if span == sp.Reals and goal.has(s)]
     if len(free) < 2 or not isinstance(goal, sp.Lt | sp.Le | sp.Gt | sp.Ge):
         return False

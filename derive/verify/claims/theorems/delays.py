@@ -67,6 +67,13 @@ class _Block:
         coupling = [e for k, e in enumerate(first) if k % (first.rows + 1)] + [e for part in delayed for e in part]
         return sp.And(*[signed(entry, 1, False) for entry in coupling])
 
+    @property
+    def dominant(self) -> Boolean:
+        """That in each row the undelayed diagonal entry outweighs all others, so that no root is on the right."""
+        first, *delayed = self.parts
+        rows = ([*first[k, :k], *first[k, k + 1 :], *(e for m in delayed for e in m[k, :])] for k in range(first.rows))
+        return sp.And(*[signed(first[k, k] + sp.Add(*map(sp.Abs, row)), -1) for k, row in enumerate(rows)])
+
     def beyond(self, side: int) -> Boolean:
         """That the block is stable without delay, and its lag is above (1) or below (-1) the first critical one."""
         if not self.is_timed:
@@ -79,13 +86,19 @@ class _Block:
         return sp.And(sp.Or(*[signed(test, -1) for test in self.undelayed]), sp.Or(self.single, self.uncrossed))
 
 
-def with_delay(word: str, at: Linearised) -> Criterion:
-    """The criterion for "stable" or "unstable", at any delay that the hypotheses allow."""
-    if word not in ("stable", "unstable"):
+def with_delay(word: str, at: Linearised, timed: bool = False) -> Criterion:
+    """The criterion for "stable" or "unstable", at any delay that the hypotheses allow.
+
+    The first critical delay enters the sufficient tests if `timed`, or if the hypotheses leave only some delays.
+    """
+    if word not in ("stable", "linearly stable", "unstable"):
         raise Unavailable("With a delay there are infinitely many roots, so only stable and unstable are judged.")
-    blocks, is_bounded = _blocks(at), _speaks_of_delay(at)
+    blocks, is_bounded = _blocks(at), timed or _speaks_of_delay(at)
     stable = [signed(test) for p in at.polynomials for test in hurwitz(p)]
-    stable += [sp.Or(b.cooperative, b.uncrossed, b.beyond(-1) if is_bounded else sp.false) for b in blocks]
+    stable += [
+        sp.Or(b.cooperative, b.uncrossed if b.h else b.dominant, b.beyond(-1) if is_bounded else sp.false)
+        for b in blocks
+    ]
     plain = [test for p, parts in zip(at.polynomials, at.blocks) if not any(map(any, parts[1:])) for test in hurwitz(p)]
     everywhere = [signed(test, -1) for test in (*(p[-1] for p in at.polynomials), *plain)]
     everywhere += [block.stays_unstable for block in blocks if block.undelayed[1:]]

@@ -74,7 +74,11 @@ def _criterion(statement: Statement, hypotheses: Hypotheses) -> Criterion:
         return delays.at_switch(word, at)
     if word in BIFURCATIONS:
         return bifurcations.of_kind(word, hypotheses, statement.parameter)
-    return (delays.with_delay if at.is_delayed else of_type)(word, at)
+    return (
+        delays.with_delay(word, at, bool(statement.necessary or statement.possible))
+        if at.is_delayed
+        else of_type(word, at)
+    )
 
 
 THEOREM = Kind("theorem", MARKS, tuple(OPTIONS), read, judge)

@@ -6,7 +6,7 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.calculus import differentiate
 from derive.algebra.polynomials import Ring, irreducible_factors
 from derive.algebra.signs import Effort
-from derive.analysis.theorems.conditions import is_strict, margin, signed, zero
+from derive.analysis.theorems.conditions import closed, is_strict, margin, signed, zero
 from derive.analysis.theorems.proofs import prove_invariant
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.scene import Scene
@@ -43,21 +43,24 @@ def judge_invariant(statement: Statement, hypotheses: Hypotheses) -> Finding:
         walls = [signed(x, 1, statement.word == "positive") for x in scene.model.states]
     if not all(wall.has(*scene.model.states) for wall in walls):
         raise Unavailable("Each inequality of an invariant region must hold a state.")
-    if found := _exit(hypotheses, walls, "quick"):
+    if found := escape(scene, walls, "quick"):
         return found
-    result = proved(prove_invariant(scene.model, premises(scene), walls), statement, "the flow on each wall")
-    return result if result.outcome == "confirmed" else _exit(hypotheses, walls, "thorough") or result
+    within = Hypotheses(scene, in_parameters=True).assuming(*scene.model.bounds(*scene.model.states))
+    within = within.assuming(*map(closed, walls))
+    distant = [edge for edge in region(scene) if within.prover.holds(signed(margin(scene.resolve(edge))))]
+    result = proved(prove_invariant(scene.model, premises(scene), walls), statement, "the flow on each wall", distant)
+    return result if result.outcome == "confirmed" else escape(scene, walls, "thorough") or result
 
 
-def _exit(hypotheses: Hypotheses, walls: list[Boolean], effort: Effort) -> Finding | None:
+def escape(scene: Scene, walls: list[Boolean], effort: Effort) -> Finding | None:
     """A constant history that is strictly inside every other wall, and moves outwards through one."""
-    scene, model = hypotheses.scene, hypotheses.scene.model
+    model = scene.model
     edges = [scene.resolve(edge) for edge in (*model.bounds(*model.states), *region(scene))]
     for wall in walls:
         depth = margin(wall)
         rate = scene.here(sp.Add(*[differentiate(depth, x) * f for x, f in zip(model.states, model.steady_rhs)]))
         inside = [signed(margin(other)) for other in (*walls, *edges) if margin(other) != depth]
-        on_wall = hypotheses.assuming(zero(depth), *inside)
+        on_wall = Hypotheses(scene, in_parameters=True).assuming(zero(depth), *inside)
         if (point := on_wall.prover.counterexample(signed(rate, 1, False), effort)) is not None:
             start = "solutions that start near it" if is_strict(wall) else "the solution that starts there"
             reason = (f"At the point below, the flow takes {start} out of ", wall)

@@ -26,9 +26,8 @@ _DECAYS = ("At the point below, every eigenvalue has a negative real part.",)
 
 def of_type(word: str, at: Linearised) -> Criterion:
     """The criterion for one of statement.TYPES, with the lags set to zero."""
-    if " " in word:
-        first, second = word.split()
-        return of_type(first, at) & of_type(second, at)
+    if word.startswith("stable "):
+        return of_type("linearly stable", at) & of_type(word.split()[1], at)
     left = [test for coefficients in at.polynomials for test in hurwitz(coefficients)]
     right = [test for p in at.polynomials for test in hurwitz([(-1) ** k * c for k, c in enumerate(p, 1)])]
     sufficient: tuple[Boolean, ...]
@@ -42,9 +41,10 @@ def of_type(word: str, at: Linearised) -> Criterion:
         return Criterion("the discriminant", sufficient, dict.fromkeys(sufficient, (fault,)), at.names, values)
     if word == "stable":
         sufficient, necessary = tuple(map(signed, left)), {signed(test, 1, False): _GROWS for test in left}
-    elif word == "source":
-        fault = "At the point below, not every eigenvalue has a positive real part."
-        sufficient = tuple(map(signed, right))
+    elif word in ("linearly stable", "source"):
+        tests, side = (right, "positive") if word == "source" else (left, "negative")
+        fault = f"At the point below, not every eigenvalue has a {side} real part."
+        sufficient = tuple(map(signed, tests))
         necessary = dict.fromkeys(sufficient, (fault,))
     elif word == "unstable":
         sufficient, necessary = (_some_negative(left),), {_some_negative(left, strict=False): _DECAYS}

@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 from derive.model.spelling import suggestion
 from derive.verify.claims.table import Table
 
-TYPES = ("stable", "unstable", "saddle", "source", "node", "focus", "stable node", "stable focus")
+TYPES = ("stable", "linearly stable", "unstable", "saddle", "source", "node", "focus", "stable node", "stable focus")
 SWITCHES = ("stable below the critical delay", "unstable above the critical delay")
 BIFURCATIONS = ("transcritical", "pitchfork", "saddle-node", "hopf")
 CYCLES = ("cycles above", "cycles below", "stable cycles", "unstable cycles", "growing period", "falling period")

@@ -1,0 +1,101 @@
+"""Proofs of how many equilibria with the scene's nonzero states there are, under hypotheses on the parameters."""
+
+from itertools import combinations, pairwise
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.polynomials import Ring, irreducible_factors
+from derive.analysis.equilibrium import Equilibrium
+from derive.analysis.theorems.conditions import less, renamed, signed
+from derive.analysis.theorems.proofs import prove_count
+from derive.analysis.theorems.theorem import Theorem
+from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.solutions import premises
+
+MANY = 1_000  # stands for no upper limit
+MOST_COPIES = 4
+
+Member = dict[sp.Symbol, sp.Expr]  # the states of one equilibrium, in the parameters
+
+
+def prove_number(hypotheses: Hypotheses, least: int, most: int) -> str:
+    """The method by which the number is proved to lie from `least` to `most`, or nothing."""
+    scene = hypotheses.scene
+    if most == 0 and Hypotheses(scene, hypotheses.more).prover.holds(sp.false):
+        return "the signs in the equilibrium's equations"
+    if len(scene.families) == 1 and (family := scene.families[0]).unknowns and _is_generic(hypotheses, family):
+        given, separators = premises(scene, hypotheses.more, anchored=False), _turning_points(family, least)
+        if isinstance(prove_count(scene.model, given, family, least, most, separators), Theorem):
+            return "the signs of its polynomial"
+    if _at_least(hypotheses, least) and (most >= MANY or _at_most(hypotheses, most)):
+        return "the signs of the coordinates"
+    return ""
+
+
+def crowded(hypotheses: Hypotheses, number: int) -> Hypotheses:
+    """That there are `number` different equilibria, whose states have names that begin with an underscore."""
+    scene = hypotheses.scene
+    support = scene.setting.support or ()
+    copies: list[Member] = [{x: sp.Symbol(f"_{x}_{k}") for x in support} for k in range(number)]
+    one = [condition for condition in scene.hypotheses if condition not in hypotheses.conditions]
+    apart = [less(a[x], b[x], strict=len(support) == 1) for a, b in pairwise(copies) for x in support[:1]]
+    apart += [_differ(a, b) for a, b in combinations(copies, 2) if len(support) != 1]
+    return hypotheses.assuming(*[renamed(c, copy) for copy in copies for c in one], *apart)
+
+
+def _is_generic(hypotheses: Hypotheses, family: Equilibrium) -> bool:
+    """Whether no factor in the parameters alone can vanish, of an equation or of what was divided by to solve them."""
+    scene = hypotheses.scene
+    exprs = [*scene.balance, *map(scene.here, family.nonzero)]
+    ring = Ring(exprs)
+    factors = dict.fromkeys(ring.expression(f) for expr in exprs for f in irreducible_factors(ring.numerator(expr)))
+    tests = (sp.Ne(factor, 0, evaluate=False) for factor in factors if not factor.has(*scene.model.states))
+    return all(hypotheses.prover.holds(test, "thorough") for test in tests)
+
+
+def _at_most(hypotheses: Hypotheses, most: int) -> bool:
+    return most < MOST_COPIES and crowded(hypotheses, most + 1).is_empty
+
+
+def _at_least(hypotheses: Hypotheses, least: int) -> bool:
+    """Whether so many of the closed forms are always defined, admissible and different."""
+    scene, kept = hypotheses.scene, []
+    inside = [c for c in scene.conditions if c.has(*scene.model.states)]
+
+    def holds(goal: Boolean) -> bool:
+        return hypotheses.prover.holds(goal, "thorough")
+
+    for family in scene.families if least else ():
+        roots = [{family.unknowns[0]: root} for root in family.radicals] if family.unknowns else [{}]
+        for root in roots:
+            member = {x: scene.here(family.at(x).xreplace(root)) for x in family.support}
+            nonzero = (sp.Ne(e, 0, evaluate=False) for e in family.nonzero)
+            goals = [renamed(scene.resolve(c), member) for c in (*nonzero, *family.conditions, *inside)]
+            needs = _defined(sp.Tuple(*member.values(), *[f.xreplace(member) for f in scene.balance]))
+            if all(map(holds, (*needs, *goals, *(_differ(member, other) for other in kept)))):
+                kept.append(member)
+    return len(kept) >= least
+
+
+def _defined(exprs: sp.Tuple) -> list[Boolean]:
+    """That no divisor is zero, and that every root and logarithm is of a positive number."""
+    parts = sorted(exprs.atoms(sp.Pow, sp.log), key=sp.default_sort_key)
+    partial = [part for part in parts if not (part.is_Pow and part.exp.is_Integer and part.exp > 0)]
+    return [
+        sp.Ne(part.base, 0, evaluate=False) if part.is_Pow and part.exp.is_Integer else signed(part.args[0])
+        for part in partial
+    ]
+
+
+def _differ(a: Member, b: Member) -> Boolean:
+    return sp.Or(*[sp.Ne(a[x], b[x], evaluate=False) for x in a])
+
+
+def _turning_points(family: Equilibrium, least: int) -> list[sp.Expr]:
+    """Those of a quadratic or a cubic, if the signs at the ends cannot show `least` roots."""
+    c = family.polynomial.explicit if family.polynomial and least > 1 else ()
+    if len(c) != 4:
+        return [-c[1] / (2 * c[0])] if len(c) == 3 else []
+    root = sp.sqrt(c[1] ** 2 - 3 * c[0] * c[2])
+    return [(-c[1] + side * root) / (3 * c[0]) for side in (1, -1)]
