@@ -38,10 +38,10 @@ class _Plain(StrPrinter):
 def claim_entry(verdict: Verdict) -> dict[str, Any]:
     """An item of the list "claims". A confirmed claim has its reason, and any other the findings that decide it."""
     entry: dict[str, Any] = {"id": verdict.id, "verdict": verdict.outcome, "evidence": verdict.evidence}
-    entry |= _if_set(where=verdict.where, empty=verdict.empty, changes_conclusion=verdict.changes_conclusion)
+    entry |= if_set(where=verdict.where, empty=verdict.empty, changes_conclusion=verdict.changes_conclusion)
     if verdict.outcome == "confirmed":
         reasons = dict.fromkeys(plain(found.reason) for found in verdict.findings)
-        return entry | _if_set(reason=" ".join(reasons).strip())
+        return entry | if_set(reason=" ".join(reasons).strip())
     return entry | {"findings": [_finding(found) for found in verdict.deciding]}
 
 
@@ -52,13 +52,14 @@ def plain(text: Text) -> str:
 
 
 def _finding(found: Finding) -> dict[str, Any]:
-    entry = _if_set(label=found.label, stated=plain(found.statement), correct=plain(found.correct))
-    entry |= _if_set(diagnosis=plain(found.diagnosis), reason=plain(found.reason), tried=found.tried)
+    entry = if_set(label=found.label, stated=plain(found.statement), correct=plain(found.correct))
+    entry |= if_set(diagnosis=plain(found.diagnosis), reason=plain(found.reason), tried=found.tried)
     if witness := found.witness:
         point = {str(symbol): plain((value,)) for symbol, value in witness.point.items()}
-        entry["witness"] = _if_set(point=point, values=[[plain(label), plain((x,))] for label, x in witness.values])
+        entry["witness"] = if_set(point=point, values=[[plain(label), plain((x,))] for label, x in witness.values])
     return entry
 
 
-def _if_set(**fields: Any) -> dict[str, Any]:
+def if_set(**fields: Any) -> dict[str, Any]:
+    """The fields that are not empty."""
     return {name: value for name, value in fields.items() if value}

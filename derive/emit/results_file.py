@@ -5,6 +5,7 @@ from typing import Any
 
 import mpmath as mp
 
+from derive.emit.claim_entry import claim_entry, if_set
 from derive.numerics.records import Bifurcation, Scan, SteadyState
 from derive.results import Results
 
@@ -30,13 +31,10 @@ def render_results(results: Results) -> str:
         "bifurcations": [bifurcation_entry(point) for scan in results.scans for point in scan.points],
         "scans": [_scan(scan) for scan in results.scans],
         "checks": [
-            {"name": check.name, "passed": check.passed, "method": check.method} | _if_set(detail=check.detail)
+            {"name": check.name, "passed": check.passed, "method": check.method} | if_set(detail=check.detail)
             for check in results.checks
         ],
-        "claims": [
-            {"id": verdict.id, "verdict": verdict.outcome, "evidence": verdict.evidence} | _if_set(empty=verdict.empty)
-            for verdict in results.verdicts
-        ],
+        "claims": [claim_entry(verdict) for verdict in results.verdicts],
         "skipped": [{"step": step, "reason": reason} for step, reason in results.skipped.items()],
     }
     return "{\n" + ",\n".join(f" {_json(key)}: {_lines(value)}" for key, value in content.items()) + "\n}\n"
@@ -67,7 +65,7 @@ def bifurcation_entry(point: Bifurcation) -> dict[str, Any]:
         entry |= {"cycles_side": hopf.side, "cycles_stable": hopf.cycles_stable}
         if hopf.hassard:
             entry["hassard"] = {name: _hassard(name, value) for name, value in hopf.hassard.items()}
-    return entry | _if_set(degenerate=point.degenerate)
+    return entry | if_set(degenerate=point.degenerate)
 
 
 def _hassard(name: str, value: Any) -> Any:
@@ -76,11 +74,7 @@ def _hassard(name: str, value: Any) -> Any:
 
 def _scan(scan: Scan) -> dict[str, Any]:
     entry = {"parameter": scan.parameter.name, "range": list(map(float, scan.range))}
-    return entry | {"complete": scan.certified, "method": scan.method} | _if_set(notes=scan.notes)
-
-
-def _if_set(**fields: Any) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if value}
+    return entry | {"complete": scan.certified, "method": scan.method} | if_set(notes=scan.notes)
 
 
 def _number(value: Any) -> float | None:

@@ -4,7 +4,7 @@ A long run cannot tell a cycle from a slow spiral. Here the returns must converg
 after a push. Slow convergence is sped up by Aitken's extrapolation of the returns.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +22,7 @@ MOST_TURNS = 4  # before a cycle closes
 MOST_ERRATIC = 4  # rounds that look chaotic
 
 # Shares of the swing of each state
-_PUSH, _LONGEST_JUMP, _CLOSE = 0.04, 0.2, 2e-3
+_PUSH, _LONGEST_JUMP, _CLOSE, _COARSE = 0.04, 0.2, 2e-3, 0.1
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Cycle:
 
     period: float
     states: Floats  # one row for each state, over one period
+    resolved: bool  # False: it has jumps so fast that its extremes are known only roughly
 
     @property
     def swings(self) -> Floats:
@@ -75,15 +76,43 @@ def settle(
             return None
         cycle = returns.cycle(noise=30 * rtol + 1e-6)
         if cycle and before and returns.agree(cycle, before):
-            return cycle
+            return (
+                cycle
+                if cycle.resolved
+                else _refined(cycle, simulator, returns.history(returns.times[-1]), values, rtol)
+            )
         before = cycle or before
         history = returns.pushed() if cycle else returns.extrapolated() if extrapolate else returns.history(span)
         span = returns.next_span(TURNS if cycle or extrapolate else 8 * TURNS)
     return None
 
 
+def _refined(cycle: Cycle, simulator: Simulator, past: History, values: Values, rtol: float) -> Cycle:
+    """The cycle from one more turn, with many more samples."""
+    run = simulator.simulate(past, np.linspace(0, cycle.period, 10 * SAMPLES), values, rtol)
+    resolved = (np.abs(np.diff(run.y)).max(axis=1, initial=0) <= _COARSE * np.ptp(run.y, axis=1)).all()
+    return Cycle(cycle.period, run.y, bool(resolved)) if run.complete else cycle
+
+
+def _sections(late: Floats, moving: Sequence[int]) -> Iterator[tuple[int, float, int]]:
+    """A state, a level and a direction. The first is upwards through the middle of the state that swings the most."""
+    for k in moving:
+        for level in (late[k].min() + np.ptp(late[k]) / 2, np.quantile(late[k], 0.7)):
+            yield from ((k, float(level), sign) for sign in (1, -1))
+
+
+def _crosses(row: Floats, level: float, sign: int) -> np.ndarray:
+    return np.diff((row > level).astype(float)) * sign > 0
+
+
+def _roughness(late: Floats, steps: Floats, k: int, level: float, sign: int) -> float:
+    """The longest step between samples near the section, or one value for all that are short enough."""
+    near = np.convolve(_crosses(late[k], level, sign), np.ones(7), "same") > 0
+    return max(steps[near].max(initial=0), _COARSE)
+
+
 class _Returns:
-    """The upward passages of one run through the middle of the state that swings the most."""
+    """The passages of one run through a section."""
 
     def __init__(self, run: Trajectory, sizes: Floats, lags: Sequence[float]) -> None:
         from scipy.interpolate import CubicSpline, PPoly
@@ -93,11 +122,15 @@ class _Returns:
         late = run.y[:, len(run.t) // 2 :]
         swings, sizes = np.ptp(late, axis=1), np.maximum(sizes, np.abs(late).max(axis=1))
         self._centre, self._scale = late.mean(axis=1), np.maximum(swings, 1e-4 * sizes)
-        k = int(np.argmax(swings / sizes))
-        level = late[k].min() + swings[k] / 2
-        row = PPoly(self._spline.c[:, :, k], run.t)
-        times = row.solve(np.log(level) if self._positive[k] else level, extrapolate=False)
-        self.times: Floats = times[row(times, 1) > 0] if swings[k] > 1e-4 * sizes[k] else times[:0]
+        steps = (np.abs(np.diff(late)) / self._scale[:, None]).max(axis=0)
+        self._resolved = bool(steps.max() < _COARSE)
+        self.times: Floats = run.t[:0]
+        if moving := [k for k in np.argsort(-swings / sizes, kind="stable") if swings[k] > 1e-4 * sizes[k]]:
+            k, level, sign = min(_sections(late, moving), key=lambda section: _roughness(late, steps, *section))
+            row = PPoly(self._spline.c[:, :, k], run.t)
+            times = row.solve(np.log(level) if self._positive[k] else level, extrapolate=False)
+            before = np.clip(np.searchsorted(run.t, times) - 1, 0, len(run.t) - 2)  # a spline rings beside a jump
+            self.times = times[_crosses(run.y[k], level, sign)[before] & (sign * row(times, 1) > 0)]
         # With a delay the present state does not fix a return, so the state one delay earlier is compared as well.
         moments = [np.maximum(self.times - lag, 0) for lag in (0, *lags)]
         self._points = np.hstack([self._decoded(self._spline(t)) / self._scale for t in moments])
@@ -114,7 +147,9 @@ class _Returns:
         step, ratio = self._contraction(turns)
         if abs(period - earlier) > _CLOSE * period or step > max(noise, _CLOSE / 4 * (1 - ratio)):
             return None
-        return Cycle(period, self._decoded(self._spline(self.times[-1] - np.linspace(0, period, SAMPLES))).T)
+        return Cycle(
+            period, self._decoded(self._spline(self.times[-1] - np.linspace(0, period, SAMPLES))).T, self._resolved
+        )
 
     def is_erratic(self) -> bool:
         """Whether the returns neither settle nor drift one way."""
@@ -123,8 +158,9 @@ class _Returns:
         return bool(reverses and self._distance(-1, -1 - self._turns) > _LONGEST_JUMP / 10)
 
     def agree(self, a: Cycle, b: Cycle) -> bool:
-        """Whether two loops are one."""
-        return bool(abs(a.period / b.period - 1) < _CLOSE and (abs(a.swings - b.swings) < _CLOSE * self._scale).all())
+        """Whether two loops are one. Quantiles are compared, since a narrow peak may fall between two samples."""
+        gaps = np.subtract(*(np.quantile(loop.states, [0.1, 0.9], axis=1) for loop in (a, b)))
+        return bool(abs(a.period / b.period - 1) < _CLOSE and (abs(gaps) < _CLOSE * self._scale).all())
 
     def next_span(self, turns: int) -> float:
         """The time for so many further loops."""

@@ -55,7 +55,7 @@ def is_equilibrium(model: Model, values: Mapping[sp.Symbol, Any], state: Sequenc
 
 
 def stability_faults(model: Model, values: Values, point: SteadyState) -> Iterator[str]:
-    """What the equations as typed contradict in the spectrum of `point`. Roots close to the axis may count either way."""
+    """What the equations as typed contradict in the spectrum of `point`. Roots near the axis may count either way."""
     if point.unstable is None:
         return
     linear = TypedLinearisation(model, {**values, **dict(zip(model.states, point.state))})

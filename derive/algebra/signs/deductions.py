@@ -55,6 +55,7 @@ def from_root(facts: Facts, equation: Factor, v: int) -> Iterator[Inference]:
         if len(factor.poly) > SIZE_LIMIT:
             continue
         f, half = factor.poly, factor.degrees[v] // 2
+        options: list[list[tuple[Poly, ...]]]
         if half:
             parts = enumerate(factor.coefficients(v))
             rest = sum(part * x ** (k % 2) * (-c) ** (k // 2) * a ** (half - k // 2) for k, part in parts)

@@ -10,7 +10,8 @@ from derive.emit.latex.formulas import exact, formula, row
 from derive.emit.latex.lines import wrapping
 from derive.emit.latex.metrics import width
 from derive.emit.latex.numbers import decimal
-from derive.emit.latex.printer import Printer, bracket, listed
+from derive.emit.latex.printer import bracket, listed
+from derive.emit.latex.quantities import QuantityPrinter
 from derive.emit.latex.sharing import Sharing, denominators
 from derive.emit.latex.text import escape
 from derive.model.model import Model
@@ -20,7 +21,9 @@ _BRIEF = 16.0  # em; formulas that are no wider than this together stay in their
 
 def filters(model: Model) -> dict[str, Callable[..., Any]]:
     """The filters for the report on `model`, by name."""
-    styles = [{star: Printer(model, star, named) for star in (False, True)} for named in ((), denominators(model))]
+    styles = [
+        {star: QuantityPrinter(model, star, named) for star in (False, True)} for named in ((), denominators(model))
+    ]
     printers, plain = dict(styles[False]), styles[False][False]
     sharing = Sharing(model)
 

@@ -126,7 +126,7 @@ class Specimen:
             rates = typed_rhs(self.model, {**self.floats, **dict(zip(self.model.states, states))}, np)
         return np.array([np.broadcast_to(rate, states.shape[1:]) for rate in rates])
 
-    def jacobian(self, state: Sequence[Any]) -> Array:
+    def jacobian(self, state: Sequence[Any] | Array) -> Array:
         """The derivative of the equations as typed, by complex steps; NaN where two steps disagree, as for x**1.01."""
         count, steps = len(state), np.repeat([2.0**-460, 2.0**-230], len(state))  # these round alike
         moved = np.array(state, dtype=float)[:, None] + 1j * steps * np.tile(np.eye(count), 2)

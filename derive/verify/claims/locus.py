@@ -16,9 +16,11 @@ from derive.errors import TooLarge
 from derive.model.model import Values
 from derive.verify.claims.generators import Field, Relation, canonical
 from derive.verify.claims.samples import Sampler
+from derive.verify.claims.sharing import parts
 
 CASE_LIMIT = 200
 TERM_LIMIT = 20_000
+STRICT_SIZE = 80  # distinct parts; a longer inequality is not factored, and so rules out no component
 
 Component = tuple[Relation, ...]  # each pivot holds only the free generators and those of later pivots
 
@@ -38,6 +40,7 @@ class Locus:
             equations, restrictions, domain, states, hints,
         )  # fmt: skip
         strict = [c.lhs - c.rhs for c in restrictions if isinstance(c, sp.Lt | sp.Gt | sp.Ne)]
+        strict = [e for e in strict if len(parts(e)) <= STRICT_SIZE]
         for symbol, span in domain.items():
             strict += [symbol - span.start] * bool(span.left_open and span.start.is_finite)
             strict += [symbol - span.end] * bool(span.right_open and span.end.is_finite)

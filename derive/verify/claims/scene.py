@@ -1,6 +1,7 @@
 """A Setting made concrete: its hypotheses as equations and inequalities, and the meaning of each expression in it."""
 
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +23,7 @@ from derive.verify.claims.context import Context, Unavailable
 from derive.verify.claims.locus import Locus
 from derive.verify.claims.quantities import work_out
 from derive.verify.claims.sharing import parts, replaced
+from derive.verify.claims.vocabulary import ON_LOCUS, mentioned
 
 
 class Scene:
@@ -66,7 +68,7 @@ class Scene:
     @cached_property
     def given(self) -> tuple[Boolean, ...]:
         """The file's hypotheses, resolved, with every conjunction taken apart."""
-        return tuple(self.resolve(part) for condition in self.setting.given for part in sp.And.make_args(condition))
+        return tuple(map(self.resolve, self._stated))
 
     @cached_property
     def balance(self) -> tuple[sp.Expr, ...]:
@@ -176,6 +178,11 @@ class Scene:
         return _put(value, self._at_rest)
 
     @cached_property
+    def _stated(self) -> tuple[Boolean, ...]:
+        """The hypotheses in the file's order, and the parts of each in an order that is the same on every run."""
+        return tuple(part for c in self.setting.given for part in (c.args if isinstance(c, sp.And) else [c]))
+
+    @cached_property
     def _at_rest(self) -> dict[sp.Symbol, sp.Expr]:
         lagged = {item.symbol: self.point.get(item.state, item.state) for item in self.model.delayed}
         return {x: at for x, at in self.point.items() if x != at} | lagged
@@ -185,11 +192,23 @@ class Scene:
         starred = {self.model.starred(x): at for x, at in self.point.items() if at != self.model.starred(x)}
         return {**starred, **(self._at_rest if self.point and not self.setting.moving else {}), **self.setting.values}
 
+    @cached_property
+    def _basis(self) -> "Scene":
+        """The scene without the hypotheses that speak of null vectors, in which those vectors are found."""
+
+        def is_plain(expr: sp.Basic) -> bool:
+            definitions = self.setting.definitions
+            inner = [definitions[part] for part in parts(expr) if part in definitions]
+            return mentioned([expr]).isdisjoint(ON_LOCUS) and all(map(is_plain, inner))
+
+        plain = tuple(filter(is_plain, self._stated))
+        return self if plain == self._stated else Scene(self.context, replace(self.setting, given=plain))
+
     def _write(self, expr: sp.Basic) -> Any:
         if expr in self.setting.definitions:
             return self.written(self.setting.definitions[expr])
         if isinstance(expr, AppliedUndef):
-            return work_out(self, expr)
+            return work_out(self._basis if expr.name in ON_LOCUS else self, expr)
         inner = [self.written(part) for part in expr.args]
         matrices = [part for part in inner if part.is_Matrix]
         if not matrices:

@@ -39,6 +39,7 @@ SIGNATURES: dict[str, tuple[str, ...]] = {
     "taylor": ("value", "variable", "power"),
 }
 CALCULUS = ("diff", "total", "dot", "subs", "taylor")  # these look inside their first argument
+ON_LOCUS = ("right", "left", "manifold")  # these need the equations of the hypotheses
 AT_CROSSING = ("frequency", "phase", "speed", "hassard")
 AT_EQUILIBRIUM = (*AT_CROSSING, "coefficient", "polynomial", "degree", "star", "total", "manifold")
 

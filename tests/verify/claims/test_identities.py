@@ -158,6 +158,11 @@ def test_a_slip_is_counted_once_and_a_chain_adds_it_up(verdict_on):
     assert (float(printed), float(derived)) == pytest.approx((-0.06, 0.06))
 
 
+def test_a_hypothesis_may_speak_of_null_vectors(verdict_on):
+    given = 'given = ["det = 0", "entry(sotomayor(left(2), right(2), d), 3) != 0"]'
+    assert verdict_on(HOLLING, f'at = ["x"]\n{given}\nformula = "left(2) = vector(0, 1)"').outcome == "confirmed"
+
+
 def test_impossible_hypotheses_are_flagged(verdict_on):
     verdict = verdict_on(HOLLING, INTERIOR + 'given = "d > e*a"\nformula = "x = K"')
     assert (verdict.outcome, verdict.empty) == ("confirmed", True)

@@ -62,6 +62,9 @@ HUTCHINSON = '[equations]\nx = "r*x*(1 - x(t - tau))"\n[parameters]\nr = 1\ntau 
 DAMPED = '[equations]\nx = "x*(3 - 2*x - x(t - tau))"\n[parameters]\ntau = 0.1'
 # The equilibrium log(p) - tau/100 is lost only at a long delay.
 MATURING = '[equations]\nN = "p*exp(-tau/100)*N(t - tau)*exp(-N(t - tau)) - N"\n[parameters]\np = 2\ntau = 1'
+# The interior equilibrium exists for p > 1, and a short delay leaves it stable.
+NICHOLSON = '[equations]\nN = "p*N(t - tau)*exp(-N(t - tau)) - N"\n[parameters]\np = 3\ntau = 0.01'
+BRUSSELATOR = '[equations]\nx = "1 - (B + 1)*x + x^2*y"\ny = "B*x - x^2*y"\n[parameters]\nB = 10'
 SHIFT = '[equations]\nx = "m - x"\n[parameters]\nm = 1\n[domain]\nx = "real"\nm = "real"'
 UNVALUED = '[equations]\nx = "x*(K - x)"\n[parameters]\nK = "?"'
 
@@ -79,7 +82,7 @@ CASES = [
     (HOLLING, 'at = "E2"; type = "centre"', R),
     (HOLLING, 'at = "E2"; set = { K = 1 }; type = "unstable"', R),
     (HOLLING, 'at = "E2"; set = { K = 4 }; type = "locally asymptotically stable"', U),
-    (HOLLING, 'at = "E2"; eigenvalues = ["-0.1 + 0.2236i", "-0.1 - 0.2236i"]', C),
+    (HOLLING, 'at = "E2"; eigenvalues = "-0.1 ± 0.2236i"', C),
     (HOLLING, 'at = "E1"; eigenvalues = [-1.0, -1.0]', R),
     (HOLLING, "equilibria = 3", C),
     (HOLLING, 'equilibria = { E1 = "saddle", E2 = 2 }', R),
@@ -144,6 +147,9 @@ CASES = [
     (DAMPED, 'at = "interior"; type = "stable"; over = { tau = "(0, inf)" }', C),
     (MATURING, 'at = "interior"; type = "stable"; over = { tau = "(0, 1.5]" }', C),
     (MATURING, 'at = "interior"; type = "stable"; over = { tau = "(0, inf)" }', U),
+    (NICHOLSON, 'changes = { p = ["origin", 1, "interior"] }', C),
+    (BRUSSELATOR, 'attractor = "cycle"', C),
+    (BRUSSELATOR, 'over = { B = "(3.0, 6.0)" }; rises = "cycle"', C),
     (SHIFT, 'equilibria = "unstable"; over = { m = "real" }', R),
     (UNVALUED, "equilibria = 2", U),
 ]

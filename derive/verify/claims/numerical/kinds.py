@@ -1,5 +1,6 @@
 """The keys of numerical statements, and how each is read."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import product
@@ -64,7 +65,7 @@ def _properties(table: Table) -> Iterator[Property]:
     for key in filter(table.has, () if table.has("attractor") else ("start", "only")):
         raise table.error(key, f"{key} belongs with attractor.")
     if any(map(table.has, ("point", "type", "eigenvalues"))):
-        roots = tuple(map(printed_parts, table["eigenvalues"].items()))
+        roots = tuple(printed_parts(root) for item in table["eigenvalues"].items() for root in _conjugates(item))
         if len(roots) > len(model.states) and not model.delays:
             raise table.error("eigenvalues", f"The Jacobian has only {len(model.states)} eigenvalues.")
         if support is None and not point:
@@ -77,6 +78,12 @@ def _coordinates(table: Table, key: str) -> list[Entry]:
     if table.has(key) and len(items) != len(states):
         raise table.error(key, f"{key} needs one number for each of {', '.join(x.name for x in states)}.")
     return items
+
+
+def _conjugates(entry: Entry) -> list[Entry]:
+    """The two numbers in "a ± bi", or else the one number."""
+    pieces = re.split(r"±|\+/?-", entry.text()[:1000], maxsplit=1)
+    return [replace(entry, value=sign.join(pieces)) for sign in "+-"] if len(pieces) > 1 else [entry]
 
 
 def _types(entry: Entry) -> tuple[Type, ...]:

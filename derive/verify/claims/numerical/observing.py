@@ -129,16 +129,20 @@ def _sampled(
 ) -> Finding:
     """The finding from a test at each of `samples`. A refutation sums up `span`."""
     parameter, open_ones = found.scan.parameter, []
-    for value in samples:
-        snapshot = Snapshot(scene, {parameter: value})
+    snapshots = [Snapshot(scene, {parameter: value}) for value in samples]
+    if isinstance(claimed, Attractors):  # a wrong sink shows without a simulation
+        snapshots.sort(key=lambda snapshot: claimed.allows(snapshot.sinks))
+    for snapshot in snapshots:
         seen = claimed.observe(snapshot)
-        facts = sentence("at ", setting(parameter, value), ", ", *seen.facts)
+        facts = sentence("at ", setting(parameter, snapshot.values[parameter]), ", ", *seen.facts)
         if seen.holds is False:
             describe = partial(sinks_in, scene)
             if not isinstance(claimed, Attractors):
                 describe = partial(census_in, scene, claimed.support)
             return refutation(snapshot, stated, found.summary(describe, span), facts, seen.values)
         open_ones += [facts] if seen.holds is None else []
+        if open_ones and isinstance(claimed, Attractors) and claimed.allows(snapshot.sinks):
+            break
     if open_ones or not (samples and found.reaches(span)):
         return Finding("undecided", statement=stated, reason=paragraph(*open_ones[:1], found.evidence))
     how = claimed.test if isinstance(claimed, Attractors) else "the statement was tested"

@@ -87,7 +87,11 @@ class Snapshot:
     def _end(self, start: list[float]) -> Fate:
         key = ("end", *start, *self.values.values())
         end = self.scene.context.once(key, lambda: self.fate(start, extrapolate=True))
-        return None if isinstance(end, Cycle) and not all(map(self._is_inside, end.states.T[::100])) else end
+        return (
+            None
+            if isinstance(end, Cycle) and not all(map(self._is_inside, end.states.T[:: end.states.shape[1] // 30]))
+            else end
+        )
 
     def fate(self, start: Sequence[float], extrapolate: bool = False) -> Fate:
         """Where the solution from `start` settles, if it is seen to."""

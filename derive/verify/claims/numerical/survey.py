@@ -199,6 +199,7 @@ def _shortest(low: Number, high: Number) -> sp.Rational:
 def _ladder(domain: sp.Interval, side: int, marks: list[sp.Rational], is_delay: bool) -> Iterator[sp.Rational]:
     """Values beyond all `marks` that approach one end of the domain, by powers of ten.
 
+    None is round, since a bifurcation at the very edge of a window would hide the regime beyond it.
     A long delay has many Hopf points and costs much, so its ladder is one short step.
     """
     end, is_open = (domain.start, domain.left_open) if side < 0 else (domain.end, domain.right_open)
@@ -207,9 +208,9 @@ def _ladder(domain: sp.Interval, side: int, marks: list[sp.Rational], is_delay: 
         return iter([end])
     if end.is_finite:
         gap = _power(abs(end - last) * 5 / 6, 10, mp.floor)
-        return (end - side * gap / 10**k for k in range(FAR_SAMPLES + 1))
+        return (end - side * gap * 97 / 100 / 10**k for k in range(FAR_SAMPLES + 1))
     size = _power(max(map(abs, marks)) * 6 / 5 or sp.S.One, 2 if is_delay else 10, mp.ceil)
-    return islice((side * size * 10**k for k in count()), 1 if is_delay else FAR_SAMPLES + 1)
+    return islice((side * size * 103 / 100 * 10**k for k in count()), 1 if is_delay else FAR_SAMPLES + 1)
 
 
 def _power(value: sp.Rational, base: int, rounding: Number) -> sp.Rational:

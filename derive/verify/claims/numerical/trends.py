@@ -88,5 +88,7 @@ def _swings(snapshot: Snapshot, parameter: sp.Symbol) -> dict[Text, Number]:
     cycle = snapshot.cycle
     if cycle is None:
         raise Unavailable(f"At {parameter} = {float(snapshot.values[parameter]):g} no attracting cycle was found.")
+    if not cycle.resolved:
+        raise Unavailable(f"At {parameter} = {float(snapshot.values[parameter]):g} the cycle has too sharp a peak.")
     swings = zip(snapshot.model.states, cycle.swings.tolist())
     return {("the swing of ", x): mp.mpf(swing) for x, swing in swings if swing > 1e-6 * cycle.swings.max()}

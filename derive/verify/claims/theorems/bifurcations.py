@@ -84,7 +84,7 @@ def at_some_value(word: str, hypotheses: Hypotheses, parameter: sp.Symbol) -> Fi
             axis = rescened(scene, given=(), values=others, hints=())
             if is_excluded(Hypotheses(axis), _critical(word, Linearised(axis))):
                 roots = "a pair of imaginary eigenvalues" if word == "hopf" else "a zero eigenvalue"
-                reason = (
+                reason: Text = (
                     "With the other parameters as below, it is proved that no value of ",
                     parameter,
                     f" gives {roots}.",

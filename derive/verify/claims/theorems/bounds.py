@@ -80,8 +80,8 @@ def _runaway(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
                 fixed = [renamed(c, zeros | values) for c in hypotheses.conditions]
                 if (start := Context([*fixed, signed(total)]).find_point()) is not None:
                     where = (" and ", *joined(sp.Eq(x, 0) for x in absent)) if absent else ()
-                    reason = ("With the parameters below, ", total, " is proved to grow at least exponentially from")
-                    reason += (" every start with ", signed(total), *where)
+                    grows = " is proved to grow at least exponentially from every start with "
+                    reason = ("With the parameters below, ", total, grows, signed(total), *where)
                     witness, correct = hypotheses.witness(values | start | zeros), known_form(scene, Bounded)
                     return Finding("refuted", "witness", reason=reason, witness=witness, correct=correct)
     return None

@@ -53,7 +53,9 @@ class Criterion:
 
     def fault(self, hypotheses: Hypotheses, point: Point | None) -> Finding | None:
         """The refutation at `point`, if a necessary condition fails there."""
-        for condition, reason in self.necessary.items() if point is not None else ():
+        if point is None:
+            return None
+        for condition, reason in self.necessary.items():
             if holds_at(renamed(condition, self.names), hypotheses.completed(point)) is False:
                 if condition in self.printed:
                     values = (*self.written_values, *sides(hypotheses.scene, [self.printed[condition]]))

@@ -124,7 +124,7 @@ class Hypotheses:
         """Searches start from the file's points, with the baseline for what they leave out, and from the baseline."""
         scene, model = self.scene, self.scene.model
         unstarred = {} if scene.setting.moving else {model.starred(x): x for x in model.states}
-        hints = [{unstarred.get(s, s): x for s, x in (scene.values | dict(h)).items()} for h in scene.setting.hints]
+        hints = [{unstarred.get(s, s): x for s, x in {**scene.values, **dict(h)}.items()} for h in scene.setting.hints]
         hints.append(dict(scene.values))
         key = ("prover", conditions, *(tuple(hint.items()) for hint in hints))
         return scene.context.once(key, lambda: Context(conditions, hints))

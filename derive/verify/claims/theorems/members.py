@@ -60,7 +60,8 @@ def _at_most(hypotheses: Hypotheses, most: int) -> bool:
 
 def _at_least(hypotheses: Hypotheses, least: int) -> bool:
     """Whether so many of the closed forms are always defined, admissible and different."""
-    scene, kept = hypotheses.scene, []
+    scene = hypotheses.scene
+    kept: list[dict[sp.Symbol, sp.Expr]] = []
     inside = [c for c in scene.conditions if c.has(*scene.model.states)]
 
     def holds(goal: Boolean) -> bool:

@@ -105,8 +105,10 @@ class Outline:
             full = form.xreplace(self.names)
             if full == expr:
                 return form
+            if not (where and where.probe):
+                continue
             with suppress(KeyError, TooLarge, ZeroDivisionError):
-                for sign in (1, -1) if where and where.probe else ():
+                for sign in (1, -1):
                     is_near = abs(where.probe(expr) - sign * where.probe(full)) <= CLEAR**0.5 * abs(where.probe(expr))
                     if is_near and where.vanishes(expr - sign * full):
                         return sign * form
