@@ -7,7 +7,7 @@ from typing import Any
 from derive.analysis.derivatives import jacobians
 from derive.analysis.hopf import CrossingSpeed
 from derive.emit.latex.filters import filters
-from derive.emit.latex.overview import overview
+from derive.emit.latex.overview import Answer, overview
 from derive.emit.latex.sharing import denominators
 from derive.emit.latex.statements import statement_filters
 from derive.emit.latex.theorems import theorem_filters
@@ -39,7 +39,7 @@ WRITTEN_OUT = ("model", "summary", "notation", "discrepancies", "claims")  # the
 
 def render_report(results: Results, figures: Sequence[Any] = ()) -> str:
     """The whole report. It compiles with pdflatex whether or not the files of `figures` exist."""
-    model = results.model
+    model, entries = results.model, overview(results)
     context = {
         "results": results,
         "model": model,
@@ -50,7 +50,8 @@ def render_report(results: Results, figures: Sequence[Any] = ()) -> str:
         "denominators": denominators(model),
         "stars": [model.starred(state) for state in model.states],
         "speeds": _speeds(results),
-        "overview": overview(results),
+        "overview": entries,
+        "always_there": {entry.equilibrium.name for entry in entries if entry.exists == Answer()},
         "jacobians": jacobians(model, results.derivatives.partials, model.steady) if results.derivatives else [],
     }
     text = render("latex/report.tex.jinja", context, filters(model) | statement_filters(model) | theorem_filters(model))

@@ -93,7 +93,7 @@ class Draws(Cloud):
         for column in columns:
             known: dict[sp.Expr, Any] = {symbol: Fraction(value.p, value.q) for symbol, value in given.items()}
             with suppress(ZeroDivisionError):
-                point = {symbol: sp.sympify(self._value(symbol, column, known)) for symbol in symbols}
+                point = {symbol: sp.sympify(self._value(symbol, column, known), strict=True) for symbol in symbols}
                 at = Evaluator(point)
                 if all(is_met(condition, at) for condition in doubtful):
                     yield point
@@ -115,7 +115,7 @@ class Draws(Cloud):
         elif expr.is_Pow and expr.exp.is_Integer:
             value = parts[0] ** expr.exp.p
         else:
-            value = expr.func(*map(sp.sympify, parts)) if parts else expr
+            value = expr.func(*[sp.sympify(part, strict=True) for part in parts]) if parts else expr
         known[expr] = value
         return value
 

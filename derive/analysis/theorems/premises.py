@@ -233,7 +233,9 @@ def _premises_of(model: Model, given: tuple[Boolean, ...] | None) -> Premises:
     facts = model.bounds(*model.parameters)
     if given is None:
         return Premises(Region(blank.draws, walls, (*facts, *rest)))
-    return Premises(Region(blank.draws, walls, facts), hypotheses=rest, fixed=True, thorough=True)
+    unsigned = [{p} for p in model.parameters if model.domain[p].start < 0]
+    signs = [c for c in rest if c.is_Relational and c.rel_op not in ("==", "!=") and c.free_symbols in unsigned]
+    return Premises(Region(blank.draws, walls, (*facts, *signs)), hypotheses=rest, fixed=True, thorough=True)
 
 
 def written_out(condition: Boolean, definitions: Sequence[Let]) -> Boolean:

@@ -93,8 +93,8 @@ def _condition(printer: Printer, condition: sp.Basic, flat: bool) -> str:
     items = _chains(parts) if isinstance(condition, sp.And) else parts
     shown = [formula(printer, item, flat) for item in items]
     shown = [bracket(tex) if isinstance(item, sp.And | sp.Or) else tex for item, tex in zip(items, shown)]
-    space = r"\ " if flat else r"\quad"
-    return rf" {space}\text{{{condition.func.__name__.lower()}}}{space} {CLAUSE}".join(shown)
+    word = rf"\text{{{condition.func.__name__.lower()}}}"
+    return (rf" \ {word}\ \allowbreak {CLAUSE}" if flat else rf" \quad{word}\quad {CLAUSE}").join(shown)
 
 
 def _chains(conditions: list[Any]) -> list[Any]:

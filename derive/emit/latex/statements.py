@@ -35,8 +35,10 @@ def statement_filters(model: Model) -> dict[str, Callable[..., Any]]:
         parts = [evaluate(part, scope) for part in (node.children if node.kind == "sum" else [node])]
         return printer.sum([term for part in parts for term in (printer.order.terms(part) if part.is_Add else [part])])
 
-    def pattern(equilibrium: Equilibrium) -> tuple[sp.Expr, ...]:
-        return tuple(state if state in equilibrium.support else sp.S.Zero for state in model.states)
+    def pattern(equilibrium: Equilibrium, valued: bool = False) -> tuple[sp.Expr, ...]:
+        """The states, with 0 for the absent ones and, if `valued`, their values for those that are very short."""
+        short = {x: v for x, v in equilibrium.coordinates.items() if valued and v.count_ops() <= 1}
+        return tuple(short.get(x, x) if x in equilibrium.support else sp.S.Zero for x in model.states)
 
     def roots(quadratic: Polynomial, radicals: tuple[sp.Expr, ...]) -> list[Any]:
         if quadratic.coefficients[1].value == 0:

@@ -168,7 +168,9 @@ def sinks_in(scene: Scene, regime: Regime) -> Text:
 def census_in(scene: Scene, support: Support | None, regime: Regime) -> Text:
     """Counts the equilibria of a regime on `support`."""
     points = members(scene, regime, support)
-    return (counted(len(points)) + (f" ({sum(point.stable for point in points)} stable)" if points else ""),)
+    label = () if support is None else name(scene.model, support)
+    kind = (" ", *label) if label and not isinstance(label[0], str) else (" of this kind",) if label else ()
+    return (counted(len(points)), *kind, *([f" ({sum(point.stable for point in points)} stable)"] if points else []))
 
 
 def spread(start: Number, end: Number, size: int) -> list[sp.Rational]:

@@ -25,7 +25,7 @@ from derive.verify.claims.theorems.outline import Outline
 from derive.verify.claims.theorems.solutions import bench
 from derive.verify.claims.theorems.spectrum import discriminant
 from derive.verify.claims.theorems.statement import Statement
-from derive.verify.claims.theorems.wording import EMPTY, open_after, proved_by, sides
+from derive.verify.claims.theorems.wording import EMPTY, equilibria_of, open_after, proved_by, sides
 from derive.verify.claims.verdict import Finding, Text
 
 SAMPLES = 30
@@ -39,7 +39,7 @@ Listed = tuple[tuple[Text, sp.Expr], ...]  # one labelled number for each thing 
 class _Counter:
     """`listed` gives the things at a point, or None if it is not sure of them. `proof` names a method, or is empty."""
 
-    noun: str
+    noun: Text
     listed: Callable[[Point], Listed | None]
     proof: Callable[[Hypotheses, int, int], str]
     crowded: Callable[[Hypotheses, int], Hypotheses]  # that there are this many
@@ -72,7 +72,7 @@ def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
             if listed is not None and (least <= len(listed) <= most) == converse:
                 witness = hypotheses.witness(point, sides(scene, stated) if converse else ())
                 opening = "the stated condition fails, and " if converse else ""
-                reason = (f"At the point below, {opening}the number of {counter.noun} is {len(listed)}.",)
+                reason = (f"At the point below, {opening}the number of ", *counter.noun, f" is {len(listed)}.")
                 return Finding(
                     "refuted", "witness", reason=reason, witness=replace(witness, values=listed + witness.values)
                 )
@@ -106,7 +106,7 @@ def _equilibria(scene: Scene) -> _Counter:
         values = tuple((("one has ", model.starred(model.states[first])), shown(p.state[first])) for p in kept)
         return values if found.certified and not found.continua else None
 
-    return _Counter("such equilibria", listed, members.prove_number, members.crowded)
+    return _Counter(equilibria_of(scene), listed, members.prove_number, members.crowded)
 
 
 def _roots(statement: Statement, scene: Scene) -> _Counter:
@@ -135,7 +135,7 @@ def _roots(statement: Statement, scene: Scene) -> _Counter:
         alternating = [signed(height * values[-1], (-1) ** k) for k, height in enumerate(heights, 1)]
         return hypotheses.assuming(*order, *alternating)
 
-    return _Counter("positive roots", listed, proof, crowded)
+    return _Counter(("positive roots",), listed, proof, crowded)
 
 
 def _descartes(names: Sequence[sp.Symbol], least: int, most: int) -> Boolean:

@@ -57,9 +57,14 @@ def stated(statement: Statement, scene: Scene, converse: bool = False) -> Text:
     if converse:
         claimed = (*claimed, " only if ", *listed(scene, statement.necessary))
     if statement.everywhere:
-        claimed = (*claimed, " if at every state ", *listed(scene, statement.everywhere))
-    opening = ("for some values, ",) if statement.possible else ("generically, ",) if statement.generic else ()
-    text = (*opening, *(("where ", *listed(scene, given), ", ") if given else ()), *claimed)
+        claimed = (*claimed, ", provided that at every state ", *listed(scene, statement.everywhere))
+    if not statement.possible:
+        text = ("if ", *listed(scene, given), ", then ", *claimed) if given else claimed
+        text = ("generically, ", *text) if statement.generic else text
+    elif statement.word == "then" and not statement.conditions:
+        text = ("for some values, ", *listed(scene, given))
+    else:
+        text = ("for some values", *((" with ", *listed(scene, given)) if given else ()), ", ", *claimed)
     return (*text, ".") if isinstance(text[-1], str) else text
 
 
@@ -76,8 +81,20 @@ def quoted(scene: Scene, condition: Boolean) -> Text:
 
 
 def joined(parts: Iterable[sp.Basic]) -> Text:
-    """The parts with "and" between them."""
-    return tuple(piece for part in parts for piece in (" and ", part))[1:]
+    """The parts with "and" between them, and any alternatives among them in brackets."""
+    parts = list(parts)
+    pieces = [("[", part, "]") if isinstance(part, sp.Or) and len(parts) > 1 else (part,) for part in parts]
+    return tuple(piece for part in pieces for piece in (" and ", *part))[1:]
+
+
+def equilibria_of(scene: Scene) -> Text:
+    """The equilibria that a count is about."""
+    name, kind = scene.setting.name, "admissible " * bool(scene.setting.assume and scene.model.assume)
+    return (
+        (f"{kind}equilibria ", sp.Symbol(name))
+        if name in scene.model.notation.equilibria
+        else (f"such {kind}equilibria",)
+    )
 
 
 def sides(scene: Scene, conditions: Sequence[Boolean]) -> Labelled:
@@ -124,9 +141,9 @@ def _conclusion(statement: Statement, scene: Scene) -> Text:
     if word == "eventually":
         return ("in the limit ", *listed(scene, statement.conditions))
     if word in ("count", "roots"):
-        what = "such equilibria" if word == "count" else "positive roots"
+        what = equilibria_of(scene) if word == "count" else ("positive roots",)
         bound = "" if statement.least == statement.most else "at least " if statement.most is None else "at most "
-        return (f"the number of {what} is {bound}{statement.most or statement.least}",)
+        return ("the number of ", *what, f" is {bound}{statement.most or statement.least}")
     if word in BIFURCATIONS:
         return (subject, f" has a {word.replace('hopf', 'Hopf')} bifurcation in ", statement.parameter)
     article = "a " if word.split()[-1] in ("saddle", "source", "node", "focus") else ""
