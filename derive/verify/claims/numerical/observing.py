@@ -92,7 +92,7 @@ def _over_tail(claimed: Property, tail: Tail, scene: Scene) -> Finding:
     last = found.regimes[-1 if tail.side == "large" else 0]
     opening = (f"for all {tail.side} enough ", parameter, *besides(scene.setting.values, parameter), ", ")
     stated = sentence(*opening, *claimed.wording(scene))
-    samples = _samples(claimed, scene, found, last)
+    samples = sorted(_samples(claimed, scene, found, last), reverse=tail.side == "large")
     domain = scene.model.domain[parameter]
     span = domain if tail.side == "large" or not found.blind else sp.Interval(domain.start, found.scan.range[1])
     finding = _sampled(claimed, scene, found, samples, stated, span)
