@@ -26,7 +26,7 @@ def derive_all(paths: Sequence[Path], options: Options, budget: Budget, strict: 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     start = time.monotonic()
     try:
-        with Pool(cores, budget) as pool:
+        with Pool(min(cores, 2 * len(paths)), budget) as pool:
             futures = [pool.submit(path, options) for path in paths]
             return max([_report(_await(future, pool, start), strict) for future in futures])
     finally:

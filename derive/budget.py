@@ -1,6 +1,7 @@
 """Named steps that may be given up, so that one hopeless computation does not cost the rest."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from derive.errors import TooLarge
@@ -31,6 +32,13 @@ class Steps:
             except RecursionError:
                 self.skipped[name] = "its expressions are nested too deeply"
         return self._finished.get(name)
+
+    def offer(self, name: str, job: Callable[["Steps"], Result]) -> Callable[[], Result]:
+        """A function that gives the result of `job`, whose steps an idle process may run in the meantime.
+
+        The job must be picklable, and its result must not depend on the process in which it runs.
+        """
+        return partial(job, self)
 
 
 class NestedSteps(Steps):

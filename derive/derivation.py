@@ -85,16 +85,12 @@ class Derivation:
         name, ends = f"scan of {parameter}", self.model.scans[parameter]
         return self._step(name, scan, self.system, parameter, ends) if self._has_values(name, parameter) else None
 
-    def theorems(self, linearisations: tuple[Linearisation, ...]) -> tuple[Finding, ...]:
-        """What can be proved for all parameters, and where no proof was found."""
-        found = (self._step(name, step, self.model, self.equilibria, linearisations) for name, step in STEPS.items())
-        return tuple(finding for findings in _present(found) for finding in findings)
-
     def results(self) -> Results:
         """Everything, with the numbers first: later steps get less time if earlier ones were slow."""
         model, baseline = self.model, self.baseline
         scans = _present(map(self.scan, model.scans))
         linearisations = _present(map(self.linearisation, self.equilibria))
+        theorems = self.steps.offer("theorems", partial(find_theorems, model, self.equilibria, linearisations))
         taylor = self.hopf and self.hopf.taylor
 
         def at_each(name: str, analysis: Callable[..., Record]) -> tuple[Record, ...]:
@@ -115,7 +111,7 @@ class Derivation:
             baseline=baseline,
             switches=self._step("critical delays", critical_delays, taylor, baseline) or (),
             scans=scans,
-            theorems=self.theorems(linearisations),
+            theorems=theorems(),
             skipped=self.steps.skipped,
         )
 
@@ -127,6 +123,14 @@ class Derivation:
         if missing := [p.name for p in self.model.unvalued if p != free]:
             self.steps.skipped[step] = f"it needs a value for {', '.join(missing)}"
         return not missing
+
+
+def find_theorems(
+    model: Model, families: tuple[Equilibrium, ...], linearisations: tuple[Linearisation, ...], steps: Steps
+) -> tuple[Finding, ...]:
+    """What can be proved for all parameters, and where no proof was found."""
+    found = (steps.attempt(name, partial(step, model, families, linearisations)) for name, step in STEPS.items())
+    return tuple(finding for findings in _present(found) for finding in findings)
 
 
 def _present(records: Iterable[Record | None]) -> tuple[Record, ...]:

@@ -18,6 +18,7 @@ from derive.emit.summary import summarise
 from derive.errors import InputError
 from derive.job import Options, Outcome
 from derive.model.loading import load_model
+from derive.numerics.system import System
 from derive.results import CHECK_STEP, Results
 from derive.verify.check import Check
 from derive.verify.claims.claim import Claim
@@ -50,14 +51,13 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
 
     results = derivation.results()
     source = render_module(results)
-    module = import_source(source, destination.module)
-    results = replace(results, checks=run_checks(derivation, results, module))
+    figures = plan_figures(results)
+    drawn = steps.offer("figures", partial(draw_figures, figures if options.figures else (), results, source))
+    results = replace(results, checks=run_checks(derivation, results, import_source(source, destination.module)))
     results = replace(results, verdicts=judge_claims(claims, results, steps))
 
-    figures = plan_figures(results)
-    files: dict[str, str | bytes] = {**draw_figures(figures, results, module, steps)} if options.figures else {}
-    report = render_report(results, figures)
-    files |= {".py": source, ".tex": report, ".json": render_results(results)}
+    files: dict[str, str | bytes] = {**drawn()}
+    files |= {".py": source, ".tex": render_report(results, figures), ".json": render_results(results)}
     failed = tuple(f"{check.name}: {check.detail}" for check in results.checks if not check.passed)
     folder = destination.write(files, failed=bool(failed))
     if options.pdf:
@@ -71,8 +71,14 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
 
 def run_checks(derivation: Derivation, results: Results, module: ModuleType | None = None) -> tuple[Check, ...]:
     """Run the second route to every result."""
-    tasks = check_tasks(results, derivation.system if results.scans else None, module)
-    return tuple(check for name, task in tasks for check in derivation.steps.attempt(CHECK_STEP + name, task) or ())
+    steps, system = derivation.steps, derivation.system if results.scans else None
+    attack = steps.offer("attack", partial(_checks, Results(results.model, theorems=results.theorems), None, None))
+    return _checks(replace(results, theorems=()), system, module, steps) + attack()
+
+
+def _checks(results: Results, system: System | None, module: ModuleType | None, steps: Steps) -> tuple[Check, ...]:
+    tasks = check_tasks(results, system, module)
+    return tuple(check for name, task in tasks for check in steps.attempt(CHECK_STEP + name, task) or ())
 
 
 def judge_claims(claims: tuple[Claim, ...], results: Results, steps: Steps) -> tuple[Verdict, ...]:
@@ -85,11 +91,12 @@ def judge_claims(claims: tuple[Claim, ...], results: Results, steps: Steps) -> t
     return tuple(verdicts)
 
 
-def draw_figures(figures: tuple[Figure, ...], results: Results, module: ModuleType, steps: Steps) -> dict[str, bytes]:
-    """The files of the figures that could be drawn in time."""
+def draw_figures(figures: tuple[Figure, ...], results: Results, source: str, steps: Steps) -> dict[str, bytes]:
+    """The files of the figures that could be drawn in time, through the module with this `source`."""
     if not figures:
         return {}
     from derive.emit.figures.drawing import draw  # Matplotlib takes half a second to load
 
+    module = import_source(source)
     drawn = {f.name: steps.attempt(f"figure {f.name}", partial(draw, f, results, module)) for f in figures}
     return {f"figures/{name}": pdf for name, pdf in drawn.items() if pdf}

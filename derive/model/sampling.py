@@ -29,7 +29,7 @@ def generic_parameters(model: Model, count: int, seed: int = 0) -> list[Values]:
 def _near(centre: sp.Rational | None, interval: sp.Interval, rng: random.Random) -> sp.Rational:
     factor = sp.Rational(rng.randrange(505, 1990), 997)
     value = (centre or 1) * factor
-    if interval.start < value < interval.end:
+    if float(interval.start) < float(value) < float(interval.end):  # SymPy is slow to compare with infinity
         return value
     if interval.start.is_finite and interval.end.is_finite:
         return interval.start + (interval.end - interval.start) * factor / 2

@@ -34,8 +34,9 @@ class Clock:
     ones still have their turn. Wall time counts too, at a discount, for a machine so busy that it would take hours.
     """
 
-    def __init__(self, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self, budget: Budget, owner: "Clock | None" = None) -> None:
+        """With an `owner`, this times a second worker on the owner's model, and draws on the same allowance."""
+        self._budget, self._owner = budget, owner or self
         self._processor = self._wall = 0.0
         self.restart()
 
@@ -51,7 +52,7 @@ class Clock:
     @property
     def left(self) -> float:
         """What remains of the model's allowance."""
-        return self._budget.allowance - max(self._processor, self._wall * 2 / 3)
+        return self._budget.allowance - max(self._owner._processor, self._owner._wall * 2 / 3)
 
     def enter(self, name: str) -> None:
         """A step starts."""
@@ -64,7 +65,7 @@ class Clock:
     def charge(self, processor: float, wall: float) -> None:
         """Time has passed. A long gap between two calls means that the machine slept, and hardly counts."""
         wall = min(wall, 1.0)
-        self._processor += processor
+        self._owner._processor += processor
         self._wall += wall
         self._open[-1].processor += processor
         self._open[-1].wall += wall

@@ -16,6 +16,8 @@ class Assignment:
     finished: dict[str, bytes] = field(default_factory=dict)  # pickles, which only a worker opens
     skipped: dict[str, str] = field(default_factory=dict)
     out_of_time: bool = False  # no further step may start
+    may_offer: bool = False  # there are other workers
+    job: bytes | None = None  # what another worker offered, to be run in place of the task
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,21 @@ class Ended:
     name: str
     result: bytes | None
     skipped: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Offered:
+    """A pickled function of the steps, which an idle worker may run."""
+
+    name: str
+    job: bytes
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The worker needs the job that it offered, and waits for its assignment with whatever steps were added to it."""
+
+    name: str
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,31 @@
-"""Run models on a few reusable workers, and restart a worker whose step passes its budget."""
+"""Run models on a few reusable workers, and restart a worker whose step passes its budget.
+
+A worker may offer a part of its model. The offer waits behind the models, and is taken back if no worker has started on
+it when its result is wanted.
+"""
 
 import queue
 import threading
 import time
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from derive.job import Options
 from derive.supervisor.clock import Budget, Clock
-from derive.supervisor.messages import INTERNAL_ERROR, Assignment, Done, Ended, Started
+from derive.supervisor.messages import INTERNAL_ERROR, Assignment, Done, Ended, Offered, Started, Wanted
 from derive.supervisor.process import Worker
 
 _POLL_SECONDS = 0.05
+
+
+@dataclass
+class _Work:
+    """An assignment in progress, and the parts of it that its worker has offered."""
+
+    assignment: Assignment
+    clock: Clock
+    offers: dict[str, tuple[Assignment, Future[Done]]] = field(default_factory=dict)
 
 
 class Pool:
@@ -19,7 +33,7 @@ class Pool:
 
     def __init__(self, size: int, budget: Budget, task: str = "derive.supervisor.worker:derive_checked") -> None:
         self.activity: dict[Path, str] = {}  # the step at which each running model is
-        self._budget, self._task = budget, task
+        self._size, self._budget, self._task = size, budget, task
         self._threads = ThreadPoolExecutor(size)
         self._workers: dict[int, Worker] = {}  # one for each thread
         self._lock = threading.Lock()
@@ -37,19 +51,27 @@ class Pool:
 
     def submit(self, path: Path, options: Options) -> Future[Done]:
         """Derive one model when a worker is free."""
-        return self._threads.submit(self._derive, Assignment(self._task, path, options))
+        assignment = Assignment(self._task, path, options, may_offer=self._size > 1)
+        return self._threads.submit(self._derive, _Work(assignment, Clock(self._budget)))
 
-    def _derive(self, assignment: Assignment) -> Done:
-        clock = Clock(self._budget)
+    def _derive(self, work: _Work) -> Done:
+        try:
+            return self._finish(work)
+        finally:
+            self.activity.pop(work.assignment.path, None)
+            for _, future in work.offers.values():
+                future.cancel()
+
+    def _finish(self, work: _Work) -> Done:
+        assignment, clock = work.assignment, work.clock
         while True:
             worker = self._worker()
-            end = self._watch(worker, assignment, clock)
+            end = self._watch(worker, work)
             if isinstance(end, str) or worker.memory() > self._budget.megabytes * 2**20 / 3:
                 self._retire()
             if isinstance(end, str) and clock.step is None:
                 end = Done(error=f"{assignment.path}: Stopped outside any step that could be skipped: {end}.", status=1)
             if isinstance(end, Done):
-                del self.activity[assignment.path]
                 return end
             assignment.skipped[str(clock.step)] = end
             assignment.out_of_time = clock.left <= 0
@@ -67,12 +89,14 @@ class Pool:
         with self._lock:
             self._workers.pop(threading.get_ident()).kill()
 
-    def _watch(self, worker: Worker, assignment: Assignment, clock: Clock) -> Done | str:
+    def _watch(self, worker: Worker, work: _Work) -> Done | str:
         """Follow a worker until it is done, or until there is a reason to give up its innermost step."""
+        assignment, clock = work.assignment, work.clock
         worker.assign(assignment)
         last = time.monotonic()
         while True:
-            self.activity[assignment.path] = clock.step or ""
+            if not assignment.job:
+                self.activity[assignment.path] = clock.step or ""
             try:
                 message = worker.messages.get(timeout=_POLL_SECONDS)
             except queue.Empty:
@@ -91,6 +115,20 @@ class Pool:
                     if result is not None:
                         assignment.finished[name] = result
                     assignment.skipped |= skipped
+                case Offered(name, job) if name not in work.offers:
+                    part = replace(assignment, finished={}, skipped=dict(assignment.skipped), may_offer=False, job=job)
+                    work.offers[name] = (
+                        part,
+                        self._threads.submit(self._finish, _Work(part, Clock(self._budget, clock))),
+                    )
+                case Wanted(name):
+                    part, future = work.offers[name]
+                    if not future.cancel():
+                        self.activity[assignment.path] = name
+                        future.result()
+                    assignment.finished |= part.finished
+                    assignment.skipped |= part.skipped
+                    worker.assign(assignment)
             if worker.messages.empty():
                 if worker.memory() > self._budget.megabytes * 2**20:
                     return f"it passed the memory budget of {self._budget.megabytes} MB"

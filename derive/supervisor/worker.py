@@ -1,6 +1,7 @@
 """The worker's side: derive the models that arrive on standard input, and report each step on standard output."""
 
 import gc
+import importlib
 import io
 import os
 import pickle
@@ -9,6 +10,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +18,10 @@ from derive.budget import Steps
 from derive.emit.files import Destination
 from derive.errors import InputError
 from derive.job import Options, Outcome
-from derive.supervisor.messages import INTERNAL_ERROR, Assignment, Done, Ended, Started
+from derive.supervisor.messages import INTERNAL_ERROR, Assignment, Done, Ended, Offered, Started, Wanted
 
 Send = Callable[[object], None]
+Receive = Callable[[], Assignment]
 
 
 def main() -> None:
@@ -31,12 +34,19 @@ def main() -> None:
 
 def derive_checked(path: Path, options: Options, steps: Steps) -> Outcome:
     """The usual task. Bad input is refused before the analyses are even imported."""
+    steps.offer("imports", partial(_warm_up, options))
     from derive.model.loading import load_model
 
     load_model(path, options.overrides)
     Destination(options.out, path.stem).check([".py", ".tex", ".json", *[".pdf"] * options.pdf])
     outcome: Outcome = pkgutil.resolve_name("derive.pipeline:derive_file")(path, options, steps)
     return outcome
+
+
+def _warm_up(options: Options, _: Steps) -> None:
+    """Import what the later offers need, while the first worker has nothing to offer yet."""
+    for name in ["derive.pipeline", "scipy.integrate", *["derive.emit.figures.drawing"] * options.figures]:
+        importlib.import_module(name)
 
 
 def _serve() -> None:
@@ -51,12 +61,15 @@ def _serve() -> None:
 
     send(os.getpid())
     while incoming.peek(1):
-        send(_carry_out(pickle.load(incoming), send))
+        send(_carry_out(pickle.load(incoming), send, partial(pickle.load, incoming)))
 
 
-def _carry_out(assignment: Assignment, send: Send) -> Done:
-    steps = _ReportedSteps(assignment, send)
+def _carry_out(assignment: Assignment, send: Send, receive: Receive) -> Done:
+    steps = _ReportedSteps(assignment, send, receive)
     try:
+        if assignment.job:
+            pickle.loads(assignment.job)(steps)
+            return Done()
         outcome = pkgutil.resolve_name(assignment.task)(assignment.path, assignment.options, steps)
     except InputError as error:
         return Done(error=str(error), status=2)
@@ -76,10 +89,10 @@ def _fault(error: Exception) -> str:
 class _ReportedSteps(Steps):
     """Steps that start from what earlier workers finished, and that outlive a fault in one of them."""
 
-    def __init__(self, assignment: Assignment, send: Send) -> None:
+    def __init__(self, assignment: Assignment, send: Send, receive: Receive) -> None:
         super().__init__()
         self.skipped |= assignment.skipped
-        self._assignment, self._send = assignment, send
+        self._assignment, self._send, self._receive = assignment, send, receive
 
     def attempt(self, name: str, function: Callable[[], Any]) -> Any:
         if name in self._assignment.finished:
@@ -99,6 +112,18 @@ class _ReportedSteps(Steps):
             self.skipped[name] = _fault(error)
         self._send(Ended(name, None if name in self.skipped else _pickled(result), self.skipped))
         return result
+
+    def offer(self, name: str, job: Callable[[Steps], Any]) -> Callable[[], Any]:
+        def collect() -> Any:
+            self._send(Wanted(name))
+            self._assignment = self._receive()
+            self.skipped |= self._assignment.skipped
+            return job(self)
+
+        if not (self._assignment.may_offer and (pickled := _pickled(job))):
+            return super().offer(name, job)
+        self._send(Offered(name, pickled))
+        return collect
 
 
 def _pickled(result: object) -> bytes | None:

@@ -27,7 +27,7 @@ def check_tasks(results: Results, system: System | None, module: ModuleType | No
     yield from _numerical(results, system)
     yield from _symbolic(results)
     if results.theorems:
-        yield "the theorems", partial(check_theorems, results.model, results.theorems, system)
+        yield "the theorems", partial(check_theorems, results.model, results.theorems)
     if module:
         yield "the generated module", partial(check_module, module, results)
 

@@ -15,7 +15,6 @@ from derive.analysis.theorems.examples import meets
 from derive.analysis.theorems.premises import written_out
 from derive.analysis.theorems.theorem import Finding, Theorem
 from derive.model.model import Model
-from derive.numerics.system import System
 from derive.verify.arguments import argument_fault
 from derive.verify.attack import Bench, Specimen, Trial, trial
 from derive.verify.check import Check
@@ -45,11 +44,9 @@ _METHODS = {
 }
 
 
-def check_theorems(
-    model: Model, findings: Sequence[Finding], system: System | None = None, effort: int = 1
-) -> list[Check]:
+def check_theorems(model: Model, findings: Sequence[Finding], effort: int = 1) -> list[Check]:
     """One check for each theorem that could be tried. `effort` multiplies the number of parameter sets."""
-    bench, draws = Bench(model, system), draws_of(model)
+    bench, draws = Bench(model), draws_of(model)
     checks = []
     for theorem in (finding for finding in findings if isinstance(finding, Theorem)):
         trials = [found for found in _trials(bench, draws, theorem, effort) if found.holds is not None]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import mpmath as mp
@@ -12,6 +13,7 @@ from derive.model.model import Model
 from derive.model.tree import Node
 
 _STEP_DIGITS = 400  # a one-sided step so short that even x**1.05 shows its zero slope at x = 0
+_fraction = lru_cache(maxsize=1024)(Fraction)
 
 
 def typed_rhs(model: Model, point: Mapping[sp.Symbol, Any], library: Any = mp) -> list[Any]:
@@ -61,15 +63,15 @@ def _number(value: Any, library: Any) -> Any:
 
 def _value(node: Node, known: Mapping[str, Any], library: Any) -> Any:
     if node.kind == "number":
-        return _number(Fraction(node.text), library)
+        return _number(_fraction(node.text), library)
     if node.kind == "name":
         return known[node.text]
     parts = [_value(child, known, library) for child in node.children]
     match node.kind:
         case "sum":
-            return sum(parts)
+            return sum(parts[1:], parts[0])
         case "product":
-            return math.prod(parts)
+            return math.prod(parts[1:], start=parts[0])
         case "negative":
             return -parts[0]
         case "reciprocal":

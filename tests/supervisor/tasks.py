@@ -2,6 +2,7 @@
 
 import os
 import time
+from functools import partial
 
 from derive.errors import InputError, TooLarge
 from derive.job import Outcome
@@ -43,6 +44,25 @@ def factored(path, options, steps):
     found = steps.attempt("form", lambda: sp.Mul(2, sp.Symbol("a") + 1, evaluate=False) > 0)
     steps.attempt("dying", lambda: os._exit(3))
     return Outcome((str(found),))
+
+
+def part(path, steps):
+    path.touch()
+    return steps.attempt("whose", lambda: os.environ.get("PLACE", "elsewhere")), steps.attempt("stuck part", stuck)
+
+
+def offering(path, options, steps):
+    """Says whether another process did the part. It waits for one to start if the path's name asks for that."""
+    os.environ["PLACE"] = "here"
+    later = steps.offer("part", partial(part, path))
+    while path.name == "wait" and not path.exists():
+        time.sleep(0.01)
+    place, rest = later()
+    return Outcome((place, repr(rest)))
+
+
+def sleeping(path, options, steps):
+    return offering(path, options, steps) if path.name == "busy" else time.sleep(600)
 
 
 def identify(path, options, steps):

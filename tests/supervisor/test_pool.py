@@ -18,9 +18,9 @@ def importable_tasks(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parent)
 
 
-def run(task, *paths, **budget):
+def run(task, *paths, size=1, **budget):
     before = set(psutil.Process().children())
-    with Pool(1, Budget(**budget), f"tasks:{task}") as pool:
+    with Pool(size, Budget(**budget), f"tasks:{task}") as pool:
         ends = [pool.submit(path, Options()).result() for path in paths]
     assert set(psutil.Process().children()) <= before
     return ends
@@ -51,6 +51,27 @@ def test_a_worker_is_reused_even_after_bad_input():
     first, bad, last = run("identify", Path("a"), Path("bad"), Path("b"))
     assert (bad.error, bad.status) == ("bad: wrong", 2)
     assert first.outcome == last.outcome
+
+
+@pytest.mark.parametrize(("size", "name", "place"), [(1, "alone", "here"), (2, "wait", "elsewhere")])
+def test_an_offer_is_taken_by_an_idle_worker_under_the_same_budget(tmp_path, size, name, place):
+    (done,) = run("offering", tmp_path / name, size=size, seconds=0.5)
+    assert done.outcome.summary == (place, "None")
+    assert done.skipped == {"stuck part": "it passed the time budget of 0.5 s"}
+
+
+def test_an_offer_is_taken_back_if_no_worker_is_idle(tmp_path):
+    with Pool(2, Budget(seconds=0.5), "tasks:sleeping") as pool:
+        pool.submit(tmp_path / "other", Options())
+        assert pool.submit(tmp_path / "busy", Options()).result().outcome.summary == ("here", "None")
+
+
+def test_a_second_worker_draws_on_the_same_allowance():
+    first = Clock(Budget())
+    second = Clock(Budget(), first)
+    first.charge(10, 1)
+    second.charge(20, 1)
+    assert first.left == second.left == 60
 
 
 def test_hopeless_steps_share_the_allowance():

@@ -10,7 +10,7 @@ from derive.algebra.steps import Let
 from derive.analysis.theorems import conclusions as c
 from derive.analysis.theorems.theorem import Theorem
 from derive.budget import Steps
-from derive.derivation import Derivation
+from derive.derivation import Derivation, find_theorems
 from derive.model.loading import model_from_text
 from derive.verify.attack import Bench, Specimen, trial
 from derive.verify.theorems import check_theorems
@@ -44,7 +44,8 @@ x, y, K, r = sp.symbols("x y K r")
 @cache
 def survey(text):
     derivation = Derivation(model_from_text(text), Steps())
-    findings = derivation.theorems(tuple(map(derivation.linearisation, derivation.equilibria)))
+    linearisations = tuple(map(derivation.linearisation, derivation.equilibria))
+    findings = find_theorems(derivation.model, derivation.equilibria, linearisations, Steps())
     return derivation.model, [found for found in findings if isinstance(found, Theorem)]
 
 
