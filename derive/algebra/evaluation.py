@@ -1,5 +1,6 @@
 """The two ways to get numbers out of expressions: once at high precision, or many times in floating point."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -28,7 +29,7 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.Min: min,
     sp.Pow: mp.power,
     sp.Add: lambda *terms: mp.fsum(terms),
-    sp.Mul: lambda *factors: mp.fprod(factors),
+    sp.Mul: lambda first, *others: math.prod(others, start=first),
 }
 
 

@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
+from functools import lru_cache
 from typing import Any
 
 import flint
@@ -15,6 +16,7 @@ Poly = Any  # flint.fmpz_mpoly
 Ratio = tuple[Poly, Poly]  # numerator and denominator, coprime
 
 PRODUCT_LIMIT = 30_000_000  # pairs of terms in one multiplication
+_REMEMBERED_TERMS = 200
 
 
 class Ring:
@@ -100,7 +102,9 @@ def raise_to(poly: Poly, power: int) -> Poly:
 
 def add_ratios(a: Ratio, b: Ratio) -> Ratio:
     """The sum of two fractions, in lowest terms."""
-    shared = a[1].gcd(b[1])
+    if a[1].is_one() and b[1].is_one():
+        return a[0] + b[0], a[1]
+    shared = a[1] if a[1] == b[1] else a[1].gcd(b[1])
     top = multiply(a[0], b[1] / shared) + multiply(b[0], a[1] / shared)
     common = top.gcd(shared)
     return top / common, multiply(a[1] / common, b[1] / shared)
@@ -108,6 +112,8 @@ def add_ratios(a: Ratio, b: Ratio) -> Ratio:
 
 def multiply_ratios(a: Ratio, b: Ratio) -> Ratio:
     """The product of two fractions, in lowest terms."""
+    if a[1].is_one() and b[1].is_one():
+        return multiply(a[0], b[0]), a[1]
     left, right = a[0].gcd(b[1]), b[0].gcd(a[1])
     return multiply(a[0] / left, b[0] / right), multiply(a[1] / right, b[1] / left)
 
@@ -138,6 +144,30 @@ def factorise(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
     """An integer, and the irreducible factors with their multiplicities, each with a positive leading coefficient."""
     if poly.is_constant():
         return int(poly.leading_coefficient()) if poly else 0, []
+    number, factors = _remembered(_ByValue(poly)) if len(poly) <= _REMEMBERED_TERMS else _factorise(poly)
+    return number, list(factors)
+
+
+class _ByValue:
+    """A polynomial as a key, since FLINT's are not hashable."""
+
+    def __init__(self, poly: Poly) -> None:
+        self.poly, self._key = poly, (poly.context(), repr(poly))
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _ByValue) and self._key == other._key
+
+
+@lru_cache(maxsize=8192)
+def _remembered(key: _ByValue) -> tuple[int, list[tuple[Poly, int]]]:
+    """The prover meets the same factors again and again."""
+    return _factorise(key.poly)
+
+
+def _factorise(poly: Poly) -> tuple[int, list[tuple[Poly, int]]]:
     monomial = poly.term_content()
     number, rest = int(monomial.leading_coefficient()), poly / monomial
     factors = [(poly.context().gen(k), int(power)) for k, power in enumerate(monomial.degrees()) if power]

@@ -127,10 +127,11 @@ class _Returns:
         self.times: Floats = run.t[:0]
         if moving := [k for k in np.argsort(-swings / sizes, kind="stable") if swings[k] > 1e-4 * sizes[k]]:
             k, level, sign = min(_sections(late, moving), key=lambda section: _roughness(late, steps, *section))
-            row = PPoly(self._spline.c[:, :, k], run.t)
-            times = row.solve(np.log(level) if self._positive[k] else level, extrapolate=False)
-            before = np.clip(np.searchsorted(run.t, times) - 1, 0, len(run.t) - 2)  # a spline rings beside a jump
-            self.times = times[_crosses(run.y[k], level, sign)[before] & (sign * row(times, 1) > 0)]
+            # Only where the samples cross, since a spline rings beside a jump.
+            for i in np.flatnonzero(_crosses(run.y[k], level, sign)):
+                piece = PPoly.construct_fast(self._spline.c[:, i : i + 1, k], run.t[i : i + 2])
+                times = piece.solve(np.log(level) if self._positive[k] else level, extrapolate=False)
+                self.times = np.append(self.times, times[sign * piece(times, 1) > 0])
         # With a delay the present state does not fix a return, so the state one delay earlier is compared as well.
         moments = [np.maximum(self.times - lag, 0) for lag in (0, *lags)]
         self._points = np.hstack([self._decoded(self._spline(t)) / self._scale for t in moments])
