@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import filterfalse
 from pathlib import Path
 from types import ModuleType
 
@@ -23,7 +24,7 @@ from derive.results import CHECK_STEP, Results
 from derive.verify.check import Check
 from derive.verify.claims.claim import Claim
 from derive.verify.claims.context import Context
-from derive.verify.claims.judging import judge, unfinished
+from derive.verify.claims.judging import is_numerical, judge, unfinished
 from derive.verify.claims.reading import read_claims
 from derive.verify.claims.verdict import Verdict
 from derive.verify.suite import check_tasks
@@ -52,11 +53,14 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
     results = derivation.results()
     source = render_module(results)
     figures = plan_figures(results)
+    computed = steps.offer("numerical claims", partial(judge_claims, [*filter(is_numerical, claims)], results))
     drawn = steps.offer("figures", partial(draw_figures, figures if options.figures else (), results, source))
     results = replace(results, checks=run_checks(derivation, results, import_source(source, destination.module)))
-    results = replace(results, verdicts=judge_claims(claims, results, steps))
-
+    verdicts = judge_claims([*filterfalse(is_numerical, claims)], results, steps)
     files: dict[str, str | bytes] = {**drawn()}
+    verdicts |= computed()
+    results = replace(results, verdicts=tuple(verdicts[claim.id] for claim in claims))
+
     files |= {".py": source, ".tex": render_report(results, figures), ".json": render_results(results)}
     failed = tuple(f"{check.name}: {check.detail}" for check in results.checks if not check.passed)
     folder = destination.write(files, failed=bool(failed))
@@ -81,14 +85,14 @@ def _checks(results: Results, system: System | None, module: ModuleType | None, 
     return tuple(check for name, task in tasks for check in steps.attempt(CHECK_STEP + name, task) or ())
 
 
-def judge_claims(claims: tuple[Claim, ...], results: Results, steps: Steps) -> tuple[Verdict, ...]:
-    """A verdict on every claim; one whose judging was stopped is undecided."""
-    context, verdicts = Context(results), []
+def judge_claims(claims: list[Claim], results: Results, steps: Steps) -> dict[str, Verdict]:
+    """A verdict on every claim, by its id; one whose judging was stopped is undecided."""
+    context, verdicts = Context(results), {}
     for claim in claims:
         name = f"claim {claim.id}"
         verdict = steps.attempt(name, partial(judge, claim, context))
-        verdicts.append(verdict or unfinished(claim, f"Judging was stopped: {steps.skipped[name]}."))
-    return tuple(verdicts)
+        verdicts[claim.id] = verdict or unfinished(claim, f"Judging was stopped: {steps.skipped[name]}.")
+    return verdicts
 
 
 def draw_figures(figures: tuple[Figure, ...], results: Results, source: str, steps: Steps) -> dict[str, bytes]:

@@ -7,6 +7,7 @@ from derive.verify.claims.claim import Claim, Part
 from derive.verify.claims.context import Context, Unavailable
 from derive.verify.claims.formulas.chaining import compare
 from derive.verify.claims.kinds import KINDS
+from derive.verify.claims.numerical.kinds import NUMERICAL
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Verdict
 
@@ -18,6 +19,11 @@ def judge(claim: Claim, context: Context) -> Verdict:
         findings = [replace(finding, changes_conclusion=False) for finding in findings]
     comparison = compare(claim.chain.statement, Scene(context, claim.chain.setting)) if claim.chain else None
     return replace(_verdict(claim, findings), comparison=comparison)
+
+
+def is_numerical(claim: Claim) -> bool:
+    """Whether all its parts are statements about numbers. Such claims share no work with the others."""
+    return {part.kind for part in claim.parts} <= {kind.name for kind in NUMERICAL}
 
 
 def unfinished(claim: Claim, why: str) -> Verdict:
