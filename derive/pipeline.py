@@ -53,8 +53,9 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
     results = derivation.results()
     source = render_module(results)
     figures = plan_figures(results)
-    computed = steps.offer("numerical claims", partial(judge_claims, [*filter(is_numerical, claims)], results))
-    drawn = steps.offer("figures", partial(draw_figures, figures if options.figures else (), results, source))
+    numerical, shown = [*filter(is_numerical, claims)], figures if options.figures else ()
+    computed = steps.offer("numerical claims", partial(judge_claims, numerical, results)) if numerical else dict
+    drawn = steps.offer("figures", partial(draw_figures, shown, results, source)) if shown else dict
     results = replace(results, checks=run_checks(derivation, results, import_source(source, destination.module)))
     verdicts = judge_claims([*filterfalse(is_numerical, claims)], results, steps)
     files: dict[str, str | bytes] = {**drawn()}
@@ -97,8 +98,6 @@ def judge_claims(claims: list[Claim], results: Results, steps: Steps) -> dict[st
 
 def draw_figures(figures: tuple[Figure, ...], results: Results, source: str, steps: Steps) -> dict[str, bytes]:
     """The files of the figures that could be drawn in time, through the module with this `source`."""
-    if not figures:
-        return {}
     from derive.emit.figures.drawing import draw  # Matplotlib takes half a second to load
 
     module = import_source(source)

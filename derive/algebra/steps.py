@@ -52,6 +52,18 @@ def inline(expr: sp.Expr, steps: Iterable[Let]) -> sp.Expr:
     return expr.xreplace(written)
 
 
+def inlined_size(expr: sp.Basic, steps: Iterable[Let]) -> int:
+    """How many symbols and numbers `inline` would write if nothing cancelled. That can be too many to write."""
+    sizes: dict[sp.Basic, int] = {}
+
+    def measure(part: sp.Basic) -> int:
+        return sum(map(measure, part.args)) if part.args else sizes.get(part, 1)
+
+    for step in steps:
+        sizes[step.symbol] = measure(step.value)
+    return measure(expr)
+
+
 def run(steps: Iterable[Step], values: Mapping[sp.Symbol, Any], digits: int = DIGITS) -> Evaluator:
     """An evaluator that knows `values` and every name that `steps` define. A singular Solve is a ZeroDivisionError."""
     at = Evaluator(values, digits)
@@ -61,10 +73,17 @@ def run(steps: Iterable[Step], values: Mapping[sp.Symbol, Any], digits: int = DI
                 at.assign(step.symbol, step.value)
                 continue
             matrix = at.matrix(step.matrix)
-            vector = mp.lu_solve(matrix, [at(e) for e in step.rhs]) if isinstance(step, Solve) else null_vector(matrix)
+            vector = _solved(matrix, [at(e) for e in step.rhs]) if isinstance(step, Solve) else null_vector(matrix)
             for symbol, value in zip(step.symbols, vector):
                 at.assign(symbol, value)
     return at
+
+
+def _solved(matrix: mp.matrix, rhs: list[Any]) -> mp.matrix:
+    try:
+        return mp.lu_solve(matrix, rhs)
+    except TypeError:  # how mpmath fails on a column without a pivot
+        raise ZeroDivisionError("the matrix is singular") from None
 
 
 def null_vector(matrix: mp.matrix) -> list[Any]:

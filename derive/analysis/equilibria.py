@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.compact import Compactor, abbreviate, compact, shortened, size
 from derive.algebra.elimination import Triangular, decompose
 from derive.algebra.polynomials import Poly, Ring, coefficients, irreducible_factors, is_zero, multiply_ratios
-from derive.algebra.steps import Let, inline
+from derive.algebra.steps import Let, inline, inlined_size
 from derive.algebra.substitution import substitute
 from derive.analysis.equilibrium import Equilibrium, Polynomial
 from derive.analysis.faces import Face, evident_sign, faces, on_face
@@ -95,6 +95,8 @@ def _from_triangular(model: Model, face: Face, ring: Ring, found: Triangular, na
 
 
 def _written_out(model: Model, value: sp.Expr, earlier: Sequence[Let]) -> sp.Expr:
+    if inlined_size(value, earlier) > PRINTED_TERMS:
+        return value
     inlined = inline(value, earlier)
     if inlined == value or size(inlined) > 4 * INLINE_SIZE:
         return value
@@ -145,7 +147,7 @@ def _by_substitution(model: Model, face: Face) -> Iterator[Equilibrium]:
         steps: list[Let] = []
         for item in found.solved:
             steps.append(Let(item.step.symbol, _written_out(model, item.step.value, steps)))
-        constraints = tuple(e for e in found.constraints if not _holds_anyway(inline(e, steps)))
+        constraints = tuple(e for e in found.constraints if not _holds_anyway(e, steps))
         conditions = tuple(condition for item in found.solved for condition in item.conditions)
         if sp.false not in conditions and (found.unknowns or not constraints):
             family = _family(model, face, steps, found.unknowns, [item.divisor for item in found.solved])
@@ -157,8 +159,8 @@ def _by_substitution(model: Model, face: Face) -> Iterator[Equilibrium]:
     yield from families
 
 
-def _holds_anyway(constraint: sp.Expr) -> bool:
-    return size(constraint) < PRINTED_TERMS and is_zero(constraint)
+def _holds_anyway(constraint: sp.Expr, steps: Sequence[Let]) -> bool:
+    return inlined_size(constraint, steps) < PRINTED_TERMS and is_zero(inline(constraint, steps))
 
 
 def _is_evident(model: Model, condition: Boolean) -> bool:

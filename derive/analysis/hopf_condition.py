@@ -4,6 +4,7 @@ By Orlando's formula the last but one Hurwitz determinant vanishes exactly when 
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy as sp
@@ -16,6 +17,8 @@ from derive.analysis.critical import Critical, Excluded, critical_sheet, critica
 from derive.analysis.stability import Block, Linearisation
 from derive.analysis.taylor import Taylor
 from derive.analysis.workings import PRINTED_SIZE, TRIAL_SIZE, Scalar, Workings
+
+MOST_STATES = 5  # the condition of a larger block stays in the names of its coefficients
 
 
 @dataclass(frozen=True)
@@ -73,29 +76,30 @@ def _condition(general: Workings, block: Block, parameters: Sequence[sp.Symbol] 
 
     condition = minor(order - 1)
     square = names[1] if order <= 3 else names[-1] * minor(order - 3) / minor(order - 2)
-    written = general.readable(condition.xreplace(entries))
-    if sign := general.sign(written):
-        return Excluded(block.states, written, sign)
-    criticals = critical_values(general, written, parameters)
-    sheet = critical_sheet(general, written, criticals) if written != 0 else general.continued()
-    try:
-        frequency = sheet.scalar(sheet.model.fresh("Omega"), square.xreplace(entries))
-    except ZeroDivisionError:
-        frequency = Scalar(Let(sheet.model.fresh("Omega"), square), None)
-    if frequency.sign == -1 and order <= 3:
-        return Excluded(block.states, frequency.step.value, -1, written)
-
     # The derivative of the characteristic polynomial at i*omega, split into its real part and omega times the rest.
     slopes = [(k + 1) * c for k, c in enumerate([*names[-2::-1], sp.S.One])]
     real, imaginary = (sp.Add(*[c * (-square) ** k for k, c in enumerate(slopes[j::2])]) for j in (0, 1))
     factor = -2 * square / ((real**2 + square * imaginary**2) * minor(order - 3))
     if order <= 3:
         factor = -sp.S.Half if order == 2 else -1 / (2 * (names[0] ** 2 + square))
+    others = tuple(minor(k) for k in range(1, order - 1))
+    frequency = Scalar(Let(general.model.fresh("Omega"), square), None)
+    if order > MOST_STATES:
+        return HopfCondition(block, condition, condition, square, frequency, others, factor, ())
+
+    written = general.readable(condition.xreplace(entries))
+    if sign := general.sign(written):
+        return Excluded(block.states, written, sign)
+    criticals = critical_values(general, written, parameters)
+    sheet = critical_sheet(general, written, criticals) if written != 0 else general.continued()
+    with suppress(ZeroDivisionError):
+        frequency = sheet.scalar(frequency.step.symbol, square.xreplace(entries))
+    if frequency.sign == -1 and order <= 3:
+        return Excluded(block.states, frequency.step.value, -1, written)
     crossings = tuple(
         HopfCrossing(c, _speed(sheet, condition.xreplace(entries), factor.xreplace(entries), c.parameter))
         for c in criticals
     )
-    others = tuple(minor(k) for k in range(1, order - 1))
     return HopfCondition(block, condition, written, square, frequency, others, factor, crossings)
 
 

@@ -21,6 +21,7 @@ from derive.numerics.switches import Switches
 from derive.verify.check import Check, close, compare
 from derive.verify.hopf_points import METHOD, chain_agrees, hassard_agrees, hassard_values
 from derive.verify.landing import DIGITS, Point, is_admissible, land
+from derive.verify.linear import determinant
 from derive.verify.small_cycles import small_cycles
 from derive.verify.typed import typed_matrices
 
@@ -82,7 +83,9 @@ def _determinant_agrees(
     matrix = sum((-mp.exp(-root * lag) * part for lag, part in zip(lags, parts)), root * mp.eye(parts[0].rows))
     for block, at in zip(blocks, sheets):
         at.assign(block.equation.root, root)
-    return close(mp.fprod(at(block.equation.equation) for block, at in zip(blocks, sheets)) / mp.det(matrix), 1, 15)
+    return close(
+        mp.fprod(at(block.equation.equation) for block, at in zip(blocks, sheets)) / determinant(matrix), 1, 15
+    )
 
 
 def _verdict_holds(model: Model, block: DelayBlock, at: Evaluator, parts: list[mp.matrix]) -> bool | None:

@@ -15,6 +15,7 @@ from derive.model.model import Model
 from derive.numerics.records import Bifurcation, Scan
 from derive.verify.check import Check, compare
 from derive.verify.landing import DIGITS, Point, is_admissible, land
+from derive.verify.linear import determinant
 from derive.verify.small_cycles import Cycles, small_cycles
 from derive.verify.typed import typed_matrices
 from derive.verify.zero_roots import check_excluded, has_signs, meets
@@ -130,7 +131,7 @@ def _condition_outcomes(chain: HopfChain, linear: Linearisation, found: HopfCond
 
 def _is_eigenvalue(model: Model, point: Point, root: Any) -> bool:
     (jacobian,) = typed_matrices(model, point)
-    here, beside = (mp.det(z * mp.eye(jacobian.rows) - jacobian) for z in (root, root * 1.001))
+    here, beside = (determinant(z * mp.eye(jacobian.rows) - jacobian) for z in (root, root * 1.001))
     return bool(abs(here) <= 1e-30 * abs(beside))
 
 

@@ -14,6 +14,14 @@ from derive.verify.typed import typed_matrices, typed_rhs
 LINEAR_DIGITS = 120  # enough for second differences of numbers that have 60
 
 
+def determinant(matrix: mp.matrix) -> Any:
+    """mpmath's determinant, which fails on a column without a pivot instead of giving zero."""
+    try:
+        return mp.det(matrix)
+    except TypeError:
+        return mp.mpf(0)
+
+
 class TypedLinearisation:
     """x' = sum of matrices[k] x(t - lags[k]) at `point`, which has a value for every state and parameter.
 

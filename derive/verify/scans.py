@@ -12,7 +12,7 @@ from derive.numerics.records import Bifurcation, Hopf, Scan
 from derive.numerics.scan import rational_between
 from derive.numerics.system import System
 from derive.verify.check import Check
-from derive.verify.linear import LINEAR_DIGITS, TypedLinearisation
+from derive.verify.linear import LINEAR_DIGITS, TypedLinearisation, determinant
 from derive.verify.steady_states import is_equilibrium, outcome, shown, stability_faults
 from derive.verify.typed import typed_rhs
 
@@ -49,8 +49,8 @@ def _point_faults(model: Model, values: Mapping[sp.Symbol, Any], point: Bifurcat
 
 def _hopf_faults(model: Model, place: dict[sp.Symbol, Any], point: Bifurcation, hopf: Hopf) -> Iterator[str]:
     linear, root, h = TypedLinearisation(model, place), mp.mpc(0, hopf.omega), mp.mpf(10) ** -30
-    value = mp.det(linear.characteristic(root))
-    if not hopf.omega > 0 or abs(value) > 1e-15 * abs(mp.det(linear.characteristic(root * (1 + 1e-3)))):
+    value = determinant(linear.characteristic(root))
+    if not hopf.omega > 0 or abs(value) > 1e-15 * abs(determinant(linear.characteristic(root * (1 + 1e-3)))):
         yield "i*omega is no characteristic root"
         return
     if hopf.speed is None:
@@ -58,8 +58,8 @@ def _hopf_faults(model: Model, place: dict[sp.Symbol, Any], point: Bifurcation, 
     moved = {**place, point.parameter: point.value + h}
     drift = mp.lu_solve(linear.characteristic(0), mp.matrix(typed_rhs(model, moved)) - linear.values)
     moved |= {x: place[x] + mp.chop(change, 1e-80) for x, change in zip(model.states, drift)}
-    shift = mp.det(TypedLinearisation(model, moved).characteristic(root)) - value
-    speed = -shift / (mp.det(linear.characteristic(root + h)) - value)
+    shift = determinant(TypedLinearisation(model, moved).characteristic(root)) - value
+    speed = -shift / (determinant(linear.characteristic(root + h)) - value)
     if abs(speed.real - hopf.speed) > 1e-10 * abs(speed) + 1e-18:
         yield f"the root crosses at speed {mp.nstr(speed.real, 6)}, not {mp.nstr(hopf.speed, 6)}"
     elif hopf.side and (hopf.side == "above") != (speed.real * hopf.l1 < 0):

@@ -13,6 +13,7 @@ from derive.analysis.stability import Block, Linearisation
 from derive.model.model import Model
 from derive.model.sampling import generic_parameters
 from derive.verify.check import Check, close, compare
+from derive.verify.linear import determinant
 from derive.verify.members import members
 from derive.verify.residues import exact_value
 from derive.verify.typed import typed_matrices, typed_rhs
@@ -58,7 +59,7 @@ def _characteristic_agrees(model: Model, linear: Linearisation, at: Evaluator, j
         k = model.states.index(block.states[0])
         if block.eigenvalue is not None and not close(at(block.eigenvalue), jacobian[k, k], 15):
             return False
-    return close(product / mp.det(x * mp.eye(jacobian.rows) - jacobian), 1, 15)
+    return close(product / determinant(x * mp.eye(jacobian.rows) - jacobian), 1, 15)
 
 
 def _hurwitz_outcomes(block: Block) -> list[bool]:

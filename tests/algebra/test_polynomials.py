@@ -8,7 +8,7 @@ from derive.algebra.compact import abbreviate, compact, shortened, size
 from derive.algebra.evaluation import Evaluator, compile_floats
 from derive.algebra.matrices import characteristic_coefficients, hurwitz_conditions
 from derive.algebra.polynomials import Ring, factorise, is_zero
-from derive.algebra.steps import Kernel, Let, Solve, inline, run
+from derive.algebra.steps import Kernel, Let, Solve, inline, inlined_size, run
 from derive.errors import TooLarge
 
 x, y, a, b, n = sp.symbols("x y a b n")
@@ -133,3 +133,9 @@ def test_steps_solve_and_find_null_vectors():
     ]
     at = run(steps, {})
     assert [complex(at(s)) for s in (x, y, a, n)] == pytest.approx([1, 1j, 0.5, 1j])
+
+
+def test_the_size_of_a_written_out_chain_is_known_without_writing_it():
+    names = sp.symbols("s0:61")
+    steps = [Let(b, sp.sin(a) + sp.cos(a)) for a, b in zip(names, names[1:])]
+    assert inlined_size(names[-1], steps) == 2**60

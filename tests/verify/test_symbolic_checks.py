@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
+import mpmath as mp
 import pytest
 import sympy as sp
 
-from derive.algebra.steps import Let
+from derive.algebra.steps import Let, Solve, run
 from derive.analysis.conservation import conservation
 from derive.analysis.derivatives import derivatives
 from derive.analysis.equilibria import equilibria
@@ -14,6 +15,7 @@ from derive.analysis.stability import linearise
 from derive.verify.conservation import check_conservation
 from derive.verify.derivatives import check_derivatives
 from derive.verify.equilibria import check_coverage, check_equilibrium
+from derive.verify.linear import determinant
 from derive.verify.stability import check_linearisation
 
 K1, Y, c = sp.symbols("K1 Y c")  # K1 is 1 at the baseline, where a wrong power of it would not show
@@ -112,3 +114,10 @@ def test_a_root_next_to_a_pole_raises_no_false_alarm(model_of):
     (family,) = equilibria(model)
     checks = check_linearisation(model, linearise(model, derivatives(model), family))
     assert [check.passed for check in checks] == [True, True]
+
+
+def test_a_column_without_a_pivot_is_singular():
+    rows = [[0, 1, 2], [0, 3, 4], [0, 5, 7]]
+    assert determinant(mp.matrix(rows)) == 0
+    with pytest.raises(ZeroDivisionError):
+        run([Solve(sp.symbols("a b c"), sp.ImmutableMatrix(rows), (sp.S.One,) * 3)], {})

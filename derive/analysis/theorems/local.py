@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import size
 from derive.algebra.polynomials import Ring
-from derive.algebra.steps import Let, inline
+from derive.algebra.steps import Let, inline, inlined_size
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.stability import Linearisation
 from derive.analysis.theorems.anchors import at_family, stars
@@ -22,6 +22,7 @@ from derive.analysis.theorems.theorem import Finding, NoProof, Theorem
 
 WRITTEN_OUT = 90  # symbols; a longer condition keeps its name
 MOST_ENTRIES = 16  # of a Jacobian whose signs are looked for
+HOPELESS = 5_000  # symbols in a condition once all its names are written out
 MOST_UNSIGNED = 4  # entries whose signs are tried in all ways
 
 
@@ -31,7 +32,8 @@ def stability_theorems(premises: Premises, linear: Linearisation, siblings: Sequ
     find = partial(attempt, "stability", family.name)
     exact = find(lambda: _exact(_anchored(premises, linear, siblings), linear))
     yield exact
-    if isinstance(exact, Theorem) and exact.definitions and isinstance(exact.argument, Hurwitz):
+    is_small = len(linear.entries) <= MOST_ENTRIES
+    if is_small and isinstance(exact, Theorem) and exact.definitions and isinstance(exact.argument, Hurwitz):
         argument = exact.argument
         pattern = find(lambda: _by_signs(_anchored(premises, linear, siblings), linear, argument))
         if isinstance(pattern, Theorem):
@@ -90,9 +92,10 @@ def _exact(premises: Premises, linear: Linearisation) -> Theorem:
 
 def _sign(premises: Premises, expr: sp.Expr, signs: dict[sp.Symbol, int]) -> int | None:
     """From the signs of the entries, or else of the whole if that is short."""
-    in_entries = _in_entries(premises, expr)
-    if sign := _pattern_sign(in_entries, signs):
+    if signs and (sign := _pattern_sign(_in_entries(premises, expr), signs)):
         return sign
+    if inlined_size(expr, premises.definitions) > HOPELESS:
+        return None
     return premises.sign(expr) if size(inline(expr, premises.definitions)) <= 2 * WRITTEN_OUT else None
 
 
@@ -116,6 +119,8 @@ def _pattern_sign(expr: sp.Expr, signs: dict[sp.Symbol, int]) -> int | None:
 
 def _short_form(premises: Premises, family: Equilibrium, condition: Boolean) -> Boolean | None:
     """The condition without names, in the parameters alone if there is a closed form; None if that is long."""
+    if inlined_size(condition, premises.definitions) > HOPELESS:
+        return None
     full = premises.written_out(condition)
     if size(full) > WRITTEN_OUT or (len(family.support) > 1 and full != condition and size(full) > WRITTEN_OUT // 3):
         return None
