@@ -106,3 +106,63 @@ def test_a_failed_check_leaves_the_earlier_output(tmp_path, monkeypatch):
     assert any("equilibrium E1" in line for line in outcome.failed)
     assert [(tmp_path / f"m.{suffix}").read_bytes() for suffix in ("tex", "py", "json")] == before
     assert "do not rely on" in (tmp_path / "failed" / "m.tex").read_text(encoding="utf-8")
+
+
+AWKWARD = {
+    "a closed form that squares a square root": """
+[equations]
+x = "r*x*(1-x/K)*x/(m+x)-a*sqrt(x)*y/(1+h*sqrt(x))-q*x/(s+x)"
+y = "e*a*sqrt(x)*y/(1+h*sqrt(x))-d*y"
+[parameters]
+K = 8.66
+a = 0.88
+d = 0.36
+e = 0.67
+h = 0.66
+m = 0.45
+q = 0.17
+r = 1.55
+s = 0.86
+[scan]
+r = [0.194, 7.75]
+d = [0.045, 1.8]
+""",
+    "a power whose exact value has a long exponent": """
+[equations]
+x = "r*x*exp(-b*x)-d1*x-a*x^n*y/(h+x^n)"
+y = "e*a*x^n*y/(h+x^n)-d*y"
+[parameters]
+a = 0.6
+b = 0.35
+d = 0.2
+d1 = 0.14
+e = 0.81
+h = 0.38
+n = 2.84
+r = 1.88
+""",
+    "classes without births on a face": """
+[equations]
+x = "r*x*(1-x/K)*(x-m)-a*x*y/((1+h*x)*(1+w*y))-q*x"
+y = "e*a*x*y/((1+h*x)*(1+w*y))-d*y-p*y+j*z"
+z = "p*y-(j+d3)*z"
+[parameters]
+K = 6.09
+a = 0.57
+d = 0.11
+d3 = 0.16
+e = 0.48
+h = 0.93
+j = 0.83
+m = 0.35
+p = 1.06
+q = 0.19
+r = 2.06
+w = 0.6
+""",
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_an_awkward_model_passes_every_check(tmp_path, name):
+    assert derived(tmp_path, AWKWARD[name])["skipped"] == []

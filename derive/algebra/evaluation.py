@@ -68,7 +68,7 @@ class Evaluator:
 
     def _compute(self, expr: sp.Expr) -> Any:
         if expr.is_Rational:
-            return mp.mpf(expr.p) / expr.q
+            return mp.mpf(int(expr.p)) / int(expr.q)  # SymPy leaves FLINT's integers in some exponents
         if expr.is_Symbol:
             raise KeyError(expr)
         if expr is sp.zoo or expr is sp.nan:

@@ -33,6 +33,9 @@ class Simulator:
         places = [(model.delays.index(item.delay), model.states.index(item.state)) for item in model.delayed]
 
         def field(y: NDArray[np.float64], *lagged: NDArray[np.float64]) -> list[Any]:
-            return self._rhs(*y.tolist(), *[lagged[lag].item(state) for lag, state in places], *parameters)
+            rates = self._rhs(*y.tolist(), *[lagged[lag].item(state) for lag, state in places], *parameters)
+            if isinstance(sum(rates), complex):
+                raise ArithmeticError("a fractional power of a negative state")
+            return rates
 
         return integrate(field, start, times, [float(delay) for delay in self._delays(*parameters)], rtol)
