@@ -589,11 +589,12 @@ def zeros_along(function: Callable[[float], float], grid: Floats, values: Floats
 def _crossing(function: Callable[[float], float], a: float, b: float, at_a: float, at_b: float) -> Iterator[float]:
     """The zero between two points of opposite sign, by the Illinois method, unless it turns out to be a pole."""
     start, width = min(abs(at_a), abs(at_b)), abs(b - a)
+    ceiling = 1e3 * max(abs(at_a), abs(at_b))
     for _ in range(80):
         x = b - at_b * (b - a) / (at_b - at_a)
         x = x if min(a, b) <= x <= max(a, b) else (a + b) / 2
         value = function(x)
-        if math.isnan(value):
+        if not abs(value) <= ceiling:
             return
         a, at_a = (b, at_b) if (value > 0) != (at_b > 0) else (a, at_a / 2)
         b, at_b = x, value
@@ -642,10 +643,15 @@ def _spread(exponents: Floats, signs: Floats, low: float, high: float) -> Floats
 
 
 def _above_noise(grid: Floats, values: Floats) -> NDArray[np.bool_]:
-    """The grid without the stretch round zero in which rounding makes the sign flicker, as in 1 - exp(-x) - x."""
-    flips = np.abs(grid[1:][(np.sign(values[:-1]) * np.sign(values[1:]) <= 0) & (np.abs(grid[1:]) < 1e-2)])
+    """The grid without the stretches in which rounding makes the sign flicker.
+
+    They lie round zero, as in 1 - exp(-x) - x, or far out, where a denominator cancels.
+    """
+    changes = np.append(False, np.sign(values[:-1]) * np.sign(values[1:]) <= 0)
+    flips = np.abs(grid[changes & (np.abs(grid) < 1e-2)])
     crowded = [flip for flip in np.unique(flips)[-40:] if np.count_nonzero(np.abs(flips - flip) < flip / 2) > 4]
-    return (np.abs(grid) > 2 * max(crowded, default=0)) | (grid == 0)
+    far = (np.abs(grid) > 1e4) & (np.convolve(changes, np.ones(41), "same") > 4)
+    return ((np.abs(grid) > 2 * max(crowded, default=0)) & ~far) | (grid == 0)
 
 
 def _zeros_in_box(function: Callable[[Floats], Floats], bounds: Sequence[tuple[float, float]]) -> Floats:

@@ -166,3 +166,11 @@ w = 0.6
 @pytest.mark.parametrize("name", AWKWARD)
 def test_an_awkward_model_passes_every_check(tmp_path, name):
     assert derived(tmp_path, AWKWARD[name])["skipped"] == []
+
+
+def test_an_equilibrium_that_is_always_stable_has_no_hopf_condition(tmp_path):
+    """The endemic state of the SEIR model is stable whenever it exists."""
+    derived(tmp_path, (EXAMPLES / "seir.toml").read_text(encoding="utf-8"))
+    report = (tmp_path / "m.tex").read_text(encoding="utf-8")
+    assert "There is no Hopf point at" in report
+    assert "Lyapunov coefficient" not in report

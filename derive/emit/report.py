@@ -40,6 +40,7 @@ WRITTEN_OUT = ("model", "summary", "notation", "discrepancies", "claims")  # the
 def render_report(results: Results, figures: Sequence[Any] = ()) -> str:
     """The whole report. It compiles with pdflatex whether or not the files of `figures` exist."""
     model, entries = results.model, overview(results)
+    always_stable = {entry.equilibrium.name for entry in entries if entry.stable == Answer()}
     context = {
         "results": results,
         "model": model,
@@ -49,19 +50,21 @@ def render_report(results: Results, figures: Sequence[Any] = ()) -> str:
         "written_out": WRITTEN_OUT,
         "denominators": denominators(model),
         "stars": [model.starred(state) for state in model.states],
-        "speeds": _speeds(results),
+        "speeds": _speeds(results, always_stable),
         "overview": entries,
         "always_there": {entry.equilibrium.name for entry in entries if entry.exists == Answer()},
+        "always_stable": always_stable,
         "jacobians": jacobians(model, results.derivatives.partials, model.steady) if results.derivatives else [],
     }
     text = render("latex/report.tex.jinja", context, filters(model) | statement_filters(model) | theorem_filters(model))
     return re.sub(r"\n{3,}", "\n\n", text)
 
 
-def _speeds(results: Results) -> list[CrossingSpeed]:
+def _speeds(results: Results, always_stable: set[str]) -> list[CrossingSpeed]:
     """The crossing speeds that an equilibrium may need, and that the report has in no shorter form."""
     hopf, hassard = results.hopf, results.hassard
-    crossings = [c for found in results.hopf_conditions for pair in found.conditions for c in pair.crossings]
+    possible = [found for found in results.hopf_conditions if found.linearisation.equilibrium.name not in always_stable]
+    crossings = [c for found in possible for pair in found.conditions for c in pair.crossings]
     wanted = {crossing.critical.parameter for crossing in crossings if not crossing.speed}
     if hopf and any(block.argument != "undelayed" for found in results.delay_stability for block in found.blocks):
         covered = {hassard.delay} if hassard and not hopf.taylor.depends_on_delay else set()

@@ -39,7 +39,7 @@ def check_hopf_conditions(chain: HopfChain, found: HopfConditions) -> list[Check
     checks = check_excluded(chain.taylor, linear, found.excluded, f"absence of a Hopf point at {name}")
     with mp.workdps(DIGITS):
         for condition in found.conditions:
-            where = f"{name}, roots of {', '.join(map(str, condition.block.states))}"
+            where = f"{name}, block of {', '.join(map(str, condition.block.states))}"
             outcomes = _condition_outcomes(chain, linear, condition)
             checks += compare(f"Hopf condition and normal form at {where}", METHOD, outcomes, "critical point")
     return checks

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 import mpmath as mp
@@ -15,6 +16,7 @@ Point = dict[sp.Symbol, Any]
 
 _NEGLIGIBLE = mp.mpf(10) ** -20
 _STARTS = 6
+_MOST_CALLS = 60  # for each start and unknown; a stalled line search would make thousands
 
 
 def members(model: Model, family: Equilibrium, values: Values) -> list[Point]:
@@ -68,9 +70,10 @@ def _by_newton(family: Equilibrium, values: Values) -> Iterator[Point]:
     solved = family.unknowns[: len(family.constraints)]
     for _ in range(_STARTS):
         start = {x: mp.mpf(10 ** rng.uniform(-1, 1)) for x in family.unknowns}
+        calls = count()
 
-        def residuals(*xs: Any, start: Point = start) -> list[Any]:
-            if max(map(abs, xs)) > 1e6:
+        def residuals(*xs: Any, start: Point = start, calls: Iterator[int] = calls) -> list[Any]:
+            if max(map(abs, xs)) > 1e6 or next(calls) > _MOST_CALLS * (1 + len(solved)):
                 raise ValueError("diverged")
             at = _located(family, {**values, **start, **dict(zip(solved, xs))})
             return [at(constraint) for constraint in family.constraints]

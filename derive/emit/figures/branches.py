@@ -38,7 +38,8 @@ class Sweep:
     def branches(self) -> Iterator[Branch]:
         """Points crowd towards the ends of each range, so that the two sides of a fold meet."""
         slow = any(len(family.unknowns) > 1 for family in self._results.equilibria) or not self._results.equilibria
-        least, usual = (7, 40) if slow else (16, 90 if self._results.model.delays else 250)
+        searched = any(family.unknowns and not family.polynomial for family in self._results.equilibria)
+        least, usual = (7, 40) if slow else (16, 70 if searched or self._results.model.delays else 250)
         for regime in self._scan.regimes:
             angles = np.linspace(0, np.pi, max(least, round(usual * self._share(regime))))
             values = self._across(regime, np.clip((1 - np.cos(angles)) / 2, 1e-5, 1 - 1e-5))
