@@ -39,6 +39,7 @@ class DelayBlock:
     stable: tuple[Boolean, ...]  # without those that are proved, so that none is left if the block is always stable
     is_exact: bool  # whether `stable` is also necessary
     is_unstable: bool  # proved to have a positive real root at every delay
+    is_empty: bool  # proved: one of `stable` never holds
     frequencies: tuple[sp.Expr, ...]  # omega**2 from a frequency equation of degree 1 or 2, the rising root first
 
 
@@ -58,6 +59,11 @@ class DelayStability:
     def is_unstable(self) -> bool:
         """Whether it is proved unstable at every delay."""
         return any(block.is_unstable for block in self.blocks)
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether it is proved that no parameters make it stable at every delay."""
+        return self.is_unstable or any(block.is_empty and block.is_exact for block in self.blocks)
 
 
 def delay_stability(table: Taylor, linearisation: Linearisation) -> DelayStability:
@@ -112,9 +118,10 @@ def _block(sheet: Workings, indices: list[int], parts: list[sp.MatrixBase], entr
     constant = sp.Add(*[part.xreplace({equation.root: sp.S.Zero}) for _, part in equation.terms])
     is_unstable = sheet.sign(constant) == -1
     stable = tuple(c for c in conditions if is_unstable or argument == "dominance" or not sheet.proves(c))
+    is_empty = argument == "frequency" and any(sheet.proves(sp.Not(c)) for c in stable)
     states = tuple(model.states[k] for k in indices)
     return DelayBlock(
-        states, entries, equation, undelayed, argument, comparison, stable, is_exact, is_unstable, frequencies
+        states, entries, equation, undelayed, argument, comparison, stable, is_exact, is_unstable, is_empty, frequencies
     )
 
 

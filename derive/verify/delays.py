@@ -103,7 +103,7 @@ def _verdict_holds(model: Model, block: DelayBlock, at: Evaluator, parts: list[m
     is_stable = all(_holds(at, condition) for condition in block.stable)
     if block.is_unstable or (not is_stable and block.argument in ("undelayed", "cooperative")):
         return min(rightmost) > 0 and not is_stable
-    return not is_stable or max(rightmost) < 0
+    return not is_stable or (max(rightmost) < 0 and not block.is_empty)
 
 
 def _crossing_outcomes(

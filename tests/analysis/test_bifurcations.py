@@ -184,3 +184,9 @@ def test_each_argument_for_stability_at_every_delay(model_of, rate, argument, is
     found = analysed(delay_stability, model, "x")
     crossings = found.blocks[0].equation.crossings
     assert (found.blocks[0].argument, found.is_stable, crossings and str(crossings.lag)) == (argument, is_stable, lag)
+
+
+@pytest.mark.parametrize(("rate", "is_lost"), [("r*x*(1 - x(t - s))", True), ("x*(1 - r*x - x(t - s))", False)])
+def test_a_long_delay_always_upsets_hutchinsons_equation(model_of, rate, is_lost):
+    model = model_of(f'equations = {{ x = "{rate}" }}\nparameters = {{ r = 0.5, s = 1 }}')
+    assert analysed(delay_stability, model, "x").is_lost == is_lost

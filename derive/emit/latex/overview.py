@@ -51,7 +51,8 @@ def _stable(results: Results, family: Equilibrium) -> Answer | None:
         if found.linearisation.equilibrium.name == family.name and not family.is_continuum:
             blocks = [block for block in found.blocks if block.stable]
             conditions = tuple(condition for block in blocks for condition in block.stable)
-            return Answer(conditions, all(block.is_exact for block in blocks), found.is_unstable)
+            answer = Answer(conditions, all(block.is_exact for block in blocks), found.is_lost)
+            return answer if answer.never or not any(block.is_empty for block in blocks) else None
     theorems = _theorems(results, family)
     if any(isinstance(theorem.conclusion, Unstable) and not theorem.hypotheses for theorem in theorems):
         return Answer(never=True)
