@@ -69,10 +69,6 @@ class Context:
         options = ((1, sp.Gt), (-1, sp.Lt), (0, sp.Eq))
         return next((sign for sign, kind in options if self.holds(kind(expr, 0, evaluate=False), effort)), None)
 
-    def emptiness(self) -> Decision:
-        """Proved if the hypotheses can never hold, and refuted by a point that meets them."""
-        return self.decide(sp.false)
-
     def find_point(self) -> Point | None:
         """An exact point in short numbers that meets the hypotheses, or None if none was found."""
         return self.counterexample(sp.false, "thorough")

@@ -168,6 +168,7 @@ PAIRS = {
         'given = "b = a^2"',
     ),
     "bounded": (GROWTH, 'is = "bounded"; ', 'given = "p < 0"', 'given = "p < 2"'),
+    "no cycle": (PREY, 'is = "without cycles"; ', 'given = "h*K < 1"', 'given = "h*K < 9"; try = { K = 4 }'),
     "positive": (SIR, "", 'is = "positive"', 'invariant = "S >= 1/2"'),
     "two roots": (
         SIR,

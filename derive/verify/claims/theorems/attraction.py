@@ -1,4 +1,4 @@
-"""Statements about where all solutions end: global stability and uniform persistence."""
+"""Statements about where all solutions end: global stability, uniform persistence and the lack of cycles."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -11,9 +11,9 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.signs import Context, Point
 from derive.analysis.theorems.anchors import stars
-from derive.analysis.theorems.conclusions import Attracts, Persistent
+from derive.analysis.theorems.conclusions import Attracts, NoCycle, Persistent
 from derive.analysis.theorems.conditions import margin, renamed, signed
-from derive.analysis.theorems.proofs import prove_globally_stable, prove_persistent
+from derive.analysis.theorems.proofs import prove_globally_stable, prove_no_cycle, prove_persistent
 from derive.analysis.theorems.theorem import Theorem
 from derive.verify.attack import Specimen
 from derive.verify.claims import linear
@@ -35,6 +35,15 @@ Admits = Callable[[Point], bool]
 UNINVADED = "a search for an equilibrium on the boundary that cannot be invaded"
 TURNS = 12  # periods of the linearisation in which an orbit must come round
 OUTWARDS = 1e-3  # the relative gain in one turn that counts
+
+
+def judge_no_cycle(statement: Statement, hypotheses: Hypotheses) -> Finding:
+    """Proved by the Bendixson-Dulac test, and refuted by a lasting oscillation, which in the plane is a cycle."""
+    model = hypotheses.scene.model
+    result = proved(prove_no_cycle(model, premises(hypotheses.scene)), statement, "the Bendixson-Dulac test")
+    if result.outcome == "confirmed" or len(model.states) != 2 or model.delays:
+        return result
+    return attacked(hypotheses, NoCycle()) or replace(result, tried=(*result.tried, SIMULATION))
 
 
 def judge_persistent(statement: Statement, hypotheses: Hypotheses) -> Finding:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from derive.verify.claims.kind import Kind
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.theorems import bifurcations, delays, regions
-from derive.verify.claims.theorems.attraction import judge_attraction, judge_persistent
+from derive.verify.claims.theorems.attraction import judge_attraction, judge_no_cycle, judge_persistent
 from derive.verify.claims.theorems.bounds import judge_bounded
 from derive.verify.claims.theorems.counts import judge_count
 from derive.verify.claims.theorems.criterion import Criterion, always, of_conditions, only_if, sometimes
@@ -22,6 +22,7 @@ _OF_SOLUTIONS = {
     **dict.fromkeys(("invariant", "positive", "nonnegative"), regions.judge_invariant),
     **dict.fromkeys(("bounded", "eventually"), judge_bounded),
     "persistent": judge_persistent,
+    "without cycles": judge_no_cycle,
     "globally stable": judge_attraction,
 }
 

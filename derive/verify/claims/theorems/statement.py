@@ -15,7 +15,7 @@ SWITCHES = ("stable below the critical delay", "unstable above the critical dela
 BIFURCATIONS = ("transcritical", "pitchfork", "saddle-node", "hopf")
 CYCLES = ("cycles above", "cycles below", "stable cycles", "unstable cycles", "growing period", "falling period")
 LOCAL = (*TYPES, *SWITCHES, *BIFURCATIONS, *CYCLES, "globally stable")
-OF_MODEL = ("smooth", "positive", "nonnegative", "bounded", "persistent")
+OF_MODEL = ("smooth", "positive", "nonnegative", "bounded", "persistent", "without cycles")
 
 MARKS = ("then", "is", "count", "roots", "invariant", "eventually", "possible")
 

@@ -31,6 +31,7 @@ _PHRASES = {
     "nonnegative": "nonnegative solutions stay nonnegative",
     "bounded": "solutions are uniformly bounded",
     "persistent": "the model is uniformly persistent",
+    "without cycles": "there is no periodic orbit",
     "cycles above": "the cycles lie above the critical delay",
     "cycles below": "the cycles lie below the critical delay",
     "stable cycles": "the cycles are stable",
