@@ -38,9 +38,9 @@ def rows() -> Iterator[Row]:
             yield run(f"`derive run` on a {levels}-level chain", "run", path, seconds=seconds, megabytes=megabytes)
         for factor in (1, 10):
             path = _scaled(folder / f"times{factor}", factor)
-            yield run(f"`prey_cannibalism`, {factor} times its claims", "run", path, "--no-figures")
+            yield run(f"`prey_cannibalism`, no figures, claims x{factor}", "run", path, "--no-figures")
             wide = path.with_name("wide.toml")
-            yield run(f"`prey_cannibalism`, no claims, {factor} times its ranges", "run", wide, "--no-claims")
+            yield run(f"`prey_cannibalism`, no claims, scan ranges x{factor}", "run", wide, "--no-claims")
 
 
 def _start_up(generated: Path) -> Iterator[Row]:

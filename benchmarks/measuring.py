@@ -1,6 +1,7 @@
 """Clocks, and the row that every benchmark reports."""
 
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -32,18 +33,28 @@ def duration(seconds: float) -> str:
 def race(work: str, ours: float, name: str, theirs: float, target: float, agrees: bool) -> Row:
     """The row for two times. The ratio is theirs over ours, so that above 1 we are faster."""
     verdict = f"{target:g}x, {'met' if theirs / ours >= target else 'missed'}"
-    return Row(work, duration(ours), f"{name}, {duration(theirs)}", f"{theirs / ours:.3g}x", verdict, agrees)
+    return Row(
+        work, duration(ours), f"{name}, {duration(theirs)}", f"{float(f'{theirs / ours:.3g}'):g}x", verdict, agrees
+    )
 
 
 def best_of(function: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
-    """The least CPU time of some calls, each with SymPy's cache emptied, and the result."""
+    """The least CPU time of some calls, each with SymPy's caches and our own emptied, and the result."""
     times = []
     for _ in range(repeats):
-        clear_cache()
+        _forget()
         start = time.process_time()
         result = function()
         times.append(time.process_time() - start)
     return min(times), result
+
+
+def _forget() -> None:
+    clear_cache()
+    for name, module in list(sys.modules.items()):
+        for value in vars(module).values() if name.startswith("derive.") else ():
+            if hasattr(value, "cache_clear"):
+                value.cache_clear()
 
 
 def watch(command: Sequence[str | Path]) -> tuple[float, float]:

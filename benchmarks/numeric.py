@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from timeit import repeat
+from timeit import timeit
 from types import ModuleType
 from typing import Any
 
@@ -36,7 +36,7 @@ def rows() -> Iterator[Row]:
     state = np.array([2.0, 1.5, 1.0])
     for name, theirs, target in (("rhs", rhs, 1), ("jacobian", jacobian, 1.5)):
         calls = [partial(getattr(module, name), 0.0, state, module.Parameters()), partial(theirs, 0.0, state, values)]
-        times = [min(repeat(call, number=CALLS, repeat=7)) / CALLS for call in calls]
+        times = np.min([[timeit(call, number=CALLS) for call in calls] for _ in range(15)], axis=0) / CALLS
         agrees = np.allclose(calls[0](), calls[1](), rtol=1e-12)
         yield race(f"Generated `{name}`", times[0], "`lambdify` with `cse`", times[1], target, agrees)
     yield _sweep(model, module, rhs, jacobian)

@@ -67,7 +67,8 @@ class Pool:
         while True:
             worker = self._worker()
             end = self._watch(worker, work)
-            if isinstance(end, str) or worker.memory() > self._budget.megabytes * 2**20 / 3:
+            is_swollen = not assignment.job and worker.memory() > self._budget.megabytes * 2**20 / 5
+            if isinstance(end, str) or is_swollen:
                 self._retire()
             if isinstance(end, str) and clock.step is None:
                 end = Done(error=f"{assignment.path}: Stopped outside any step that could be skipped: {end}.", status=1)
