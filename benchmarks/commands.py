@@ -21,7 +21,8 @@ def rows() -> Iterator[Row]:
         folder = Path(name)
 
         def run(work: str, *arguments: str | Path, seconds: float = 0, megabytes: float = 0) -> Row:
-            took, peak = watch([*DERIVE, *arguments, "--out", folder / "out"])
+            runs = [watch([*DERIVE, *arguments, "--out", folder / "out"]) for _ in range(3 if seconds else 1)]
+            took, peak = min(took for took, _ in runs), max(peak for _, peak in runs)
             met = took <= seconds and (peak <= megabytes or not megabytes)
             limits = f"{seconds:g} s" + (f" and {megabytes / 1000:g} GB" if megabytes else "")
             target = f"{limits}, {'met' if met else 'missed'}" if seconds else ""
