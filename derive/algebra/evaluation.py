@@ -1,7 +1,8 @@
 """The two ways to get numbers out of expressions: once at high precision, or many times in floating point."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import mpmath as mp
@@ -76,6 +77,18 @@ class Evaluator:
         if expr.func in _FUNCTIONS:
             return _FUNCTIONS[expr.func](*map(self._value, expr.args))
         return expr._to_mpmath(mp.mp.prec)
+
+
+@contextmanager
+def pivoting() -> Iterator[None]:
+    """Round one of mpmath's eliminations, so that any singular matrix is a ZeroDivisionError.
+
+    On a column without a pivot mpmath itself raises TypeError.
+    """
+    try:
+        yield
+    except TypeError:
+        raise ZeroDivisionError("the matrix is singular") from None
 
 
 def compile_floats(arguments: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> Callable[..., list[Any]]:

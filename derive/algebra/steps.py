@@ -7,7 +7,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from derive.algebra.evaluation import DIGITS, Evaluator
+from derive.algebra.evaluation import DIGITS, Evaluator, pivoting
 
 
 @dataclass(frozen=True)
@@ -73,17 +73,16 @@ def run(steps: Iterable[Step], values: Mapping[sp.Symbol, Any], digits: int = DI
                 at.assign(step.symbol, step.value)
                 continue
             matrix = at.matrix(step.matrix)
-            vector = _solved(matrix, [at(e) for e in step.rhs]) if isinstance(step, Solve) else null_vector(matrix)
+            vector = solved(matrix, [at(e) for e in step.rhs]) if isinstance(step, Solve) else null_vector(matrix)
             for symbol, value in zip(step.symbols, vector):
                 at.assign(symbol, value)
     return at
 
 
-def _solved(matrix: mp.matrix, rhs: list[Any]) -> mp.matrix:
-    try:
+def solved(matrix: mp.matrix, rhs: Any) -> mp.matrix:
+    """The x with `matrix` * x = `rhs`, or ZeroDivisionError."""
+    with pivoting():
         return mp.lu_solve(matrix, rhs)
-    except TypeError:  # how mpmath fails on a column without a pivot
-        raise ZeroDivisionError("the matrix is singular") from None
 
 
 def null_vector(matrix: mp.matrix) -> list[Any]:

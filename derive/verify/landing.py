@@ -12,6 +12,7 @@ from derive.algebra.evaluation import Evaluator, compile_floats
 from derive.analysis.equilibrium import Equilibrium
 from derive.model.model import Model
 from derive.model.sampling import generic_points
+from derive.verify.members import meets_conditions
 
 Point = dict[sp.Symbol, Any]
 
@@ -147,7 +148,5 @@ def _is_member(model: Model, family: Equilibrium, point: Point) -> bool:
     divisors = [[at(term) for term in sp.Add.make_args(model.steady(d))] for d in model.denominators]
     if any(mp.im(at(s)) for s in point) or any(abs(sum(d)) <= 1e-9 * max(map(abs, d)) for d in divisors):
         return False
-    if any(mp.re(at(c.gts - c.lts)) <= 0 for c in family.conditions):  # as for a square root that was squared
-        return False
     gaps = [*(x - value for x, value in family.coordinates.items()), *family.constraints]
-    return all(abs(at(gap)) < 1e-40 for gap in gaps)
+    return meets_conditions(family, at) and all(abs(at(gap)) < 1e-40 for gap in gaps)

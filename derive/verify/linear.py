@@ -7,7 +7,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
-from derive.algebra.evaluation import Evaluator
+from derive.algebra.evaluation import Evaluator, pivoting
 from derive.model.model import Model
 from derive.verify.typed import typed_matrices, typed_rhs
 
@@ -15,10 +15,11 @@ LINEAR_DIGITS = 120  # enough for second differences of numbers that have 60
 
 
 def determinant(matrix: mp.matrix) -> Any:
-    """mpmath's determinant, which fails on a column without a pivot instead of giving zero."""
+    """The determinant, also of a matrix that is exactly singular."""
     try:
-        return mp.det(matrix)
-    except TypeError:
+        with pivoting():
+            return mp.det(matrix)
+    except ZeroDivisionError:
         return mp.mpf(0)
 
 

@@ -37,6 +37,12 @@ def members(model: Model, family: Equilibrium, values: Values) -> list[Point]:
     return found
 
 
+def meets_conditions(family: Equilibrium, at: Evaluator) -> bool:
+    """Whether the family's formulas apply. One that squares a square root does so only for one sign."""
+    margins = [at(condition.gts - condition.lts) for condition in family.conditions]
+    return all(margin.imag == 0 < margin.real for margin in margins)
+
+
 def _located(family: Equilibrium, known: Point) -> Evaluator:
     at = Evaluator(known, mp.mp.dps)
     for state, value in family.coordinates.items():
@@ -46,8 +52,7 @@ def _located(family: Equilibrium, known: Point) -> Evaluator:
 
 def _is_regular(model: Model, family: Equilibrium, at: Evaluator) -> bool:
     divisors = [*family.nonzero, *family.support, *map(model.steady, model.denominators)]
-    margins = [at(condition.gts - condition.lts) for condition in family.conditions]
-    return all(_NEGLIGIBLE < abs(at(d)) < mp.inf for d in divisors) and all(m.imag == 0 < m.real for m in margins)
+    return all(_NEGLIGIBLE < abs(at(d)) < mp.inf for d in divisors) and meets_conditions(family, at)
 
 
 def _unknowns(family: Equilibrium, values: Values) -> Iterator[Point]:

@@ -6,6 +6,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
+from derive.algebra.steps import solved
 from derive.model.model import Model
 from derive.numerics.equilibria import find_equilibria
 from derive.numerics.records import Bifurcation, Hopf, Scan
@@ -56,7 +57,7 @@ def _hopf_faults(model: Model, place: dict[sp.Symbol, Any], point: Bifurcation, 
     if hopf.speed is None:
         return
     moved = {**place, point.parameter: point.value + h}
-    drift = mp.lu_solve(linear.characteristic(0), mp.matrix(typed_rhs(model, moved)) - linear.values)
+    drift = solved(linear.characteristic(0), mp.matrix(typed_rhs(model, moved)) - linear.values)
     moved |= {x: place[x] + mp.chop(change, 1e-80) for x, change in zip(model.states, drift)}
     shift = determinant(TypedLinearisation(model, moved).characteristic(root)) - value
     speed = -shift / (determinant(linear.characteristic(root + h)) - value)

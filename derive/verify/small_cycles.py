@@ -11,7 +11,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from derive.algebra.evaluation import Evaluator
+from derive.algebra.evaluation import Evaluator, pivoting
 from derive.model.model import Model
 from derive.verify.typed import typed_matrices, typed_partial, typed_rhs
 
@@ -147,7 +147,8 @@ class _Collocation:
 
 
 def _inverse(matrix: mp.matrix) -> mp.matrix:
-    inverse = matrix**-1
+    with pivoting():
+        inverse = matrix**-1
     if mp.mnorm(inverse, 1) * mp.mnorm(matrix, 1) > 1e22:
         raise ZeroDivisionError("singular to the precision of the point")
     return inverse

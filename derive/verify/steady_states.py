@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from derive.algebra.evaluation import Evaluator
+from derive.algebra.steps import solved
 from derive.model.model import Model, Values
 from derive.numerics.records import SteadyState, SteadyStates
 from derive.verify.check import Check
@@ -107,7 +108,7 @@ def _confirmed(model: Model, values: Values, guess: np.ndarray) -> list[Any] | N
         try:
             for _ in range(5):
                 linear = TypedLinearisation(model, {**values, **dict(zip(model.states, state))})
-                step = mp.lu_solve(linear.characteristic(0), linear.values)
+                step = solved(linear.characteristic(0), linear.values)
                 state = (state + step).apply(lambda x: mp.chop(x, 1e-40))
             at = Evaluator({**values, **dict(zip(model.states, state))})
             defined = all(abs(at(model.steady(divisor))) > 1e-20 for divisor in model.denominators)

@@ -16,6 +16,7 @@ from derive.verify.conservation import check_conservation
 from derive.verify.derivatives import check_derivatives
 from derive.verify.equilibria import check_coverage, check_equilibrium
 from derive.verify.linear import determinant
+from derive.verify.small_cycles import small_cycles
 from derive.verify.stability import check_linearisation
 
 K1, Y, c = sp.symbols("K1 Y c")  # K1 is 1 at the baseline, where a wrong power of it would not show
@@ -121,3 +122,14 @@ def test_a_column_without_a_pivot_is_singular():
     assert determinant(mp.matrix(rows)) == 0
     with pytest.raises(ZeroDivisionError):
         run([Solve(sp.symbols("a b c"), sp.ImmutableMatrix(rows), (sp.S.One,) * 3)], {})
+
+
+def test_a_hopf_point_beside_an_idle_state_is_degenerate(model_of):
+    """Nothing depends on z, so the Jacobian has a column of zeros and a root at zero."""
+    model = model_of("""
+    equations = { z = "x", x = "m*x - y - x^3", y = "x + m*y" }
+    parameters = { m = 0 }
+    domain = { x = "real", y = "real", m = "real" }
+    """)
+    z, x, y = model.states
+    assert small_cycles(model, {z: 1, x: 0, y: 0, model.parameters[0]: 0}, model.parameters[0], 1) is None

@@ -54,7 +54,7 @@ class Growth:
             raise NoProof("more than two of its classes have births, so that the spectral radius has no short form")
         kernel = sp.Matrix(len(rows), len(rows), lambda i, j: self._offspring(rows[i], rows[j]))
         if len(rows) < 2 or kernel[0, 1] * kernel[1, 0] == 0 == kernel[0, 0] * kernel[1, 1]:
-            return sp.Add(*kernel.diagonal()) if rows else sp.S.Zero
+            return sp.S(kernel.trace())
         root = sp.sqrt(shortened(((kernel[0, 0] - kernel[1, 1]) / 2) ** 2 + kernel[0, 1] * kernel[1, 0]))
         return kernel.trace() / 2 + root
 
