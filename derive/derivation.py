@@ -1,6 +1,7 @@
 """The graph of results: what each needs, computed when first asked for, as a step with its own budget."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
@@ -85,33 +86,35 @@ class Derivation:
         name, ends = f"scan of {parameter}", self.model.scans[parameter]
         return self._step(name, scan, self.system, parameter, ends) if self._has_values(name, parameter) else None
 
+    def groundwork(self) -> Results:
+        """The equilibria and their Jacobians, after the numbers: later steps get less time if earlier ones were slow."""
+        return Results(
+            model=self.model,
+            baseline=self.baseline,
+            scans=_present(map(self.scan, self.model.scans)),
+            equilibria=self.equilibria,
+            linearisations=_present(map(self.linearisation, self.equilibria)),
+        )
+
     def results(self) -> Results:
-        """Everything, with the numbers first: later steps get less time if earlier ones were slow."""
-        model, baseline = self.model, self.baseline
-        scans = _present(map(self.scan, model.scans))
-        linearisations = _present(map(self.linearisation, self.equilibria))
-        theorems = self.steps.offer("theorems", partial(find_theorems, model, self.equilibria, linearisations))
-        taylor = self.hopf and self.hopf.taylor
+        """Everything but the theorems, on which nothing else rests."""
+        model, ground = self.model, self.groundwork()
+        linearisations, taylor = ground.linearisations, self.hopf and self.hopf.taylor
 
         def at_each(name: str, analysis: Callable[..., Record]) -> tuple[Record, ...]:
             return _present(self._step(f"{name} at {x.equilibrium.name}", analysis, taylor, x) for x in linearisations)
 
         critical_delays = partial(switches, chain=self.hassard)
-        return Results(
-            model=model,
+        return replace(
+            ground,
             derivatives=self.derivatives,
             conservation=self.conservation,
-            equilibria=self.equilibria,
-            linearisations=linearisations,
             hopf=self.hopf,
             hassard=self.hassard,
             zero_roots=at_each("zero roots", zero_roots),
             hopf_conditions=() if model.delays else at_each("Hopf condition", hopf_conditions),
             delay_stability=at_each("stability with delay", delay_stability) if model.delays else (),
-            baseline=baseline,
-            switches=self._step("critical delays", critical_delays, taylor, baseline) or (),
-            scans=scans,
-            theorems=theorems(),
+            switches=self._step("critical delays", critical_delays, taylor, ground.baseline) or (),
             skipped=self.steps.skipped,
         )
 
@@ -125,11 +128,10 @@ class Derivation:
         return not missing
 
 
-def find_theorems(
-    model: Model, families: tuple[Equilibrium, ...], linearisations: tuple[Linearisation, ...], steps: Steps
-) -> tuple[Finding, ...]:
-    """What can be proved for all parameters, and where no proof was found."""
-    found = (steps.attempt(name, partial(step, model, families, linearisations)) for name, step in STEPS.items())
+def find_theorems(ground: Results, steps: Steps) -> tuple[Finding, ...]:
+    """What can be proved for all parameters from Derivation.groundwork, and where no proof was found."""
+    needs = ground.model, ground.equilibria, ground.linearisations
+    found = (steps.attempt(name, partial(step, *needs)) for name, step in STEPS.items())
     return tuple(finding for findings in _present(found) for finding in findings)
 
 

@@ -6,8 +6,9 @@ from itertools import filterfalse
 from pathlib import Path
 from types import ModuleType
 
+from derive.analysis.theorems.theorem import Finding
 from derive.budget import NestedSteps, Steps
-from derive.derivation import Derivation
+from derive.derivation import Derivation, find_theorems
 from derive.emit.figures.plan import Figure, plan_figures
 from derive.emit.files import Destination
 from derive.emit.pdf import PdfError, compile_report
@@ -50,19 +51,24 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
     destination = Destination(options.out, model.name)
     claims = read_claims(model) if options.claims else ()
 
+    proved = steps.offer("theorems", partial(checked_theorems, derivation.groundwork()))
     results = derivation.results()
     source = render_module(results)
     figures = plan_figures(results)
     numerical, shown = [*filter(is_numerical, claims)], figures if options.figures else ()
     computed = steps.offer("numerical claims", partial(judge_claims, numerical, results)) if numerical else dict
     drawn = steps.offer("figures", partial(draw_figures, shown, results, source)) if shown else dict
-    results = replace(results, checks=run_checks(derivation, results, import_source(source, destination.module)))
-    verdicts = judge_claims([*filterfalse(is_numerical, claims)], results, steps)
-    files: dict[str, str | bytes] = {**drawn()}
-    verdicts |= computed()
+    checks = run_checks(results, steps, derivation.system, import_source(source, destination.module))
+    theorems, more_checks = proved()
+    results = replace(results, theorems=theorems, checks=checks + more_checks)
+    verdicts = judge_claims([*filterfalse(is_numerical, claims)], results, steps) | computed()
     results = replace(results, verdicts=tuple(verdicts[claim.id] for claim in claims))
 
-    files |= {".py": source, ".tex": render_report(results, figures), ".json": render_results(results)}
+    report, listed = render_report(results, figures), len(steps.skipped)  # while another worker still draws
+    files: dict[str, str | bytes] = {**drawn()}
+    if len(steps.skipped) > listed:  # the report must name the figures that were given up
+        report = render_report(results, figures)
+    files |= {".py": source, ".tex": report, ".json": render_results(results)}
     failed = tuple(f"{check.name}: {check.detail}" for check in results.checks if not check.passed)
     folder = destination.write(files, failed=bool(failed))
     if options.pdf:
@@ -74,14 +80,16 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
     return Outcome(summarise(results, folder, destination.module), failed, refuted)
 
 
-def run_checks(derivation: Derivation, results: Results, module: ModuleType | None = None) -> tuple[Check, ...]:
-    """Run the second route to every result."""
-    steps, system = derivation.steps, derivation.system if results.scans else None
-    attack = steps.offer("attack", partial(_checks, Results(results.model, theorems=results.theorems), None, None))
-    return _checks(replace(results, theorems=()), system, module, steps) + attack()
+def checked_theorems(ground: Results, steps: Steps) -> tuple[tuple[Finding, ...], tuple[Check, ...]]:
+    """The theorems that follow from Derivation.groundwork, and their checks."""
+    theorems = find_theorems(ground, steps)
+    return theorems, run_checks(Results(ground.model, theorems=theorems), steps)
 
 
-def _checks(results: Results, system: System | None, module: ModuleType | None, steps: Steps) -> tuple[Check, ...]:
+def run_checks(
+    results: Results, steps: Steps, system: System | None = None, module: ModuleType | None = None
+) -> tuple[Check, ...]:
+    """Run the second route to every result. That of a scan needs the `system`."""
     tasks = check_tasks(results, system, module)
     return tuple(check for name, task in tasks for check in steps.attempt(CHECK_STEP + name, task) or ())
 

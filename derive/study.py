@@ -125,6 +125,7 @@ class Study:
         return result
 
     def _confirm(self, **found: Any) -> None:
-        for check in run_checks(self._derivation, Results(self._model, **found)):
+        system = self._derivation.system if "scans" in found else None
+        for check in run_checks(Results(self._model, **found), self._derivation.steps, system):
             if not check.passed:
                 raise NoResult(f"A result failed its check: {check.name}: {check.detail}")

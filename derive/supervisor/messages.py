@@ -18,6 +18,7 @@ class Assignment:
     out_of_time: bool = False  # no further step may start
     may_offer: bool = False  # there are other workers
     job: bytes | None = None  # what another worker offered, to be run in place of the task
+    answers: dict[str, bytes] = field(default_factory=dict)  # the pickled result of each offer that was carried out
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Offered:
 
 @dataclass(frozen=True)
 class Wanted:
-    """The worker needs the job that it offered, and waits for its assignment with whatever steps were added to it."""
+    """The worker needs the job that it offered, and waits for its assignment with whatever was added to it."""
 
     name: str
 
@@ -59,6 +60,7 @@ class Done:
     skipped: dict[str, str] = field(default_factory=dict)
     error: str = ""
     status: int = 0
+    answer: bytes | None = None  # the pickled result of an offered job
 
 
 INTERNAL_ERROR = "internal error"  # how a reason starts when the fault is ours

@@ -8,7 +8,7 @@ import queue
 import threading
 import time
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from derive.job import Options
@@ -117,7 +117,8 @@ class Pool:
                         assignment.finished[name] = result
                     assignment.skipped |= skipped
                 case Offered(name, job) if name not in work.offers:
-                    part = replace(assignment, finished={}, skipped=dict(assignment.skipped), may_offer=False, job=job)
+                    part = Assignment(self._task, assignment.path, assignment.options, job=job)
+                    part.skipped, part.out_of_time = dict(assignment.skipped), assignment.out_of_time
                     work.offers[name] = (
                         part,
                         self._threads.submit(self._finish, _Work(part, Clock(self._budget, clock))),
@@ -126,7 +127,8 @@ class Pool:
                     part, future = work.offers[name]
                     if not future.cancel():
                         self.activity[assignment.path] = name
-                        future.result()
+                        if answer := future.result().answer:
+                            assignment.answers[name] = answer
                     assignment.finished |= part.finished
                     assignment.skipped |= part.skipped
                     worker.assign(assignment)

@@ -68,8 +68,7 @@ def _carry_out(assignment: Assignment, send: Send, receive: Receive) -> Done:
     steps = _ReportedSteps(assignment, send, receive)
     try:
         if assignment.job:
-            pickle.loads(assignment.job)(steps)
-            return Done()
+            return Done(answer=_pickled(pickle.loads(assignment.job)(steps)))
         outcome = pkgutil.resolve_name(assignment.task)(assignment.path, assignment.options, steps)
     except InputError as error:
         return Done(error=str(error), status=2)
@@ -118,7 +117,8 @@ class _ReportedSteps(Steps):
             self._send(Wanted(name))
             self._assignment = self._receive()
             self.skipped |= self._assignment.skipped
-            return job(self)
+            answer = self._assignment.answers.get(name)
+            return pickle.loads(answer) if answer else job(self)
 
         if not (self._assignment.may_offer and (pickled := _pickled(job))):
             return super().offer(name, job)

@@ -44,8 +44,7 @@ x, y, K, r = sp.symbols("x y K r")
 @cache
 def survey(text):
     derivation = Derivation(model_from_text(text), Steps())
-    linearisations = tuple(map(derivation.linearisation, derivation.equilibria))
-    findings = find_theorems(derivation.model, derivation.equilibria, linearisations, Steps())
+    findings = find_theorems(derivation.groundwork(), Steps())
     return derivation.model, [found for found in findings if isinstance(found, Theorem)]
 
 

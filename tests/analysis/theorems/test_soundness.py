@@ -1,6 +1,7 @@
 """Models on which a careless argument proves something false."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -87,5 +88,6 @@ def test_no_sample_refutes_a_theorem_on_a_random_model(survey, seed):
     ],
 )
 def test_the_report_says_what_was_not_proved(survey, equations, values, phrases):
-    report = " ".join(render_report(survey(equations, values).derivation.results()).split())
+    found = survey(equations, values)
+    report = " ".join(render_report(replace(found.derivation.results(), theorems=tuple(found.findings))).split())
     assert [phrase for phrase in phrases if phrase not in report] == []
