@@ -23,8 +23,10 @@ bench: $(READY)
 	-$(INSTALL) ".[bench]"
 	$(BIN)/python -m benchmarks
 
+# An editable install compiles no bytecode, and Python keeps none where PYTHONDONTWRITEBYTECODE is set.
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Derive needs Python 3.11 or later: run make PYTHON=python3.11")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(INSTALL) ".[dev]"
+	-$(BIN)/python -m compileall -q derive
 	touch $@

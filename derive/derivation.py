@@ -87,7 +87,7 @@ class Derivation:
         return self._step(name, scan, self.system, parameter, ends) if self._has_values(name, parameter) else None
 
     def groundwork(self) -> Results:
-        """The equilibria and their Jacobians, after the numbers: later steps get less time if earlier ones were slow."""
+        """The numbers, then the equilibria and their Jacobians: later steps get less time if earlier ones were slow."""
         return Results(
             model=self.model,
             baseline=self.baseline,

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 from itertools import filterfalse
-from pathlib import Path
 from types import ModuleType
 
 from derive.analysis.theorems.theorem import Finding
@@ -19,7 +18,7 @@ from derive.emit.results_file import render_results
 from derive.emit.summary import summarise
 from derive.errors import InputError
 from derive.job import Options, Outcome
-from derive.model.loading import load_model
+from derive.model.model import Model
 from derive.numerics.system import System
 from derive.results import CHECK_STEP, Results
 from derive.verify.check import Check
@@ -31,9 +30,9 @@ from derive.verify.claims.verdict import Verdict
 from derive.verify.suite import check_tasks
 
 
-def derive_file(path: Path, options: Options, steps: Steps) -> Outcome:
-    """Derive, check and write the model in one file."""
-    return publish(Derivation(load_model(path, options.overrides), steps), options)
+def derive_model(model: Model, options: Options, steps: Steps) -> Outcome:
+    """Derive, check and write one model."""
+    return publish(Derivation(model, steps), options)
 
 
 def publish(derivation: Derivation, options: Options) -> Outcome:

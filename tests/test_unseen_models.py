@@ -14,7 +14,7 @@ from derive import derivation
 from derive.budget import Steps
 from derive.emit.pdf import compile_report, has_tex
 from derive.job import Options
-from derive.pipeline import derive_file
+from derive.supervisor.worker import derive_file
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 import mpmath as mp
@@ -43,23 +43,29 @@ class Evaluator:
     def __init__(self, values: Mapping[sp.Symbol, Any], digits: int = DIGITS) -> None:
         self.digits = digits
         self._known: dict[sp.Basic, Any] = {}
-        for symbol, value in values.items():
-            self.assign(symbol, value)
+        self._bits = mp.libmp.dps_to_prec(digits)
+        with self._precision():
+            for symbol, value in values.items():
+                self.assign(symbol, value)
 
     def assign(self, symbol: sp.Symbol, value: Any) -> None:
         """Give a value to a symbol that has none yet."""
-        with mp.workdps(self.digits):
+        with self._precision():
             self._known[symbol] = self._value(value) if isinstance(value, sp.Basic) else mp.mpmathify(value)
 
     def __call__(self, expr: sp.Expr) -> Any:
         """The value of `expr`, an mpf or an mpc."""
-        with mp.workdps(self.digits):
+        with self._precision():
             return self._value(expr)
 
     def matrix(self, matrix: sp.MatrixBase) -> mp.matrix:
         """The value of every entry."""
-        with mp.workdps(self.digits):
+        with self._precision():
             return mp.matrix([[self._value(entry) for entry in row] for row in matrix.tolist()])
+
+    def _precision(self) -> AbstractContextManager[Any]:
+        """Setting mpmath's precision costs more than most evaluations, and it is usually right already."""
+        return nullcontext() if mp.mp.prec == self._bits else mp.workdps(self.digits)
 
     def _value(self, expr: sp.Expr) -> Any:
         value = self._known.get(expr)
@@ -69,7 +75,8 @@ class Evaluator:
 
     def _compute(self, expr: sp.Expr) -> Any:
         if expr.is_Rational:
-            return mp.mpf(int(expr.p)) / int(expr.q)  # SymPy leaves FLINT's integers in some exponents
+            top = mp.mpf(int(expr.p))  # SymPy leaves FLINT's integers in some exponents
+            return top if expr.q == 1 else top / int(expr.q)
         if expr.is_Symbol:
             raise KeyError(expr)
         if expr is sp.zoo or expr is sp.nan:

@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import flint
@@ -17,6 +17,7 @@ Ratio = tuple[Poly, Poly]  # numerator and denominator, coprime
 
 PRODUCT_LIMIT = 30_000_000  # pairs of terms in one multiplication
 _REMEMBERED_TERMS = 200
+_sort_key = lru_cache(maxsize=4096)(sp.default_sort_key)
 
 
 class Ring:
@@ -31,11 +32,11 @@ class Ring:
         found: set[sp.Expr] = set()
         for expr in exprs:
             _collect_generators(expr, found)
-        self.generators: tuple[sp.Expr, ...] = (*first, *sorted(found - set(first), key=sp.default_sort_key))
+        self.generators: tuple[sp.Expr, ...] = (*first, *sorted(found - set(first), key=_sort_key))
         self.index = {generator: i for i, generator in enumerate(self.generators)}
-        self.context = flint.fmpz_mpoly_ctx.get(("x", max(1, len(self.generators))), "lex")
+        self.context, variables = _context(max(1, len(self.generators)))
         self.one: Poly = self.context.constant(1)
-        self._known: dict[sp.Expr, Ratio] = {g: (x, self.one) for g, x in zip(self.generators, self.context.gens())}
+        self._known: dict[sp.Expr, Ratio] = {g: (x, self.one) for g, x in zip(self.generators, variables)}
 
     def ratio(self, expr: sp.Expr) -> Ratio:
         """`expr` as a fraction in lowest terms. A denominator that is identically zero is a ZeroDivisionError."""
@@ -85,6 +86,13 @@ class Ring:
         return raise_to(top, abs(power)), raise_to(bottom, abs(power))
 
 
+@cache
+def _context(size: int) -> tuple[Any, tuple[Poly, ...]]:
+    """FLINT's ring in `size` variables, and those variables."""
+    context = flint.fmpz_mpoly_ctx.get(("x", size), "lex")
+    return context, context.gens()
+
+
 def multiply(a: Poly, b: Poly) -> Poly:
     """a*b, or TooLarge."""
     if len(a) * len(b) > PRODUCT_LIMIT:
@@ -104,6 +112,8 @@ def add_ratios(a: Ratio, b: Ratio) -> Ratio:
     """The sum of two fractions, in lowest terms."""
     if a[1].is_one() and b[1].is_one():
         return a[0] + b[0], a[1]
+    if a[1].is_one() or b[1].is_one():
+        return multiply(a[0], b[1]) + multiply(b[0], a[1]), a[1] * b[1]
     shared = a[1] if a[1] == b[1] else a[1].gcd(b[1])
     top = multiply(a[0], b[1] / shared) + multiply(b[0], a[1] / shared)
     common = top.gcd(shared)

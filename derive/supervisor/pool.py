@@ -31,7 +31,7 @@ class _Work:
 class Pool:
     """A context manager. Leaving it, for whatever reason, kills every worker."""
 
-    def __init__(self, size: int, budget: Budget, task: str = "derive.supervisor.worker:derive_checked") -> None:
+    def __init__(self, size: int, budget: Budget, task: str = "derive.supervisor.worker:derive_file") -> None:
         self.activity: dict[Path, str] = {}  # the step at which each running model is
         self._size, self._budget, self._task = size, budget, task
         self._threads = ThreadPoolExecutor(size)

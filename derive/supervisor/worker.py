@@ -32,20 +32,21 @@ def main() -> None:
     threading.Thread(target=_serve).start()
 
 
-def derive_checked(path: Path, options: Options, steps: Steps) -> Outcome:
+def derive_file(path: Path, options: Options, steps: Steps) -> Outcome:
     """The usual task. Bad input is refused before the analyses are even imported."""
     steps.offer("imports", partial(_warm_up, options))
     from derive.model.loading import load_model
 
-    load_model(path, options.overrides)
+    model = load_model(path, options.overrides)
     Destination(options.out, path.stem).check([".py", ".tex", ".json", *[".pdf"] * options.pdf])
-    outcome: Outcome = pkgutil.resolve_name("derive.pipeline:derive_file")(path, options, steps)
+    outcome: Outcome = pkgutil.resolve_name("derive.pipeline:derive_model")(model, options, steps)
     return outcome
 
 
 def _warm_up(options: Options, _: Steps) -> None:
     """Import what the later offers need, while the first worker has nothing to offer yet."""
-    for name in ["derive.pipeline", "scipy.integrate", *["derive.emit.figures.drawing"] * options.figures]:
+    drawing = ["derive.emit.figures.drawing", "matplotlib.backends.backend_pdf"] if options.figures else []
+    for name in ["derive.pipeline", "scipy.integrate", *drawing]:
         importlib.import_module(name)
 
 

@@ -54,11 +54,17 @@ def typed_matrices(model: Model, point: Mapping[sp.Symbol, Any]) -> list[mp.matr
 
 
 def _number(value: Any, library: Any) -> Any:
-    if isinstance(value, sp.Rational | Fraction):
-        if library is Fraction:
-            return Fraction(value.numerator, value.denominator)
-        return mp.mpf(value.numerator) / value.denominator if library is mp else float(value)
-    return value
+    if isinstance(value, mp.mpf) or not isinstance(value, sp.Rational | Fraction):  # the first test is much quicker
+        return value
+    if library is Fraction:
+        return Fraction(value.numerator, value.denominator)
+    return _rounded(value.numerator, value.denominator, mp.mp.prec) if library is mp else float(value)
+
+
+@lru_cache(maxsize=1024)
+def _rounded(numerator: int, denominator: int, bits: int) -> Any:
+    """Finite differences ask for the same parameters and constants again and again."""
+    return mp.fdiv(mp.mpf(numerator, prec=bits), denominator, prec=bits)
 
 
 def _value(node: Node, known: Mapping[str, Any], library: Any) -> Any:
