@@ -2,6 +2,8 @@
 
 import random
 from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -26,10 +28,21 @@ def generic_parameters(model: Model, count: int, seed: int = 0) -> list[Values]:
     return sets + [{p: point[p] for p in model.parameters} for point in generic_points(model, count, seed)]
 
 
+def is_inside(interval: sp.Interval, value: Any) -> bool:
+    """Whether a number lies strictly between the ends, which are rounded to floats: SymPy is slow to compare."""
+    low, high = _ends(interval)
+    return bool(low < value < high)
+
+
+@lru_cache(maxsize=256)
+def _ends(interval: sp.Interval) -> tuple[float, float]:
+    return float(interval.start), float(interval.end)
+
+
 def _near(centre: sp.Rational | None, interval: sp.Interval, rng: random.Random) -> sp.Rational:
     factor = sp.Rational(rng.randrange(505, 1990), 997)
     value = (centre or 1) * factor
-    if float(interval.start) < float(value) < float(interval.end):  # SymPy is slow to compare with infinity
+    if is_inside(interval, value.p / value.q):
         return value
     if interval.start.is_finite and interval.end.is_finite:
         return interval.start + (interval.end - interval.start) * factor / 2

@@ -36,16 +36,18 @@ class Pool:
         self._size, self._budget, self._task = size, budget, task
         self._threads = ThreadPoolExecutor(size)
         self._workers: dict[int, Worker] = {}  # one for each thread
+        self._spares: list[Worker] = []  # started ahead of their first assignment
         self._lock = threading.Lock()
         self._closed = False
 
     def __enter__(self) -> "Pool":
+        self._spares += (Worker() for _ in range(self._size))
         return self
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._closed = True
-            for worker in self._workers.values():
+            for worker in (*self._workers.values(), *self._spares):
                 worker.kill()
         self._threads.shutdown(cancel_futures=True)
 
@@ -83,7 +85,7 @@ class Pool:
             if self._closed:
                 raise CancelledError
             if threading.get_ident() not in self._workers:
-                self._workers[threading.get_ident()] = Worker()
+                self._workers[threading.get_ident()] = self._spares.pop(0) if self._spares else Worker()
             return self._workers[threading.get_ident()]
 
     def _retire(self) -> None:

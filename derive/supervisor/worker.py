@@ -26,7 +26,7 @@ Receive = Callable[[], Assignment]
 
 def main() -> None:
     """Serve until the input closes, on a stack deep enough for SymPy to walk the most nested model allowed."""
-    gc.set_threshold(50_000, 20, 20)  # SymPy makes many objects and few cycles
+    gc.set_threshold(1_000_000, 20, 20)  # SymPy makes many objects and few cycles
     sys.setrecursionlimit(20_000)
     threading.stack_size(128 * 2**20)
     threading.Thread(target=_serve).start()

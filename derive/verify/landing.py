@@ -11,7 +11,7 @@ import sympy as sp
 from derive.algebra.evaluation import Evaluator, compile_floats
 from derive.analysis.equilibrium import Equilibrium
 from derive.model.model import Model
-from derive.model.sampling import generic_points
+from derive.model.sampling import generic_points, is_inside
 from derive.verify.members import meets_conditions
 
 Point = dict[sp.Symbol, Any]
@@ -48,7 +48,7 @@ def land(
     rough = {k: dict.fromkeys(absent, mp.mpf(0)) | dict(zip(unknowns, map(mp.mpf, points[k]))) for k in steps}
     found: list[Point] = []
     for group, wanted in (([k for k in steps if k >= _STARTS], 1), ([k for k in steps if k < _STARTS], count)):
-        group.sort(key=lambda k: not all(_inside(model.domain[s], rough[k][s]) for s in model.parameters))
+        group.sort(key=lambda k: not all(is_inside(model.domain[s], rough[k][s]) for s in model.parameters))
         polished = (_polish(model, family, equations, rough[k], unknowns, steps[k]) for k in group[: 2 * wanted])
         found += [point for _, point in zip(range(wanted), filter(None, polished))]
     return found
@@ -59,10 +59,6 @@ def is_admissible(model: Model, family: Equilibrium, point: Mapping[sp.Symbol, A
     at = Evaluator(point, 20)
     conditions = (*model.bounds(*model.parameters, *family.support), *family.conditions, *model.assume)
     return all(mp.re(at(model.steady(c.gts - c.lts))) > 0 for c in conditions)
-
-
-def _inside(interval: sp.Interval, value: Any) -> bool:
-    return bool(float(interval.start) < value < float(interval.end))
 
 
 def _starts(model: Model, unknowns: Sequence[sp.Symbol], parameter: sp.Symbol | None) -> tuple[Any, Any]:
