@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from derive import derivation
 from derive.budget import Steps
 from derive.emit.pdf import compile_report, has_tex
+from derive.errors import TooLarge
 from derive.job import Options
 from derive.supervisor.worker import derive_file
 
@@ -94,6 +95,17 @@ def test_every_example_is_derived_whole(path, tmp_path):
     if has_tex():
         compiled = compile_report(tmp_path / f"{path.stem}.tex")
         assert (compiled.overfull, compiled.bad_references) == ([], [])
+
+
+def test_a_figure_that_was_given_up_is_named_in_the_report(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise TooLarge("it has too many lines")
+
+    monkeypatch.setattr("derive.emit.figures.drawing.draw", refuse)
+    (tmp_path / "m.toml").write_text('equations = { x = "r*x*(1 - x)" }\nparameters = { r = 1 }')
+    derive_file(tmp_path / "m.toml", Options(out=tmp_path), Steps())
+    for name in ("m.tex", "m.json"):
+        assert "too many lines" in (tmp_path / name).read_text(encoding="utf-8")
 
 
 def test_a_failed_check_leaves_the_earlier_output(tmp_path, monkeypatch):

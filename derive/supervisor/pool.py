@@ -8,7 +8,7 @@ import queue
 import threading
 import time
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from derive.job import Options
@@ -119,23 +119,27 @@ class Pool:
                         assignment.finished[name] = result
                     assignment.skipped |= skipped
                 case Offered(name, job) if name not in work.offers:
-                    part = Assignment(self._task, assignment.path, assignment.options, job=job)
-                    part.skipped, part.out_of_time = dict(assignment.skipped), assignment.out_of_time
-                    work.offers[name] = (
-                        part,
-                        self._threads.submit(self._finish, _Work(part, Clock(self._budget, clock))),
-                    )
+                    self._offer(work, name, job)
                 case Wanted(name):
-                    part, future = work.offers[name]
-                    if not future.cancel():
-                        self.activity[assignment.path] = name
-                        if answer := future.result().answer:
-                            assignment.answers[name] = answer
-                    assignment.finished |= part.finished
-                    assignment.skipped |= part.skipped
+                    self._collect(work, name)
                     worker.assign(assignment)
             if worker.messages.empty():
                 if worker.memory() > self._budget.megabytes * 2**20:
                     return f"it passed the memory budget of {self._budget.megabytes} MB"
                 if reason := clock.overrun():
                     return reason
+
+    def _offer(self, work: _Work, name: str, job: bytes) -> None:
+        part = replace(work.assignment, finished={}, answers={}, may_offer=False, job=job)
+        part.skipped = dict(part.skipped)
+        work.offers[name] = part, self._threads.submit(self._finish, _Work(part, Clock(self._budget, work.clock)))
+
+    def _collect(self, work: _Work, name: str) -> None:
+        """Take an offer back, or wait for it, and add what it achieved to the assignment that it came from."""
+        assignment, (part, future) = work.assignment, work.offers[name]
+        self.activity[assignment.path] = name
+        done = Done() if future.cancel() else future.result()
+        assignment.finished |= part.finished
+        assignment.skipped |= part.skipped | done.skipped
+        if done.answer:
+            assignment.answers[name] = done.answer

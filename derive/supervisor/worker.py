@@ -69,7 +69,8 @@ def _carry_out(assignment: Assignment, send: Send, receive: Receive) -> Done:
     steps = _ReportedSteps(assignment, send, receive)
     try:
         if assignment.job:
-            return Done(answer=_pickled(pickle.loads(assignment.job)(steps)))
+            answer = _pickled(pickle.loads(assignment.job)(steps))
+            return Done(skipped=steps.skipped, answer=answer)
         outcome = pkgutil.resolve_name(assignment.task)(assignment.path, assignment.options, steps)
     except InputError as error:
         return Done(error=str(error), status=2)

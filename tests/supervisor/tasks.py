@@ -51,7 +51,7 @@ def part(path, steps):
     return steps.attempt("whose", lambda: os.environ.get("PLACE", "elsewhere")), steps.attempt("stuck part", stuck)
 
 
-def offering(path, options, steps):
+def offering(path, options, steps, part=part):
     """Says whether another process did the part. It waits for one to start if the path's name asks for that."""
     os.environ["PLACE"] = "here"
     later = steps.offer("part", partial(part, path))
@@ -59,6 +59,17 @@ def offering(path, options, steps):
         time.sleep(0.01)
     place, rest = later()
     return Outcome((place, repr(rest)))
+
+
+def loose_part(path, steps):
+    """Work outside any step, and a skip without a step's end, as when the model's time is used up."""
+    steps.skipped["late"] = "no time"
+    path.touch()
+    return os.environ.get("PLACE", "elsewhere"), None
+
+
+def offering_loosely(path, options, steps):
+    return offering(path, options, steps, loose_part)
 
 
 def sleeping(path, options, steps):

@@ -60,6 +60,11 @@ def test_an_offer_is_taken_by_an_idle_worker_under_the_same_budget(tmp_path, siz
     assert done.skipped == {"stuck part": "it passed the time budget of 0.5 s"}
 
 
+def test_a_finished_offer_is_handed_over_whole_and_not_run_again(tmp_path):
+    (done,) = run("offering_loosely", tmp_path / "wait", size=2)
+    assert (done.outcome.summary[0], done.skipped) == ("elsewhere", {"late": "no time"})
+
+
 def test_an_offer_is_taken_back_if_no_worker_is_idle(tmp_path):
     with Pool(2, Budget(seconds=0.5), "tasks:sleeping") as pool:
         pool.submit(tmp_path / "other", Options())
