@@ -31,7 +31,7 @@ def generic_parameters(model: Model, count: int, seed: int = 0) -> list[Values]:
 def is_inside(interval: sp.Interval, value: Any) -> bool:
     """Whether a number lies strictly between the ends, which are rounded to floats: SymPy is slow to compare."""
     low, high = _ends(interval)
-    return bool(low < value < high)
+    return bool(low < (value.p / value.q if isinstance(value, sp.Rational) else value) < high)
 
 
 @lru_cache(maxsize=256)
@@ -42,7 +42,7 @@ def _ends(interval: sp.Interval) -> tuple[float, float]:
 def _near(centre: sp.Rational | None, interval: sp.Interval, rng: random.Random) -> sp.Rational:
     factor = sp.Rational(rng.randrange(505, 1990), 997)
     value = (centre or 1) * factor
-    if is_inside(interval, value.p / value.q):
+    if is_inside(interval, value):
         return value
     if interval.start.is_finite and interval.end.is_finite:
         return interval.start + (interval.end - interval.start) * factor / 2

@@ -15,6 +15,7 @@ from derive.analysis.faces import Face, faces
 from derive.analysis.hassard import HassardChain, hassard_chain
 from derive.analysis.hopf import HopfChain, hopf_chain
 from derive.model.model import Model, Values
+from derive.model.sampling import is_inside
 from derive.numerics.newton import NEGLIGIBLE, WORKING_DIGITS
 from derive.numerics.records import Number
 
@@ -32,8 +33,9 @@ class System:
     def faces(self, *settings: Values) -> list[Face]:
         """The faces that can hold an equilibrium, also where `settings` put a parameter outside its domain."""
         model = self.model
+        # Signs are safe strictly inside a domain, and only there, whether or not an end is open.
         loose = tuple(
-            p for p in model.parameters if any(p in s and not _holds(model.domain[p], s[p]) for s in settings)
+            p for p in model.parameters if any(p in s and not is_inside(model.domain[p], s[p]) for s in settings)
         )
         if loose not in self._faces:
             self._faces[loose] = faces(replace(model, domain={**model.domain, **dict.fromkeys(loose, sp.Reals)}))
@@ -165,8 +167,3 @@ class Point:
         if expr.is_Pow:
             return self(expr.exp) > 0 and self._vanishes(expr.base)
         return bool(abs(self(expr)) <= NEGLIGIBLE * max(abs(self(term)) for term in sp.Add.make_args(expr)))
-
-
-def _holds(interval: sp.Interval, value: sp.Rational) -> bool:
-    """Whether `value` lies strictly inside. Signs are safe there, and only there, whether or not an end is open."""
-    return float(interval.start) < value.p / value.q < float(interval.end)
