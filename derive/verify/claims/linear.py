@@ -12,6 +12,8 @@ from derive.analysis.derivatives import Derivatives, multilinear
 from derive.analysis.taylor import Taylor
 from derive.analysis.taylor import taylor as table_of
 from derive.errors import TooLarge
+from derive.numerics.system import System
+from derive.verify.attack import Bench
 from derive.verify.claims.context import Unavailable
 
 if TYPE_CHECKING:
@@ -25,6 +27,11 @@ def derivatives(scene: "Scene") -> Derivatives:
     if scene.context.results.derivatives is None:
         raise Unavailable("The derivatives of the model were not derived.")
     return scene.context.results.derivatives
+
+
+def bench_of(scene: "Scene") -> Bench:
+    """The compiled equations with those derivatives, which all claims share."""
+    return scene.context.once("bench", lambda: Bench(scene.model, System(scene.model, derivatives(scene))))
 
 
 def taylor_table(scene: "Scene") -> Taylor:

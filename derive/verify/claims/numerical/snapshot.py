@@ -15,16 +15,11 @@ from derive.numerics.portable.integration import Trajectory
 from derive.numerics.records import Bifurcation, SteadyState, SteadyStates
 from derive.numerics.return_map import Cycle, Fate, settle
 from derive.numerics.system import Point
-from derive.verify.attack.specimen import Bench
 from derive.verify.claims.context import Unavailable
+from derive.verify.claims.linear import bench_of
 from derive.verify.claims.numerical.wording import Labelled, Support
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Evidence, Finding, Text, Witness
-
-
-def bench_of(scene: Scene) -> Bench:
-    """The compiled equations, which all claims share."""
-    return scene.context.once("bench", lambda: Bench(scene.model))
 
 
 def varying(scene: Scene, parameter: sp.Symbol) -> Scene:

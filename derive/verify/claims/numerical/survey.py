@@ -17,8 +17,9 @@ from derive.numerics.records import Number, Regime, Scan, SteadyState, SteadySta
 from derive.numerics.scan import scan
 from derive.numerics.switches import switches
 from derive.verify.claims import linear
+from derive.verify.claims.linear import bench_of
 from derive.verify.claims.numerical.printed import number
-from derive.verify.claims.numerical.snapshot import bench_of, counts, values_of
+from derive.verify.claims.numerical.snapshot import counts, values_of
 from derive.verify.claims.numerical.wording import Support, counted, listed, name, paragraph, sentence, shown, within
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Text

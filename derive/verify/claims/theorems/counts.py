@@ -15,6 +15,7 @@ from derive.analysis.theorems.conditions import less, renamed, signed
 from derive.errors import TooLarge
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.formulas.values import shown
+from derive.verify.claims.linear import bench_of
 from derive.verify.claims.quantities import polynomial
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.theorems import members
@@ -22,7 +23,6 @@ from derive.verify.claims.theorems.criterion import always, of_conditions
 from derive.verify.claims.theorems.hypotheses import Hypotheses
 from derive.verify.claims.theorems.members import MANY
 from derive.verify.claims.theorems.outline import Outline
-from derive.verify.claims.theorems.solutions import bench
 from derive.verify.claims.theorems.spectrum import discriminant
 from derive.verify.claims.theorems.statement import Statement
 from derive.verify.claims.theorems.wording import EMPTY, equilibria_of, open_after, proved_by, sides
@@ -98,7 +98,7 @@ def _equilibria(scene: Scene) -> _Counter:
 
     def listed(point: Point) -> Listed | None:
         try:
-            found = bench(scene).equilibria(point)
+            found = bench_of(scene).equilibria(point)
         except TooLarge:
             return None
         kept = [p for p in found.points if p.support == support and (p.admissible or not scene.setting.assume)]

@@ -9,10 +9,9 @@ from derive.algebra.signs import Point
 from derive.analysis.theorems import theorem
 from derive.analysis.theorems.conclusions import Conclusion
 from derive.analysis.theorems.conditions import renamed
-from derive.numerics.system import System
-from derive.verify.attack import Bench, Specimen, trial
-from derive.verify.claims import linear
+from derive.verify.attack import Specimen, trial
 from derive.verify.claims.context import Unavailable
+from derive.verify.claims.linear import bench_of
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.theorems.hypotheses import Hypotheses
 from derive.verify.claims.theorems.statement import Statement
@@ -21,11 +20,6 @@ from derive.verify.claims.verdict import Finding
 
 SAMPLES = 6
 SIMULATION = f"equilibria and simulations at up to {SAMPLES} parameter sets"
-
-
-def bench(scene: Scene) -> Bench:
-    """The compiled equations, which all claims share."""
-    return scene.context.once("bench", lambda: Bench(scene.model, System(scene.model, linear.derivatives(scene))))
 
 
 def premises(scene: Scene, more: Sequence[Boolean] = (), anchored: bool = True) -> list[Boolean]:
@@ -50,8 +44,10 @@ def specimen(scene: Scene, point: Point) -> Specimen:
     """The model at `point`, whose states are a start if they move."""
     model = scene.model
     if scene.point and not scene.setting.moving:
-        return Specimen(bench(scene), point | {model.starred(x): point.get(x, 0) for x in model.states}, region(scene))
-    return Specimen(bench(scene), point, region(scene), [[float(point[x]) for x in model.states]])
+        return Specimen(
+            bench_of(scene), point | {model.starred(x): point.get(x, 0) for x in model.states}, region(scene)
+        )
+    return Specimen(bench_of(scene), point, region(scene), [[float(point[x]) for x in model.states]])
 
 
 def proved(found: theorem.Finding, statement: Statement, method: str, harmless: Sequence[Boolean] = ()) -> Finding:
