@@ -29,7 +29,9 @@ def main() -> None:
     gc.set_threshold(1_000_000, 20, 20)  # SymPy makes many objects and few cycles
     sys.setrecursionlimit(20_000)
     threading.stack_size(128 * 2**20)
-    threading.Thread(target=_serve).start()
+    server = threading.Thread(target=_serve)
+    server.start()
+    server.join()  # else it would run during the shutdown of the interpreter, when imports and new threads can fail
 
 
 def derive_file(path: Path, options: Options, steps: Steps) -> Outcome:
