@@ -68,7 +68,7 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
     if len(steps.skipped) > listed:  # the report must name the figures that were given up
         report = render_report(results, figures)
     files |= {".py": source, ".tex": report, ".json": render_results(results)}
-    failed = tuple(f"{check.name}: {check.detail}" for check in results.checks if not check.passed)
+    failed = tuple(f"{check.name}: {check.detail}" for check in results.checks if check.passed is False)
     folder = destination.write(files, failed=bool(failed))
     if options.pdf:
         try:

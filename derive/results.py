@@ -50,6 +50,19 @@ class Results:
     skipped: Mapping[str, str] = field(default_factory=dict)  # step -> why
 
     @property
-    def unchecked(self) -> list[str]:
-        """The skipped steps that would have checked a result."""
-        return [step for step in self.skipped if step.startswith(CHECK_STEP)]
+    def passed(self) -> list[Check]:
+        """The checks that were made, and agreed."""
+        return [check for check in self.checks if check.passed]
+
+    @property
+    def failed(self) -> list[Check]:
+        """The checks that were made, and did not agree."""
+        return [check for check in self.checks if check.passed is False]
+
+    @property
+    def unchecked(self) -> list[Check]:
+        """The checks that could not be made: they had no usable point, or their step was skipped."""
+        unmade = [check for check in self.checks if check.passed is None]
+        named = {CHECK_STEP + check.name for check in unmade}
+        stopped = [step for step in self.skipped if step.startswith(CHECK_STEP) and step not in named]
+        return unmade + [Check(step.removeprefix(CHECK_STEP), "", None, self.skipped[step]) for step in stopped]

@@ -127,5 +127,5 @@ class Study:
     def _confirm(self, **found: Any) -> None:
         system = self._derivation.system if "scans" in found else None
         for check in run_checks(Results(self._model, **found), self._derivation.steps, system):
-            if not check.passed:
+            if check.passed is False:
                 raise NoResult(f"A result failed its check: {check.name}: {check.detail}")

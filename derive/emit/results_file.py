@@ -33,6 +33,10 @@ def render_results(results: Results) -> str:
         "checks": [
             {"name": check.name, "passed": check.passed, "method": check.method} | if_set(detail=check.detail)
             for check in results.checks
+            if check.passed is not None
+        ],
+        "unchecked": [
+            {"name": check.name, "reason": check.detail} | if_set(method=check.method) for check in results.unchecked
         ],
         "claims": [claim_entry(verdict) for verdict in results.verdicts],
         "skipped": [{"step": step, "reason": reason} for step, reason in results.skipped.items()],

@@ -17,13 +17,21 @@ def summarise(results: Results, folder: Path, module: str) -> tuple[str, ...]:
     if results.conservation:
         lines.append("conserved: " + "; ".join(str(total.value) for total in results.conservation.totals))
     lines += map(_scan, results.scans)
-    lines.append(f"checks: {sum(check.passed for check in results.checks)} of {len(results.checks)} passed")
+    lines.append(_checks(results))
     if results.verdicts:
         counts = Counter(verdict.outcome for verdict in results.verdicts)
         lines.append("claims: " + ", ".join(f"{counts[o]} {o}" for o in ("confirmed", "refuted", "undecided")))
     stem = results.model.name
     lines.append(f"written: {folder / stem}.tex, {stem}.json and the module {module}.py")
     return (stem, *[f"  {line}" for line in lines])
+
+
+def _checks(results: Results) -> str:
+    passed, unmade = len(results.passed), len(results.unchecked)
+    return (
+        f"checks: {passed} of {passed + len(results.failed) + unmade} passed"
+        + f"; {unmade} could not be made" * bool(unmade)
+    )
 
 
 def _equilibria(found: SteadyStates) -> str:

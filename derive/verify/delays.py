@@ -43,11 +43,16 @@ def check_delay_stability(chain: HopfChain, hassard: HassardChain | None, found:
                 outcomes = [_verdict_holds(model, *pair, parts) for pair in zip(found.blocks, sheets)]
                 verdicts.append(None if set(outcomes) == {None} else False not in outcomes)
         crossings = [o for block in found.blocks for o in _crossing_outcomes(chain, hassard, family, block)]
-    return [
-        *compare(f"characteristic equation at {family.name}", "numerical determinants", equations),
-        *compare(f"stability at every delay at {family.name}", "characteristic roots at several delays", verdicts),
-        *compare(f"critical delays and normal form at {family.name}", METHOD, crossings, "critical point"),
-    ]
+    checks = compare(f"characteristic equation at {family.name}", "numerical determinants", equations)
+    checks += compare(f"stability at every delay at {family.name}", "characteristic roots at several delays", verdicts)
+    if crossings or any(_may_cross(block) for block in found.blocks):
+        checks += compare(f"critical delays and normal form at {family.name}", METHOD, crossings, "critical point")
+    return checks
+
+
+def _may_cross(block: DelayBlock) -> bool:
+    """Whether `block` has a formula for critical delays, and is not proved to have none."""
+    return bool(block.equation.crossings and block.stable)
 
 
 def check_switches(
@@ -69,10 +74,14 @@ def check_switches(
                     forms.append(None if cycles is None else hassard_agrees(named, tau, omega, cycles))
                 except ValueError:
                     forms.append(False)
-    return [
-        *compare("stability switches at the baseline", "characteristic roots between the critical delays", counts),
-        *compare("Hassard's coefficients at the baseline", METHOD, forms, "critical point"),
-    ]
+    checks = []
+    if any(item.unstable is not None for item in found):
+        checks += compare(
+            "stability switches at the baseline", "characteristic roots between the critical delays", counts
+        )
+    if forms:
+        checks += compare("Hassard's coefficients at the baseline", METHOD, forms, "critical point", "hassard")
+    return checks
 
 
 def _determinant_agrees(

@@ -39,12 +39,13 @@ def check_module(module: ModuleType, results: Results) -> list[Check]:
     for name, against, outcomes in (
         ("right-hand side", "the equations as typed", (_rhs(module, model, point) for point in points)),
         ("derivatives", "the symbolic derivatives", (_derivatives(module, results, point) for point in points)),
-        ("polynomial", "the symbolic coefficients", (_polynomial(module, results, point) for point in points)),
+        ("polynomial", "the symbolic coefficients", _polynomial(module, results, points)),
         ("equilibria", "the high-precision list", (_equilibria(module, results, found) for found in _lists(results))),
         ("Hopf normal form", "its steps at 50 digits", _hopf(module, results)),
         ("Hassard normal form", "its steps at 50 digits", _hassard(module, results)),
     ):
-        checks += compare(f"The module's {name}", f"imported and run, against {against}", outcomes)
+        if compared := list(outcomes):
+            checks += compare(f"The module's {name}", f"imported and run, against {against}", compared)
     return checks
 
 
@@ -132,13 +133,14 @@ def _derivatives(module: ModuleType, results: Results, point: Values) -> bool | 
     return None if outcomes == {None} else False not in outcomes
 
 
-def _polynomial(module: ModuleType, results: Results, point: Values) -> bool | None:
+def _polynomial(module: ModuleType, results: Results, points: Sequence[Values]) -> Iterator[bool | None]:
     model = results.model
     for family in results.equilibria:
         if family.support == model.states and family.polynomial:
-            found = partial(module.polynomial, _parameters(module, model, point))
-            return _agrees(found, _evaluating(family.polynomial.explicit), point)
-    return None
+            for point in points:
+                found = partial(module.polynomial, _parameters(module, model, point))
+                yield _agrees(found, _evaluating(family.polynomial.explicit), point)
+            return
 
 
 def _lists(results: Results) -> Iterator[SteadyStates]:

@@ -1,6 +1,7 @@
 """Which check belongs to which result."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from types import ModuleType
 
@@ -22,6 +23,23 @@ from derive.verify.zero_roots import check_zero_roots
 Task = tuple[str, Callable[[], list[Check]]]
 
 
+@dataclass(frozen=True)
+class _About:
+    """Checks that are about the proposition with the key `result`, unless they name another."""
+
+    result: str
+    run: Callable[[], list[Check]]
+
+    def __call__(self) -> list[Check]:
+        return [replace(check, result=check.result or self.result) for check in self.run()]
+
+
+def not_made(task: Task, reason: str) -> Check:
+    """What stands for the checks of a `task` that was stopped."""
+    name, run = task
+    return Check(name, "", None, reason, run.result if isinstance(run, _About) else "")
+
+
 def check_tasks(results: Results, system: System | None, module: ModuleType | None) -> Iterator[Task]:
     """The checks of every result that is there, each with the name of what it checks, not yet run."""
     yield from _numerical(results, system)
@@ -36,7 +54,7 @@ def _numerical(results: Results, system: System | None) -> Iterator[Task]:
     model, baseline = results.model, results.baseline
     if baseline:
         yield "the equilibria at the baseline", partial(check_steady_states, model, baseline)
-    if baseline and results.equilibria:
+    if baseline and baseline.points and results.equilibria:
         states = [point.state for point in baseline.points]
         yield "the list of equilibria", partial(check_coverage, model, results.equilibria, states)
     if results.switches:
@@ -44,25 +62,36 @@ def _numerical(results: Results, system: System | None) -> Iterator[Task]:
     for scan in results.scans:
         assert system is not None
         yield f"the scan of {scan.parameter}", partial(check_scan, system, scan)
-        yield f"the cycles in the scan of {scan.parameter}", partial(check_scan_cycles, model, scan)
+        if any(point.hopf and point.hopf.c1 is not None for point in scan.points):
+            yield f"the cycles in the scan of {scan.parameter}", partial(check_scan_cycles, model, scan)
 
 
 def _symbolic(results: Results) -> Iterator[Task]:
     model, hopf = results.model, results.hopf
     if results.derivatives:
-        yield "the derivatives", partial(check_derivatives, model, results.derivatives)
+        yield "the derivatives", _About("derivatives", partial(check_derivatives, model, results.derivatives))
     if results.conservation:
-        yield "the conserved totals", partial(check_conservation, model, results.conservation)
+        yield "the conserved totals", _About("conservation", partial(check_conservation, model, results.conservation))
     for family in results.equilibria:
-        yield f"equilibrium {family.name}", partial(check_equilibrium, model, family)
+        yield (
+            f"equilibrium {family.name}",
+            _About(f"equilibrium.{family.name}", partial(check_equilibrium, model, family)),
+        )
     for linear in results.linearisations:
-        yield f"the linearisation at {linear.equilibrium.name}", partial(check_linearisation, model, linear)
+        at = linear.equilibrium.name
+        yield f"the linearisation at {at}", _About(f"stability.{at}", partial(check_linearisation, model, linear))
     if hopf is None:
         return
-    for name, check, records in (
-        ("the zero roots", partial(check_zero_roots, hopf.taylor), results.zero_roots),
-        ("the Hopf condition", partial(check_hopf_conditions, hopf), results.hopf_conditions),
-        ("the stability with delay", partial(check_delay_stability, hopf, results.hassard), results.delay_stability),
+    for name, key, check, records in (
+        ("the zero roots", "bifurcation", partial(check_zero_roots, hopf.taylor), results.zero_roots),
+        ("the Hopf condition", "hopf", partial(check_hopf_conditions, hopf), results.hopf_conditions),
+        (
+            "the stability with delay",
+            "delay",
+            partial(check_delay_stability, hopf, results.hassard),
+            results.delay_stability,
+        ),
     ):
         for record in records:
-            yield f"{name} at {record.linearisation.equilibrium.name}", partial(check, record)
+            at = record.linearisation.equilibrium.name
+            yield f"{name} at {at}", _About(f"{key}.{at}", partial(check, record))
