@@ -10,11 +10,12 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.signs.decision import Decision, Effort, Point
-from derive.algebra.signs.formulas import Unsupported, join, read
-from derive.algebra.signs.functions import true_at
+from derive.algebra.signs.exact import ExactPoint
+from derive.algebra.signs.formulas import ANY, Atom, Formula, Unsupported, join, members, read, write
+from derive.algebra.signs.functions import domain, true_at
 from derive.algebra.signs.procedure import Procedure, failure_of
 from derive.algebra.signs.regions import Hint
-from derive.algebra.signs.witnesses import Finder
+from derive.algebra.signs.witnesses import ALWAYS, Finder
 
 
 class Context:
@@ -23,6 +24,7 @@ class Context:
     def __init__(self, hypotheses: Iterable[Boolean], hints: Sequence[Hint] = ()) -> None:
         self.hypotheses, self.hints = tuple(hypotheses), tuple(hints)
         self._decided: dict[tuple[Boolean, Effort, bool], Decision] = {}
+        self._narrower: dict[tuple[Boolean, ...], Context] = {(): self}
 
     def assuming(self, *more: Boolean) -> "Context":
         """The context with further hypotheses."""
@@ -61,13 +63,31 @@ class Context:
         return self._is_empty
 
     def truth(self, condition: Boolean, effort: Effort = "quick") -> bool | None:
-        """True if `condition` is shown always to hold, False if never, and otherwise None."""
-        return True if self.holds(condition, effort) else False if self.holds(sp.Not(condition), effort) else None
+        """True if `condition` is shown always to hold, False if never, and otherwise None, as it is if vacuous."""
+        found = True if self.holds(condition, effort) else False if self.holds(sp.Not(condition), effort) else None
+        sides = [side for relation in sp.S(condition).atoms(sp.Rel) for side in relation.args]
+        return None if found is None or self.is_vacuous(*sides) else found
 
     def sign(self, expr: sp.Expr, effort: Effort = "quick") -> int | None:
-        """1, -1 or 0 if `expr` is shown to be always positive, negative or zero, and otherwise None."""
+        """1, -1 or 0 if `expr` is shown to be always positive, negative or zero, and otherwise None.
+
+        Every sign follows from hypotheses that cannot hold, so none is given where `is_vacuous` finds that.
+        """
         options = ((1, sp.Gt), (-1, sp.Lt), (0, sp.Eq))
-        return next((sign for sign, kind in options if self.holds(kind(expr, 0, evaluate=False), effort)), None)
+        found = next((sign for sign, kind in options if self.holds(kind(expr, 0, evaluate=False), effort)), None)
+        return None if found is None or self.is_vacuous(expr) else found
+
+    def is_vacuous(self, *exprs: sp.Expr) -> bool:
+        """Whether it is proved that there is no point at which the hypotheses hold and all `exprs` are defined."""
+        return self._first_point(exprs) is None and self._where_defined(exprs).is_empty()
+
+    def example(self, *exprs: sp.Expr, effort: Effort = "quick") -> Point | None:
+        """An exact point at which the hypotheses hold and all `exprs` are defined, or None if none was found."""
+        if (point := self._first_point(exprs)) is not None or self.is_vacuous(*exprs):
+            return point
+        narrower = self._where_defined(exprs)
+        point = narrower.find_point() if effort == "thorough" else next(iter(narrower.points(1)), None)
+        return None if point is None else _completed(point, exprs)
 
     def find_point(self) -> Point | None:
         """An exact point in short numbers that meets the hypotheses, or None if none was found."""
@@ -82,6 +102,30 @@ class Context:
         except Unsupported:
             return []
         return found if point is None else [point]
+
+    def _first_point(self, exprs: Sequence[sp.Expr]) -> Point | None:
+        """The first point that was drawn, if it will do for `exprs`. It serves nearly every question."""
+        if self._drawn is None:
+            return None
+        point = _completed(self._drawn, exprs)
+        with suppress(Unsupported):
+            return point if ExactPoint(point).truth(_domain(exprs)) else None
+        return None
+
+    def _where_defined(self, exprs: Sequence[sp.Expr]) -> "Context":
+        try:
+            needs = tuple(map(write, members(_domain(exprs))))
+        except Unsupported:
+            return self
+        if needs not in self._narrower:
+            self._narrower[needs] = self.assuming(*needs)
+        return self._narrower[needs]
+
+    @cached_property
+    def _drawn(self) -> Point | None:
+        with suppress(Unsupported), np.errstate(all="ignore"):
+            return self._procedure.finder.drawn(ALWAYS, polish=False)
+        return None
 
     @cached_property
     def _is_empty(self) -> bool:
@@ -103,3 +147,12 @@ class Context:
                 known = Decision("undecided", tried=(f"nothing, since {reason}",))
             self._decided[conclusion, effort, polish] = known
         return known
+
+
+def _domain(exprs: Sequence[sp.Expr]) -> Formula:
+    return domain(join(True, [Atom(expr, ANY) for expr in exprs]))
+
+
+def _completed(point: Point, exprs: Sequence[sp.Expr]) -> Point:
+    """`point`, with 1 for each symbol of `exprs` on which nothing was supposed."""
+    return dict.fromkeys(sorted(sp.Tuple(*exprs).free_symbols, key=str), sp.S.One) | point

@@ -151,3 +151,19 @@ def test_exact_truth_tells_zero_from_nearly_zero():
     assert holds_at(Eq(x**3, x + 1 + Rational(1, 10**400)), {x: root}) is False
     assert holds_at(1 / x > 0, {x: 0}) is None
     assert holds_at(sqrt(x) >= 0, {x: -1}) is None
+
+
+def test_no_sign_follows_from_hypotheses_that_cannot_hold():
+    u, v, w = sp.symbols("u v w")
+    empty = Context([u > 0, v > 0, w > 0, sp.Eq(w, u - v), sp.Eq(u, v)])
+    assert empty.is_vacuous()
+    assert [empty.sign(-u), empty.truth(u < 0), empty.example()] == [None] * 3
+
+
+def test_an_expression_that_is_nowhere_defined_has_no_sign():
+    u, v = sp.symbols("u v")
+    diagonal = Context([u > 0, sp.Eq(u, v)])
+    assert [diagonal.sign(u / (u - v)), diagonal.example(u / (u - v))] == [None] * 2
+    assert diagonal.sign(u / (u + v)) == 1
+    point = diagonal.example(1 / (u - 1), sp.sqrt(v - 3))
+    assert point[u] == point[v] >= 3
