@@ -7,9 +7,10 @@ merely slow leaves the trial open.
 from derive.analysis.theorems import conclusions as c
 from derive.errors import TooLarge
 from derive.verify.attack import dynamics, points
+from derive.verify.attack.sampler import samples
 from derive.verify.attack.specimen import Bench, Specimen, Trial
 
-__all__ = ["Bench", "Specimen", "Trial", "trial"]
+__all__ = ["Bench", "Specimen", "Trial", "samples", "trial"]
 
 
 def trial(specimen: Specimen, conclusion: c.Conclusion) -> Trial:
