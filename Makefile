@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+UNFINISHED := .venv/.unfinished
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
 .PHONY: derive test lint pdf bench
@@ -23,10 +24,14 @@ bench: $(READY)
 	-$(INSTALL) ".[bench]"
 	$(BIN)/python -m benchmarks
 
+# An environment that an earlier make left unfinished is made afresh, since PYTHON may have changed.
 # An editable install compiles no bytecode, and Python keeps none where PYTHONDONTWRITEBYTECODE is set.
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Derive needs Python 3.11 or later: run make PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	if [ -e $(UNFINISHED) ] || [ ! -x $(BIN)/pip ]; then \
+		$(PYTHON) -m venv --clear .venv && touch $(UNFINISHED); \
+	fi
 	$(INSTALL) ".[dev]"
+	rm -f $(UNFINISHED)
 	-$(BIN)/python -m compileall -q derive
 	touch $@

@@ -20,3 +20,7 @@ def __getattr__(name: str) -> Any:
     from derive import study
 
     return getattr(study, name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *(name for name in globals() if name.startswith("__"))})

@@ -1,6 +1,7 @@
 """The `derive` command. It imports no mathematics: models are derived in worker processes."""
 
 import argparse
+import glob
 import io
 import json
 import math
@@ -13,10 +14,14 @@ from derive.errors import InputError
 from derive.job import Options
 from derive.model.spelling import suggestion
 from derive.supervisor.clock import Budget
+from derive.terminal import say
 
 _PAPERS = Path(__file__).parent / "papers"
 _STARTER = Path(__file__).parent / "starter.toml"
-_STATUSES = "Exit status: 0 done, 1 a result failed its check, 2 bad input."
+_STATUSES = (
+    "Exit status: 0 done; 1 a result failed its check, Derive itself failed, or a claim was refuted under --strict; "
+    "2 bad input, or the output cannot be written; 130 interrupted."
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -28,22 +33,24 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if arguments.command == "new":
             return _new(arguments.name)
-        return _derive(arguments.models if arguments.command == "run" else _papers(arguments.names), arguments)
+        return _derive(
+            _expanded(arguments.models) if arguments.command == "run" else _papers(arguments.names), arguments
+        )
     except InputError as error:
-        print(error, file=sys.stderr)
+        say(str(error).split("\n"), sys.stderr)
         return 2
     except KeyboardInterrupt:
-        print("Interrupted. Models that had not finished keep their earlier output.", file=sys.stderr)
+        say(["Interrupted. Models that had not finished keep their earlier output."], sys.stderr)
         return 130
 
 
 def _parser() -> argparse.ArgumentParser:
     about = "Derive, check and write up the analysis of a population model."
-    parser = argparse.ArgumentParser(prog="derive", description=about, epilog=_STATUSES)
+    parser = _Parser(prog="derive", description=about, epilog=_STATUSES)
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True)
     run = commands.add_parser("run", help="derive model files", epilog=_STATUSES)
-    run.add_argument("models", nargs="+", type=Path, metavar="MODEL.toml")
+    run.add_argument("models", nargs="+", metavar="MODEL.toml", help="files, or patterns such as *.toml")
     papers = commands.add_parser("papers", help="derive the bundled papers", epilog=_STATUSES)
     papers.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(_paper_names())} (default: all)")
     for command in (run, papers):
@@ -54,11 +61,21 @@ def _parser() -> argparse.ArgumentParser:
         add("--strict", action="store_true", help="exit with 1 if a claim is refuted")
         add("--no-figures", action="store_true", help="draw no figures")
         add("--no-claims", action="store_true", help="judge no claims")
-        add("--budget", type=_positive, default=Budget.seconds, metavar="SECONDS", help="for a step (%(default)g)")
-        add("--memory", type=_positive, default=Budget.megabytes, metavar="MB", help="for a model (%(default)g)")
+        seconds, memory = "processor time for one step (%(default)g)", "memory for one worker process (%(default)g)"
+        add("--budget", type=_positive, default=Budget.seconds, metavar="SECONDS", help=seconds)
+        add("--memory", type=_positive, default=Budget.megabytes, metavar="MB", help=memory)
+        add("--jobs", type=_count, metavar="N", help="the most worker processes at once (one for each usable core)")
     new = commands.add_parser("new", help="write a commented model file to start from")
     new.add_argument("name", metavar="NAME", help="the file is NAME.toml")
     return parser
+
+
+class _Parser(argparse.ArgumentParser):
+    """Says so if the help cannot be written, which argparse would pass over."""
+
+    def print_help(self, file: object = None) -> None:
+        if status := say(self.format_help().splitlines(), sys.stdout):
+            self.exit(status)
 
 
 class _Version(argparse.Action):
@@ -68,10 +85,10 @@ class _Version(argparse.Action):
         from importlib import metadata
 
         try:
-            print(f"derive {metadata.version('derive-dynamics')}")
+            version = metadata.version("derive-dynamics")
         except metadata.PackageNotFoundError:
-            print("derive (not installed)")
-        parser.exit()
+            version = "(not installed)"
+        parser.exit(say([f"derive {version}"], sys.stdout))
 
 
 def _override(text: str) -> tuple[str, str]:
@@ -88,6 +105,18 @@ def _positive(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a positive number")
+
+
+def _count(text: str) -> int:
+    if text.isdecimal() and int(text) > 0:
+        return int(text)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+
+
+def _expanded(names: Sequence[str]) -> list[Path]:
+    """The files that the patterns among `names` match, since the shells of Windows leave that to the program."""
+    matches = ([name] if os.path.lexists(name) else sorted(glob.glob(name)) or [name] for name in names)
+    return [Path(name) for found in matches for name in found]
 
 
 def _paper_names() -> list[str]:
@@ -108,7 +137,8 @@ def _derive(paths: Sequence[Path], arguments: argparse.Namespace) -> int:
     options = Options(
         arguments.out, dict(arguments.set), arguments.pdf, not arguments.no_figures, not arguments.no_claims
     )
-    return derive_all(paths, options, Budget(arguments.budget, math.ceil(arguments.memory)), arguments.strict)
+    budget = Budget(arguments.budget, math.ceil(arguments.memory))
+    return derive_all(paths, options, budget, arguments.strict, arguments.jobs)
 
 
 def _new(name: str) -> int:
@@ -125,5 +155,4 @@ def _new(name: str) -> int:
     except OSError as error:
         raise InputError(f"{path}: The file cannot be written: {error.strerror}.") from None
     quote = '"' * (" " in str(path))
-    print(f"Wrote {path}. Edit it, then: derive run {quote}{path}{quote}")
-    return 0
+    return say([f"Wrote {path}. Edit it, then: derive run {quote}{path}{quote}"], sys.stdout)

@@ -1,5 +1,7 @@
 """The exceptions that cross stages."""
 
+INTERNAL_ERROR = "internal error"  # how the reason for skipping a step starts when the fault is ours
+
 
 class InputError(ValueError):
     """Something that the user wrote is wrong or ambiguous. The message names the place, the cause and the fix."""

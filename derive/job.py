@@ -23,3 +23,4 @@ class Outcome:
     summary: tuple[str, ...] = ()  # a few lines on what was found and where it is
     failed: tuple[str, ...] = ()  # one line for each check that failed
     refuted: int = 0  # claims
+    pdf_error: str = ""  # why a PDF that was asked for is missing

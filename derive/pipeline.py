@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 from itertools import filterfalse
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from types import ModuleType
 
 from derive.analysis.theorems.theorem import Finding
@@ -16,7 +18,6 @@ from derive.emit.python.module import render_module
 from derive.emit.report import render_report
 from derive.emit.results_file import render_results
 from derive.emit.summary import summarise
-from derive.errors import InputError
 from derive.job import Options, Outcome
 from derive.model.model import Model
 from derive.numerics.system import System
@@ -27,7 +28,7 @@ from derive.verify.claims.context import Context
 from derive.verify.claims.judging import is_numerical, judge, unfinished
 from derive.verify.claims.reading import read_claims
 from derive.verify.claims.verdict import Verdict
-from derive.verify.suite import check_tasks
+from derive.verify.suite import check_tasks, not_made
 
 
 def derive_model(model: Model, options: Options, steps: Steps) -> Outcome:
@@ -42,12 +43,14 @@ def publish(derivation: Derivation, options: Options) -> Outcome:
     if not reduced:
         return outcome
     more = _publish_one(Derivation(reduced, NestedSteps(derivation.steps, "of the reduced model")), options)
-    return replace(outcome, summary=outcome.summary + more.summary, failed=outcome.failed + more.failed)
+    summary, failed = outcome.summary + more.summary, outcome.failed + more.failed
+    return Outcome(summary, failed, outcome.refuted, outcome.pdf_error or more.pdf_error)
 
 
 def _publish_one(derivation: Derivation, options: Options) -> Outcome:
     model, steps = derivation.model, derivation.steps
     destination = Destination(options.out, model.name)
+    destination.check_ahead(options.pdf)
     claims = read_claims(model) if options.claims else ()
 
     proved = steps.offer("theorems", partial(checked_theorems, derivation.groundwork()))
@@ -68,15 +71,32 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
     if len(steps.skipped) > listed:  # the report must name the figures that were given up
         report = render_report(results, figures)
     files |= {".py": source, ".tex": report, ".json": render_results(results)}
-    failed = tuple(f"{check.name}: {check.detail}" for check in results.checks if check.passed is False)
-    folder = destination.write(files, failed=bool(failed))
-    if options.pdf:
+    return _write(results, files, destination, options.pdf)
+
+
+def _write(results: Results, files: dict[str, str | bytes], destination: Destination, pdf: bool) -> Outcome:
+    """Put the files in place all at once, with the PDF if it is wanted and can be made."""
+    pdf_error = ""
+    if pdf:
         try:
-            destination.write(files | {".pdf": compile_report(folder / f"{model.name}.tex").pdf}, failed=bool(failed))
+            files = files | {".pdf": _compiled(files, destination.stem)}
         except PdfError as error:
-            raise InputError(f"{error} The other files are in {folder}.") from None
+            pdf_error = str(error)
+    failed = tuple(f"{check.name}: {check.detail}" for check in results.failed)
+    folder = destination.write(files, failed=bool(failed))
+    summary = summarise(results, folder, destination.module)
+    if name := destination.avoided:
+        summary += (f"  the module is not named {name}.py, which would hide the {name} that Python imports",)
     refuted = sum(verdict.outcome == "refuted" for verdict in results.verdicts)
-    return Outcome(summarise(results, folder, destination.module), failed, refuted)
+    return Outcome(summary, failed, refuted, pdf_error and f"{pdf_error} The other files are in {folder}.")
+
+
+def _compiled(files: dict[str, str | bytes], stem: str) -> bytes:
+    """The PDF of a report that is not yet in place, so with no figures but those among `files`."""
+    with TemporaryDirectory() as folder:
+        draft = Destination(Path(folder), stem)
+        draft.write(files)
+        return compile_report(draft.path(".tex")).pdf
 
 
 def checked_theorems(ground: Results, steps: Steps) -> tuple[tuple[Finding, ...], tuple[Check, ...]]:
@@ -89,8 +109,12 @@ def run_checks(
     results: Results, steps: Steps, system: System | None = None, module: ModuleType | None = None
 ) -> tuple[Check, ...]:
     """Run the second route to every result. That of a scan needs the `system`."""
-    tasks = check_tasks(results, system, module)
-    return tuple(check for name, task in tasks for check in steps.attempt(CHECK_STEP + name, task) or ())
+    checks: list[Check] = []
+    for task in check_tasks(results, system, module):
+        name, run = task
+        made = steps.attempt(CHECK_STEP + name, run)
+        checks += [not_made(task, steps.skipped[CHECK_STEP + name])] if made is None else made
+    return tuple(checks)
 
 
 def judge_claims(claims: list[Claim], results: Results, steps: Steps) -> dict[str, Verdict]:
@@ -105,8 +129,13 @@ def judge_claims(claims: list[Claim], results: Results, steps: Steps) -> dict[st
 
 def draw_figures(figures: tuple[Figure, ...], results: Results, source: str, steps: Steps) -> dict[str, bytes]:
     """The files of the figures that could be drawn in time, through the module with this `source`."""
-    from derive.emit.figures.drawing import draw  # Matplotlib takes half a second to load
-
     module = import_source(source)
-    drawn = {f.name: steps.attempt(f"figure {f.name}", partial(draw, f, results, module)) for f in figures}
+    drawn = {f.name: steps.attempt(f"figure {f.name}", partial(_draw, f, results, module)) for f in figures}
     return {f"figures/{name}": pdf for name, pdf in drawn.items() if pdf}
+
+
+def _draw(figure: Figure, results: Results, module: ModuleType) -> bytes:
+    # Matplotlib takes half a second to load, and if it cannot be loaded only the figures are lost.
+    from derive.emit.figures.drawing import draw
+
+    return draw(figure, results, module)

@@ -1,6 +1,6 @@
 """Python and SymPy values as the text that a model file would hold, so that both pass the same checks."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import Any
 
@@ -14,11 +14,27 @@ def transcribe(value: Any) -> Any:
     """`value` with every expression, number and interval in it written out. A float means the decimal that it shows."""
     if isinstance(value, Mapping):
         return {transcribe(key): transcribe(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if _is_sequence(value):
         return [transcribe(item) for item in value]
     if isinstance(value, sp.Basic):
         return _Printer({"full_prec": False}).doprint(value)
     return str(value) if isinstance(value, Real) and not isinstance(value, bool) else value
+
+
+def symbols_in(value: Any) -> Iterator[sp.Symbol]:
+    """The SymPy symbols in what `transcribe` takes, whose assumptions the text does not keep."""
+    if isinstance(value, Mapping):
+        yield from symbols_in([*value.keys(), *value.values()])
+    elif _is_sequence(value):
+        for item in value:
+            yield from symbols_in(item)
+    elif isinstance(value, sp.Basic):
+        yield from sp.ordered(value.atoms(sp.Symbol))
+
+
+def _is_sequence(value: Any) -> bool:
+    """A NumPy array counts, and is known by its dimensions so that reading a model need not import NumPy."""
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
 
 
 class _Printer(StrPrinter):

@@ -61,6 +61,3 @@ class Done:
     error: str = ""
     status: int = 0
     answer: bytes | None = None  # the pickled result of an offered job
-
-
-INTERNAL_ERROR = "internal error"  # how a reason starts when the fault is ours

@@ -11,9 +11,10 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from derive.errors import INTERNAL_ERROR
 from derive.job import Options
 from derive.supervisor.clock import Budget, Clock
-from derive.supervisor.messages import INTERNAL_ERROR, Assignment, Done, Ended, Offered, Started, Wanted
+from derive.supervisor.messages import Assignment, Done, Ended, Offered, Started, Wanted
 from derive.supervisor.process import Worker
 
 _POLL_SECONDS = 0.05

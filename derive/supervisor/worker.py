@@ -16,9 +16,9 @@ from typing import Any
 
 from derive.budget import Steps
 from derive.emit.files import Destination
-from derive.errors import InputError
+from derive.errors import INTERNAL_ERROR, InputError
 from derive.job import Options, Outcome
-from derive.supervisor.messages import INTERNAL_ERROR, Assignment, Done, Ended, Offered, Started, Wanted
+from derive.supervisor.messages import Assignment, Done, Ended, Offered, Started, Wanted
 
 Send = Callable[[object], None]
 Receive = Callable[[], Assignment]
@@ -40,7 +40,7 @@ def derive_file(path: Path, options: Options, steps: Steps) -> Outcome:
     from derive.model.loading import load_model
 
     model = load_model(path, options.overrides)
-    Destination(options.out, path.stem).check([".py", ".tex", ".json", *[".pdf"] * options.pdf])
+    Destination(options.out, path.stem).check_ahead(options.pdf)
     outcome: Outcome = pkgutil.resolve_name("derive.pipeline:derive_model")(model, options, steps)
     return outcome
 
