@@ -1,8 +1,13 @@
+import errno
+import io
 import json
+import os
+import re
 import subprocess
 import sys
 from concurrent.futures import Future
-from contextlib import nullcontext
+from contextlib import nullcontext, redirect_stdout
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -11,12 +16,30 @@ from derive.cli import main
 from derive.job import Outcome
 from derive.supervisor.messages import Done
 
+ROOT = Path(__file__).parent.parent
 LOGISTIC = '[equations]\nx = "r*x*(1 - x/K)"\n[parameters]\nr = 1\nK = 4\n'
 
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+def pretend(monkeypatch, done):
+    """Puts in place a pool on which every model ends as `done`, and returns what it is asked."""
+    future, asked = Future(), SimpleNamespace(paths=[], size=None)
+    future.set_result(done)
+
+    def submit(path, _):
+        asked.paths.append(str(path))
+        return future
+
+    def pool(size, _):
+        asked.size = size
+        return nullcontext(SimpleNamespace(submit=submit))
+
+    monkeypatch.setattr("derive.batch.Pool", pool)
+    return asked
 
 
 def test_a_bad_model_does_not_stop_the_others(tmp_path, capsys):
@@ -64,7 +87,9 @@ def test_refusals(capsys, arguments, words):
     assert words in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("option", [["--set", "K"], ["--set", "a=1,b=2"], ["--budget", "0"], ["--budget", "nan"]])
+@pytest.mark.parametrize(
+    "option", [["--set", "K"], ["--set", "a=1,b=2"], ["--budget", "0"], ["--budget", "nan"], ["--jobs", "0"]]
+)
 def test_bad_options(option):
     with pytest.raises(SystemExit, match="2"):
         main(["run", "m.toml", *option])
@@ -77,12 +102,11 @@ def test_bad_options(option):
         (Done(Outcome(("summary",), refuted=1)), ["--strict"], 1, "summary"),
         (Done(Outcome(failed=("Jacobian",))), [], 1, "FAILED Jacobian"),
         (Done(skipped={"scan": "it ran out of memory"}), [], 0, "Skipped scan: it ran out of memory"),
+        (Done(skipped={"boundedness": "internal error (its process died)"}), [], 1, "FAILED boundedness: internal"),
     ],
 )
 def test_exit_statuses(monkeypatch, capsys, done, flags, status, words):
-    future = Future()
-    future.set_result(done)
-    monkeypatch.setattr("derive.batch.Pool", lambda *_: nullcontext(SimpleNamespace(submit=lambda *_: future)))
+    pretend(monkeypatch, done)
     assert main(["run", "m.toml", *flags]) == status
     assert words in "".join(capsys.readouterr())
 
@@ -91,3 +115,45 @@ def test_the_supervisor_imports_no_mathematics():
     program = f"import sys; sys.path[:] = {sys.path!r}; import derive.cli, derive.batch; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert not {"sympy", "numpy", "lark"} & set(modules)
+
+
+def test_python_m_imports_nothing_from_the_working_folder(tmp_path):
+    for name in ("lark", "psutil"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('imported from the working folder')")
+    (tmp_path / "bad.toml").write_text(LOGISTIC.replace("x/K", "x/k"))
+    command = [sys.executable, "-m", "derive", "run", "bad.toml", "--jobs", "1"]
+    run = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, text=True)
+    assert "Unknown name k" in run.stderr
+
+
+def test_patterns_are_expanded_and_jobs_sets_the_workers(tmp_path, monkeypatch):
+    for name in ("b.toml", "a.toml", "[c].txt", "c.txt"):
+        (tmp_path / name).touch()
+    pool = pretend(monkeypatch, Done())
+    assert main(["run", "*.toml", "[c].txt", "none*", "--jobs", "7"]) == 0
+    assert (pool.paths, pool.size) == (["a.toml", "b.toml", "[c].txt", "none*"], 7)
+
+
+@pytest.mark.parametrize(("code", "status"), [(errno.ENOSPC, 2), (errno.EPIPE, 0), (errno.EINVAL, 0)])
+@pytest.mark.parametrize("arguments", [["run", "m.toml"], ["new", "m"]])
+def test_standard_output_that_cannot_be_written(capsys, monkeypatch, arguments, code, status):
+    class Broken(io.StringIO):
+        def write(self, _):
+            raise OSError(code, os.strerror(code))
+
+    pretend(monkeypatch, Done(Outcome(("summary",))))
+    with redirect_stdout(Broken()):
+        assert main(arguments) == status
+    assert ("Standard output cannot be written" in capsys.readouterr().err) == bool(status)
+
+
+def test_the_help_agrees_with_the_manual(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["run", "--help"])
+    shown = " ".join(capsys.readouterr().out.lower().split())
+    manual = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8").lower()
+    assert set(re.findall(r"--[a-z-]+", shown)) - {"--help"} <= set(re.findall(r"`(--[a-z-]+)", manual))
+    rows = re.findall(r"^\| (\d+) \| ([^.|]+?)(?:\.| \|)", manual, re.MULTILINE)
+    assert len(rows) == 4
+    assert [row for row in rows if " ".join(row).replace("`", "") not in shown] == []
+    assert re.search(r"`--memory mb` \| (.*?);", manual)[1] in shown

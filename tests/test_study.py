@@ -2,11 +2,13 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 import sympy as sp
 
 import derive
 from derive import derivation
+from derive.errors import TooLarge
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 x, y, a, d, e, h, r, K = sp.symbols("x y a d e h r K")
@@ -51,6 +53,8 @@ def test_a_result_that_fails_its_check_is_not_returned(monkeypatch):
 def test_what_is_missing_is_named(study):
     with pytest.raises(derive.InputError, match="E0, E1, E2"):
         study.jacobian("P3")
+    with pytest.raises(derive.InputError, match="Unknown equilibrium 2"):
+        study.equilibrium(2)
     with pytest.raises(derive.NoResult, match="needs a value for K"):
         derive.define({"x": "r*x*(1 - x/K)"}, {"r": 1, "K": None}).steady_states()
 
@@ -62,3 +66,36 @@ def test_a_conserved_total_adds_the_reduced_model(tmp_path):
     assert full["conserved"] == ["I + S"]
     assert full["continua"]
     assert [(point["state"], point["stable"]) for point in reduced["equilibria"]] == [([2], True), ([10], False)]
+
+
+def test_results_are_in_the_callers_own_symbols():
+    x, r, beta = sp.symbols("x r β", positive=True)
+    own = derive.define({x: r * x - beta * x**2}, {r: 1, beta: 2})
+    assert own.equations().diff(x) == own.jacobian() == sp.Matrix([r - 2 * beta * x])
+    assert [own.equilibrium(name)[0].args for name in own.names()] == [(x, 0), (x, r / beta)]
+    assert own.jacobian("E0") == sp.Matrix([r])
+    assert own.stability("E1") is sp.true
+
+
+def test_a_result_that_could_not_be_checked_comes_with_a_warning(monkeypatch):
+    def too_large(*_):
+        raise TooLarge("too many terms")
+
+    monkeypatch.setattr("derive.verify.suite.check_derivatives", too_large)
+    with pytest.warns(UserWarning, match="could not be checked: the derivatives: too many terms") as caught:
+        assert derive.define({"x": "-r*x"}, {"r": 1}).jacobian() == sp.Matrix([-r])
+    assert caught[0].filename == __file__
+
+
+def test_write_names_what_was_skipped(tmp_path, capsys):
+    derive.define({"x": "-r*x"}, {"r": None}).write(tmp_path, figures=False)
+    assert "Skipped equilibria at the baseline: it needs a value for r" in capsys.readouterr().out
+
+
+def test_an_array_is_a_range():
+    fished = derive.define({"x": "x*(1 - x) - h"}, {"h": 0.1}, scan={"h": np.array([0.1, 1])})
+    assert [(point["kind"], point["value"]) for point in fished.bifurcations("h")] == [("fold", 0.25)]
+
+
+def test_dir_lists_the_public_names():
+    assert [name for name in dir(derive) if not name.startswith("_")] == derive.__all__

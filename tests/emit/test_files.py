@@ -23,7 +23,7 @@ def snapshot(folder):
 @pytest.mark.parametrize(
     ("stem", "name"),
     [("lv", "lv"), ("modèle", "modèle"), ("mon modèle-2", "mon_modele_2"), ("2d", "model_2d"), ("class", "class_")]
-    + [("__init__", "model_init"), ("+", "model")],
+    + [("__init__", "model_init"), ("+", "model"), ("random", "random_"), ("numpy", "numpy_")],
 )
 def test_module_names(stem, name):
     assert module_name(stem) == name
@@ -106,3 +106,14 @@ def test_what_a_killed_writer_left_is_swept(tmp_path):
     leftover.mkdir()
     Destination(tmp_path, "m").write(output("new"))
     assert not leftover.exists()
+
+
+def test_earlier_figures_and_pdf_are_removed_but_not_the_users(tmp_path):
+    destination = Destination(tmp_path, "m")
+    texts = dict.fromkeys((".py", ".tex", ".json"), MARK)
+    destination.write(output("old"))
+    destination.write(texts)
+    assert set(snapshot(tmp_path)) == {"m.py", "m.tex", "m.json"}
+    (tmp_path / "m.pdf").write_bytes(PDF)
+    destination.write(texts)
+    assert (tmp_path / "m.pdf").read_bytes() == PDF

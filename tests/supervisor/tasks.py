@@ -1,6 +1,7 @@
 """Stand-ins for the pipeline, which workers import by name."""
 
 import os
+import threading
 import time
 from functools import partial
 
@@ -89,3 +90,7 @@ def refuse():
 def forever(path, options, steps):
     path.touch()
     steps.attempt("stuck", stuck)
+
+
+def before_shutdown(path, options, steps):
+    return Outcome((str(threading.main_thread().is_alive()),))

@@ -38,6 +38,10 @@ def test_only_the_step_in_trouble_is_lost(tmp_path):
     }
 
 
+def test_a_worker_does_not_run_during_the_shutdown_of_its_interpreter(tmp_path):
+    assert run("before_shutdown", tmp_path)[0].outcome.summary == ("True",)
+
+
 def test_the_memory_budget(tmp_path):
     (done,) = run("hungry", tmp_path, megabytes=150)
     assert done.skipped == {"hungry": "it passed the memory budget of 150 MB"}
