@@ -9,11 +9,12 @@ import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.signs.decision import Decision, Effort, Point
+from derive.algebra.signs.decision import Certificate, Decision, Effort, Point
 from derive.algebra.signs.exact import ExactPoint
 from derive.algebra.signs.formulas import ANY, Atom, Formula, Unsupported, join, members, read, write
 from derive.algebra.signs.functions import domain, true_at
 from derive.algebra.signs.procedure import Procedure, failure_of
+from derive.algebra.signs.rechecking import FailedReplay, follows
 from derive.algebra.signs.regions import Hint
 from derive.algebra.signs.witnesses import ALWAYS, Finder
 
@@ -24,6 +25,7 @@ class Context:
     def __init__(self, hypotheses: Iterable[Boolean], hints: Sequence[Hint] = ()) -> None:
         self.hypotheses, self.hints = tuple(hypotheses), tuple(hints)
         self._decided: dict[tuple[Boolean, Effort, bool], Decision] = {}
+        self._replayed: dict[Boolean, Certificate] = {}
         self._narrower: dict[tuple[Boolean, ...], Context] = {(): self}
 
     def assuming(self, *more: Boolean) -> "Context":
@@ -40,14 +42,17 @@ class Context:
             return decision
         with np.errstate(all="ignore"):
             decision = self._procedure.readable(read(conclusion), decision)
+        self._replay(conclusion, decision.certificate)
         return replace(decision, empty=decision.empty or self.is_empty())
 
     def holds(self, conclusion: Boolean, effort: Effort = "quick") -> bool:
-        """Whether there is a proof of `conclusion`. It spends nothing on evidence that can be read."""
+        """Whether there is a proof of `conclusion`. It spends nothing on making the proof easier to read."""
         if effort == "thorough":
             return self._decide(conclusion, effort, polish=False).proved
         with suppress(Unsupported), np.errstate(all="ignore"):
-            return bool(self._procedure.quick_proof(read(conclusion)))
+            if found := self._procedure.quick_proof(read(conclusion)):
+                self._replay(conclusion, found.certificate)
+                return True
         return False
 
     def counterexample(self, conclusion: Boolean, effort: Effort = "quick") -> Point | None:
@@ -130,7 +135,9 @@ class Context:
     @cached_property
     def _is_empty(self) -> bool:
         with suppress(Unsupported), np.errstate(all="ignore"):
-            return self._procedure.is_empty()
+            if (proof := self._procedure.emptiness()) is not None:
+                self._replay(sp.false, proof)
+                return True
         return False
 
     @cached_property
@@ -145,8 +152,18 @@ class Context:
                     known = self._procedure.decide(read(conclusion), effort, polish)
             except Unsupported as reason:
                 known = Decision("undecided", tried=(f"nothing, since {reason}",))
+            if known.proved:
+                self._replay(conclusion, known.certificate)
             self._decided[conclusion, effort, polish] = known
         return known
+
+    def _replay(self, conclusion: Boolean, certificate: Certificate | None) -> None:
+        """No proof is handed out before its certificate has been replayed, once."""
+        if certificate is not None and self._replayed.get(conclusion) is certificate:
+            return
+        if certificate is None or not follows(certificate, read(conclusion), self._procedure.prover):
+            raise FailedReplay(f"the proof of {conclusion} from {self.hypotheses}")
+        self._replayed[conclusion] = certificate
 
 
 def _domain(exprs: Sequence[sp.Expr]) -> Formula:

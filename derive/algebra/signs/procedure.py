@@ -84,12 +84,12 @@ class Procedure:
         model = solve(self.hypotheses, BRIEF).model
         return None if model is None else self.finder.near(ALWAYS, model, False)
 
-    def is_empty(self) -> bool:
-        """Whether the cheaper proofs show that the hypotheses never hold. None is tried if a draw seems to fit."""
+    def emptiness(self) -> Certificate | None:
+        """One of the cheaper proofs that the hypotheses never hold. None is tried if a draw seems to fit."""
         if self.finder.seems_to_fail(NEVER):
-            return False
+            return None
         found = _proved(self.quick_proof(NEVER)) or next(filter(None, self._thorough(NEVER, False, False)), None)
-        return found is not None and found.proved
+        return None if found is None else found.certificate
 
     def _thorough(self, goal: Formula, polish: bool, to_the_end: bool = True) -> Turns:
         failure, solved = failure_of(goal), Decision("proved", Certificate("solver"))

@@ -41,6 +41,10 @@ from derive.algebra.signs.witnesses import Finder
 from derive.errors import TooLarge
 
 
+class FailedReplay(RuntimeError):
+    """The prover wrote a certificate that does not prove its statement: a fault in Derive, and never an answer."""
+
+
 def holds_at(condition: Boolean, point: Mapping[sp.Symbol, sp.Expr]) -> bool | None:
     """The exact truth of `condition` at `point`. None if it is undefined, lacks a value or is too close to call."""
     try:
@@ -64,19 +68,20 @@ def recheck(decision: Decision, conclusion: Boolean, hypotheses: Iterable[Boolea
     with np.errstate(all="ignore"):
         if decision.certificate is None or Finder(known, (), seed=1).drawn(true_at(negation(goal)), False) is not None:
             return False
-    return _follows(decision.certificate, goal, known)
+    return follows(decision.certificate, goal, Prover(known))
 
 
-def _follows(proof: Certificate, goal: Formula, known: Formula) -> bool:
+def follows(proof: Certificate, goal: Formula, known: Prover) -> bool:
+    """Whether each step of `proof` is justified by the hypotheses of `known`. A branch of z3's has no steps."""
     if proof.method == "solver":
         return True
     if proof.method == "parts":
         proofs = dict(proof.cases)
-        return all(write(part) in proofs and _follows(proofs[write(part)], part, known) for part in members(goal))
+        return all(write(part) in proofs and follows(proofs[write(part)], part, known) for part in members(goal))
     if proof.method == "names":
         return _follows_by_names(proof, goal, known)
     goal, defined = as_goal(goal)
-    premises = Prover(known).premises(goal, defined)
+    premises = known.premises(goal, defined)
     if premises.clash:
         return True
     if proof.method == "terms":
@@ -88,7 +93,7 @@ def _follows(proof: Certificate, goal: Formula, known: Formula) -> bool:
     return _Replay(premises.facts, names).refutes(proof, [(defined, 0), (negation(goal), 0), *premises.clauses])
 
 
-def _follows_by_names(proof: Certificate, goal: Formula, known: Formula) -> bool:
+def _follows_by_names(proof: Certificate, goal: Formula, known: Prover) -> bool:
     values = {name.symbol: name.value for name in proof.names}
     *lemmas, (statement, inner) = proof.cases
     hypotheses, coarse = map(read, statement.args)
@@ -96,9 +101,11 @@ def _follows_by_names(proof: Certificate, goal: Formula, known: Formula) -> bool
     stated = true_at(join(True, [*signs, hypotheses]))
     return (
         _same(substituted(coarse, values), goal)
-        and all(any(_same(substituted(part, values), h) for h in members(known)) for part in members(hypotheses))
-        and all(_follows(why, substituted(sign, values), known) for sign, (_, why) in zip(signs, lemmas))
-        and _follows(inner, coarse, stated)
+        and all(
+            any(_same(substituted(part, values), h) for h in members(known.hypotheses)) for part in members(hypotheses)
+        )
+        and all(follows(why, substituted(sign, values), known) for sign, (_, why) in zip(signs, lemmas))
+        and follows(inner, coarse, Prover(stated))
     )
 
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
-from derive.algebra.signs import Certificate, Decision, decide, recheck
+from derive.algebra.signs import Certificate, Context, Decision, decide, recheck
+from derive.algebra.signs.prover import Attempt, Prover
+from derive.algebra.signs.rechecking import FailedReplay
 
 a, d, x, y = sp.symbols("a d x y")
 CONCLUSION, HYPOTHESES = a * x - d * x > 0, [a > 0, d > 0, x > 0, a > 2 * d]
@@ -72,3 +74,12 @@ def test_a_point_that_is_no_witness():
     assert recheck(decision, a > 3 * d, HYPOTHESES)
     for point in ({a: 4, d: 1, x: 1}, {a: 1, d: 1, x: 1}, {a: 3, d: 1}):
         assert not recheck(replace(decision, witness=point), a > 3 * d, HYPOTHESES)
+
+
+@pytest.mark.parametrize("ask", [Context.holds, Context.decide])
+def test_a_proof_that_does_not_replay_is_never_handed_out(monkeypatch, ask):
+    u = sp.Symbol("u")
+    forged = Attempt(lambda: Certificate("terms", subject=u - 1, relation=">", direct=True))
+    monkeypatch.setattr(Prover, "attempt", lambda *_: forged)
+    with pytest.raises(FailedReplay):
+        ask(Context([u > 0]), u - 1 > 0)
