@@ -1,26 +1,26 @@
 """The attack on the engine's own theorems: each is tried at parameter sets that meet its hypotheses."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from dataclasses import replace
 from itertools import islice
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from derive.algebra.evaluation import Evaluator
 from derive.algebra.signs import Point
 from derive.analysis.theorems import conclusions as c
 from derive.analysis.theorems.conditions import is_met
-from derive.analysis.theorems.draws import Draws, draws_of
 from derive.analysis.theorems.examples import meets
 from derive.analysis.theorems.premises import written_out
 from derive.analysis.theorems.theorem import Finding, Theorem
 from derive.model.model import Model
 from derive.verify.arguments import argument_fault
-from derive.verify.attack import Bench, Specimen, Trial, trial
+from derive.verify.attack import Bench, Specimen, Trial, samples, trial
 from derive.verify.check import Check
 
 SETS = 4  # parameter sets beside the example, for a conclusion that needs no simulation
-SIMULATED_SETS = 1
+SIMULATED_SETS = 1  # and one more if a parameter's domain has a closed end
 
 _TITLES = {
     "existence": "existence of",
@@ -45,36 +45,62 @@ _METHODS = {
 
 
 def check_theorems(model: Model, findings: Sequence[Finding], effort: int = 1) -> list[Check]:
-    """One check for each theorem that could be tried. `effort` multiplies the number of parameter sets."""
-    bench, draws = Bench(model), draws_of(model)
-    checks = []
-    for theorem in (finding for finding in findings if isinstance(finding, Theorem)):
-        trials = [found for found in _trials(bench, draws, theorem, effort) if found.holds is not None]
-        if trials:
-            name = f"{_TITLES[theorem.topic]} {theorem.subject}".strip()
-            how = _METHODS.get(type(theorem.conclusion), "simulation and the list of all equilibria")
-            method = f"{how}, at {len(trials)} parameter set{'s' * (len(trials) > 1)}"
-            faults = [found.detail for found in trials if not found.holds]
-            checks.append(Check(name, method, not faults, faults[0] if faults else ""))
-    return checks
+    """One check for each theorem. `effort` multiplies the number of parameter sets."""
+    bench = Bench(model)
+    return [_check(bench, finding, effort) for finding in findings if isinstance(finding, Theorem)]
 
 
-def _trials(bench: Bench, draws: Draws, theorem: Theorem, effort: int) -> Iterator[Trial]:
+def _check(bench: Bench, theorem: Theorem, effort: int) -> Check:
+    name = f"{_TITLES[theorem.topic]} {theorem.subject}".strip()
+    how = _METHODS.get(type(theorem.conclusion), "simulation and the list of all equilibria")
+    is_number = isinstance(theorem.conclusion, c.Threshold) and theorem.conclusion.level == 1
+    result = f"{'reproduction' if is_number else theorem.topic}.{theorem.subject}".rstrip(".")
+    trials = list(_trials(bench, theorem, effort))
+    made = [found for found in trials if found.holds is not None]
+    if not made:
+        why = trials[0].detail if trials else "no parameter set that meets its hypotheses was found"
+        return Check(name, how, None, why, result)
+    faults = [found.detail for found in made if not found.holds]
+    method = f"{how}, at {len(made)} parameter set{'s' * (len(made) > 1)}"
+    return Check(name, method, not faults, faults[0] if faults else "", result)
+
+
+def _trials(bench: Bench, theorem: Theorem, effort: int) -> Iterator[Trial]:
     model, conclusion = bench.model, theorem.conclusion
     hypotheses = [written_out(condition, theorem.definitions) for condition in theorem.hypotheses]
-    count = effort * (SETS if type(conclusion) in (c.Exists, c.Stable, c.Unstable, c.Threshold) else SIMULATED_SETS)
-    conditions = [*theorem.setting, *hypotheses]
-    if theorem.example is not None and not all(map(partial(is_met, at=Evaluator(theorem.example)), conditions)):
+    conditions, count = [*theorem.setting, *hypotheses], effort * _sets(model, conclusion)
+    examples = [] if theorem.example is None else [dict(theorem.example)]
+    if not all(is_met(condition, Evaluator(point)) for point in examples for condition in conditions):
         yield Trial(False, "its example does not meet its hypotheses")
-    spare = 4 if theorem.provisos else 1 if count > 1 else 2
-    drawn = (point for point in draws.spread(conditions, count * spare) if point != theorem.example)
+    drawn = samples(model, conditions, count * (4 if theorem.provisos else 1), near=examples)
     inside = (p for p in drawn if all(meets(model, proviso, theorem.region, p) for proviso in theorem.provisos))
-    for point in [*filter(None, [theorem.example]), *islice(inside, count)]:
-        yield _first_fault(Specimen(bench, point, theorem.region), theorem)
-    for point in _outside(draws, theorem, hypotheses, count):
-        converse = trial(Specimen(bench, point, theorem.region), conclusion)
-        if converse.holds is not None and not (converse.holds and isinstance(conclusion, c.Invariant)):
-            yield Trial(not converse.holds, "it also holds where the hypotheses fail")
+    for point in [*examples, *islice(inside, count)]:
+        yield _located(_first_fault(Specimen(bench, point, theorem.region), theorem), point)
+    for point in samples(
+        model, _converse(theorem, hypotheses), count if theorem.iff and hypotheses else 0, near=examples
+    ):
+        found = trial(Specimen(bench, point, theorem.region), conclusion)
+        if found.holds is not None and not (found.holds and isinstance(conclusion, c.Invariant)):
+            yield _located(Trial(not found.holds, "it also holds where the hypotheses fail"), point)
+
+
+def _sets(model: Model, conclusion: c.Conclusion) -> int:
+    if isinstance(conclusion, c.Exists | c.Stable | c.Unstable | c.Threshold):
+        return SETS
+    return SIMULATED_SETS + any(isinstance(end, sp.Le | sp.Ge) for end in model.bounds(*model.parameters))
+
+
+def _converse(theorem: Theorem, hypotheses: Sequence[Boolean]) -> list[Boolean]:
+    """That the setting holds and one of the hypotheses fails."""
+    return [*theorem.setting, sp.Or(*[sp.Not(condition) for condition in hypotheses])]
+
+
+def _located(found: Trial, point: Point) -> Trial:
+    """A failure, with the values at which it shows."""
+    if found.holds is not False:
+        return found
+    values = ", ".join(f"{s} = {value if value.is_Rational else value.evalf(12)}" for s, value in point.items())
+    return replace(found, detail=f"{found.detail}, at {values}" if values else found.detail)
 
 
 def _first_fault(specimen: Specimen, theorem: Theorem) -> Trial:
@@ -87,9 +113,3 @@ def _first_fault(specimen: Specimen, theorem: Theorem) -> Trial:
     if found.holds and found.left and not theorem.staying and not isinstance(theorem.conclusion, c.NoCycle):
         return trial(specimen, c.Invariant(specimen.edges))
     return found
-
-
-def _outside(draws: Draws, theorem: Theorem, hypotheses: Sequence[sp.Basic], count: int) -> Iterator[Point]:
-    """For an equivalence, points at which the hypotheses fail."""
-    if theorem.iff and hypotheses:
-        yield from draws.spread([*theorem.setting, sp.Not(sp.And(*hypotheses, evaluate=False), evaluate=False)], count)

@@ -11,7 +11,9 @@ from derive.analysis.theorems import conclusions as c
 from derive.analysis.theorems.theorem import Theorem
 from derive.budget import Steps
 from derive.derivation import Derivation, find_theorems
+from derive.emit.theorem_entry import theorem_entries
 from derive.model.loading import model_from_text
+from derive.results import Results
 from derive.verify.attack import Bench, Specimen, trial
 from derive.verify.theorems import check_theorems
 
@@ -101,8 +103,32 @@ def test_a_false_theorem_fails_its_check(name):
     model, theorems = survey(text)
     theorem = next(t for t in theorems if (t.topic, t.subject) == (topic, subject))
     (check,) = check_theorems(model, [corrupt(theorem)])
-    assert not check.passed
+    assert check.passed is False
     assert ("not an equilibrium" in check.detail) == (name == "a wrong point")
+
+
+def test_a_theorem_that_fails_only_at_a_closed_end_fails_its_check():
+    theorem = next(t for t in survey(PREY)[1] if (t.topic, t.subject) == ("existence", "E1"))
+    point = c.Exists((K, sp.S.Zero), (x,))
+    linear = model_from_text('[equations]\nx = "K - x"\ny = "-y"\n[parameters]\nK = 1\n[domain]\nK = "[0, inf)"')
+    (check,) = check_theorems(linear, [replace(theorem, setting=(), conclusion=point, example={K: sp.S.One})])
+    assert check.passed is False and check.detail.endswith("at K = 0")
+
+
+def test_a_theorem_that_cannot_be_tried_is_reported_as_unchecked():
+    model, theorems = survey(PREY)
+    theorem = next(t for t in theorems if t.topic == "dulac")
+    (check,) = check_theorems(model, [replace(theorem, hypotheses=(K < 0,), example=None)])
+    assert (check.passed, check.result) == (None, "dulac")
+
+
+def test_the_results_file_holds_every_theorem():
+    model, theorems = survey(PREY)
+    entries = theorem_entries(Results(model, theorems=tuple(theorems)))
+    assert [(e["topic"], e["subject"]) for e in entries] == [(t.topic, t.subject) for t in theorems]
+    entry = next(e for e in entries if (e["topic"], e["subject"]) == ("existence", "E1"))
+    assert entry["conclusion"] == {"kind": "exists", "point": ["K", "0"], "support": ["x"], "admissible": False}
+    assert (entry["hypotheses"], entry["evidence"], entry["example"]["K"]) == ([], "proof", "3")
 
 
 def test_a_limit_cycle_is_found_by_simulation():

@@ -6,24 +6,29 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
+from derive.algebra.evaluation import Evaluator
 from derive.algebra.signs.floats import Array
 from derive.analysis.theorems.conclusions import Count, Exists, Stable, Threshold, Unstable
+from derive.analysis.theorems.conditions import NEGLIGIBLE, is_met, signed
 from derive.verify.attack.specimen import CLEAR, Specimen, Trial, shown
 
 
 def exists(specimen: Specimen, claim: Exists) -> Trial:
     """Whether the point is real, lies where it is said to, and is at rest."""
-    model, numbers = specimen.model, [specimen.exactly(value) for value in claim.point]
-    if any(abs(mp.im(number)) > 1e-30 for number in numbers):
+    model, exact = specimen.model, [value.xreplace(specimen.values) for value in claim.point]
+    if any(value.has(sp.zoo, sp.nan) for value in exact):
+        return Trial(False, "the point is not defined")
+    numbers = [specimen.exactly(value) for value in exact]
+    if any(abs(mp.im(number)) > NEGLIGIBLE for number in numbers):
         return Trial(False, "the point is not real")
-    state = np.array([float(mp.re(number)) for number in numbers])
+    at = Evaluator({**specimen.values, **{x: number.real for x, number in zip(model.states, numbers)}})
+    state = np.array([float(at(x)) for x in model.states])
     inside = [*model.bounds(*model.states), *(model.assume if claim.admissible else ())]
-    present = [value for x, value in zip(model.states, state) if x in claim.support and model.domain[x].start >= 0]
-    depth = specimen.depth(inside, state[:, None])[0]
-    if any(value <= 0 for value in present) or depth < -CLEAR:
+    inside += [signed(x) for x in claim.support if model.domain[x].start >= 0]
+    if not all(is_met(condition, at) for condition in inside):
         return Trial(False, f"the point {shown(state)} lies outside")
-    if depth < 0:
-        return Trial(None, "the point is too near a wall")
+    if not np.isfinite(specimen.field(state[:, None])).all():
+        return Trial(None, "the equations are not defined at the point")
     return _at_rest(specimen, state) or Trial(True)
 
 
@@ -68,7 +73,7 @@ def threshold(specimen: Specimen, claim: Threshold) -> Trial:
 
 def state_of(specimen: Specimen, point: Sequence[sp.Expr]) -> Array:
     """A point's coordinates in floats."""
-    return np.array([float(specimen.exactly(value)) for value in point])
+    return np.array([float(specimen.exactly(value.xreplace(specimen.values))) for value in point])
 
 
 def growth_sign(matrix: Array) -> int:
