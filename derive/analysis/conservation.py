@@ -1,5 +1,6 @@
 """Conserved totals, and the smaller model that is left on a level set of them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import mpmath as mp
@@ -23,12 +24,16 @@ class Conservation:
     totals: tuple[Let, ...]
     eliminated: tuple[Let, ...]  # one state for each total, in the totals and the other states
     reduced: Model | None  # has the totals as parameters; None if no state is left, or only a delayed one could go
+    given: tuple[Let, ...] = ()  # what the baseline makes of some parameters, if the totals are conserved only then
 
 
 def conservation(model: Model) -> Conservation | None:
-    """The linear first integrals whose weights hold for all parameter values, or None if there is none."""
-    rows = _weights(model)
-    if not rows:
+    """The linear first integrals that hold for all parameter values, or else those at the baseline, or None."""
+    given: dict[sp.Symbol, sp.Expr] = {}
+    if not _dependences(model, given) and not (given := _special_values(model)):
+        return None
+    special = _restricted(model, given)
+    if not (rows := _weights(special)):
         return None
     stems = free_stems(model, "NTM")
     totals, eliminated = [], []
@@ -37,13 +42,45 @@ def conservation(model: Model) -> Conservation | None:
         totals.append(Let(model.fresh(next(stems).format("")), total))
         eliminated.append(Let(state, totals[-1].symbol - (total - state)))
     reducible = len(rows) < len(model.states) and not any(item.state in rows for item in model.delayed)
-    return Conservation(tuple(totals), tuple(eliminated), _reduced(model, totals, eliminated) if reducible else None)
+    reduced = _reduced(special, totals, eliminated) if reducible else None
+    return Conservation(tuple(totals), tuple(eliminated), reduced, tuple(Let(*item) for item in given.items()))
+
+
+def _special_values(model: Model) -> dict[sp.Symbol, sp.Expr]:
+    """As little of the baseline as keeps its totals conserved: values of parameters, or that two are equal."""
+    given = {p: value for p, value in model.values.items() if not any(lag.has_free(p) for lag in model.delays)}
+    if not (count := _dependences(model, given)):
+        return {}
+    for p in sorted(given, key=lambda p: p not in model.scans):
+        if _dependences(model, fewer := {q: value for q, value in given.items() if q != p}) == count:
+            given = fewer
+    for value in dict.fromkeys(given.values()):
+        *others, last = [p for p in model.parameters if given.get(p) == value]
+        tied = {p: v for p, v in given.items() if p != last} | dict.fromkeys(others, last)
+        if others and _dependences(model, tied) == count:
+            given = tied
+    return given
+
+
+def _restricted(model: Model, given: dict[sp.Symbol, sp.Expr]) -> Model:
+    """The model with `given` put in. A scan of one of those parameters would undo that, and is dropped."""
+    trees = {p.name: _tree(value) for p, value in given.items()}
+    conditions = [condition.xreplace(given) for condition in model.assume]
+    return replace(
+        model,
+        rhs=tuple(f.xreplace(given) for f in model.rhs),
+        typed=tuple(_grafted(tree, trees) for tree in model.typed),
+        parameters=tuple(p for p in model.parameters if p not in given),
+        values={p: value for p, value in model.values.items() if p not in given},
+        domain={symbol: interval for symbol, interval in model.domain.items() if symbol not in given},
+        denominators=tuple(d.xreplace(given) for d in model.denominators),
+        assume=tuple(condition for condition in conditions if condition.free_symbols),
+        scans={p: ends for p, ends in model.scans.items() if p not in given and p not in given.values()},
+    )
 
 
 def _weights(model: Model) -> dict[sp.Symbol, list[sp.Expr]]:
     """A basis of the weights, each with weight 1 on a state of its own, which the others leave out."""
-    if not _may_conserve(model):
-        return {}
     delayed = {item.state for item in model.delayed}
     order = sorted(range(len(model.states)), key=lambda k: model.states[k] not in delayed)
     table: dict[sp.Expr, list[sp.Expr]] = {}
@@ -66,10 +103,11 @@ def _weights(model: Model) -> dict[sp.Symbol, list[sp.Expr]]:
     return found
 
 
-def _may_conserve(model: Model) -> bool:
-    """Whether the equations are linearly dependent at one generic parameter set, which is quick to refute."""
+def _dependences(model: Model, given: Mapping[sp.Symbol, sp.Expr]) -> int:
+    """The number of linear relations between the equations, at parameters that are generic but for `given`."""
     first, *points = generic_points(model, len(model.states) + 3)
     parameters = {p: first[p] for p in model.parameters}
+    parameters |= {p: value.xreplace(parameters) for p, value in given.items()}
     rows = []
     for point in points:
         try:
@@ -79,7 +117,7 @@ def _may_conserve(model: Model) -> bool:
             continue
     with mp.workdps(DIGITS):
         values = mp.svd(mp.matrix(rows), compute_uv=False) if len(rows) >= len(model.states) else [0]
-        return bool(min(values) <= 1e-40 * max(values))
+        return sum(value <= 1e-40 * max(values) for value in values)
 
 
 def _reduced(model: Model, totals: list[Let], eliminated: list[Let]) -> Model:
@@ -93,7 +131,7 @@ def _reduced(model: Model, totals: list[Let], eliminated: list[Let]) -> Model:
         positive = evident_sign(model, step.value, model.states) == 1
         domain[step.symbol] = sp.Interval.open(0 if positive else -sp.oo, sp.oo)
     conditions = [condition.xreplace(gone) for condition in (*model.assume, *model.bounds(*gone))]
-    meanings = {symbol: text for symbol, text in model.notation.meanings.items() if symbol not in gone}
+    meanings = {symbol: text for symbol, text in model.notation.meanings.items() if symbol in domain}
     return Model(
         name=f"{model.name}_reduced",
         states=tuple(model.states[k] for k in kept),

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import mpmath as mp
 import sympy as sp
+from flint import acb, ctx
 
 from derive.algebra.steps import Step, run
 from derive.numerics.family import Family
 from derive.numerics.newton import WORKING_DIGITS, same
+from derive.numerics.poles import pole_before
 from derive.numerics.records import Bifurcation, Hopf, Kind, Number
-from derive.numerics.stability import spectrum
+from derive.numerics.stability import characteristic, spectrum
 from derive.numerics.system import Point
 
 _ZERO = 1e-24  # relative to the terms of which a quantity is made
@@ -36,12 +38,28 @@ def hopf_bifurcations(family: Family, point: Point) -> list[Bifurcation]:
         return []
     omegas = [root.imag for root in roots if root.real == 0 and root.imag > 0]
     distinct = [omega for k, omega in enumerate(omegas) if not (k and same([omega], [omegas[k - 1]]))]
-    return [_record(family, point, "hopf", *_normal_form(family, point, omega, roots)) for omega in distinct]
+    found, unstable = [], any(root.real > 0 for root in roots)
+    for omega in distinct:
+        hopf, degenerate = _normal_form(family, point, omega, roots)
+        hopf = replace(hopf, already_unstable=unstable, leaves_domain=_crosses_boundary(point, omega))
+        found.append(_record(family, point, "hopf", hopf, degenerate))
+    return found
+
+
+def _crosses_boundary(point: Point, omega: Number) -> bool:
+    """Whether the eigenvector of i*omega has a component across a boundary on which `point` lies."""
+    if not (boundaries := point.boundaries):
+        return False
+    with ctx.workdps(WORKING_DIGITS):
+        rows = [[mp.mpc(entry.mid()) for entry in row] for row in characteristic(point, acb(0, omega))[0].tolist()]
+    vector = mp.svd_c(mp.matrix(rows))[2][len(rows) - 1, :]  # its conjugate, which serves as well
+    normals = [[point(margin.diff(x)) for x in point.system.model.states] for margin in boundaries]
+    return any(abs(mp.fdot(normal, vector)) > 1e-15 * mp.norm(normal) for normal in normals)
 
 
 def _record(family: Family, point: Point, kind: Kind, hopf: Hopf | None, degenerate: str) -> Bifurcation:
-    value = point(family.parameter)
-    return Bifurcation(family.parameter, kind, value, point.state, point.support, point.admissible, hopf, degenerate)
+    place = point(family.parameter), point.state, point.support, point.admissible
+    return Bifurcation(family.parameter, kind, *place, hopf, degenerate, pole_before(point), bool(point.boundaries))
 
 
 def _normal_form(family: Family, point: Point, omega: Number, roots: Sequence[Number]) -> tuple[Hopf, str]:
@@ -87,7 +105,7 @@ def _run(
         try:
             at = run(steps, {**point.values, **states, **inputs}, WORKING_DIGITS)
             found = [mp.mpc(mp.chop(at(symbol), 1e-60)) for symbol in outputs]
-        except (ZeroDivisionError, TypeError):
+        except ZeroDivisionError:
             return None
         return found if all(map(mp.isfinite, found)) else None
 

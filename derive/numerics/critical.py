@@ -42,6 +42,7 @@ class Critical:
     cuts: list[Number] = field(default_factory=list)  # where a branch may end, or stop being admissible
     notes: list[str] = field(default_factory=list)
     certified: bool = False
+    misses_branch: bool = False
 
 
 def critical_points(family: Family) -> Critical:

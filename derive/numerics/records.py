@@ -29,6 +29,12 @@ class SteadyState:
     eigenvalues: tuple[Number, ...]  # rightmost first; of a delay model, some roots, and past the eighth in floats
     unstable: int | None  # how many have a positive real part, if that is known
     type: Type
+    pole: sp.Expr | None = None  # a denominator that is negative here, and positive on the model's side of its pole
+
+    @property
+    def feasible(self) -> bool:
+        """Whether it is admissible and lies beyond no pole."""
+        return self.admissible and self.pole is None
 
     @property
     def stable(self) -> bool:
@@ -61,9 +67,9 @@ class SteadyStates:
     method: str  # plain text that can follow "by"
 
     def signature(self, model: Model) -> Counter[tuple[Any, ...]]:
-        """How many equilibria there are on each face, by admissibility and by their number of unstable roots."""
+        """How many equilibria there are on each face, by feasibility and by their number of unstable roots."""
         bounded = frozenset(x for x in model.states if model.domain[x].start >= 0)
-        kinds = [(bounded.intersection(point.support), point.admissible, point.unstable) for point in self.points]
+        kinds = [(bounded.intersection(point.support), point.feasible, point.unstable) for point in self.points]
         return Counter([*kinds, *((continuum.dimension,) for continuum in self.continua)])
 
 
@@ -78,6 +84,8 @@ class Hopf:
     side: Literal["above", "below"] | None  # of the critical value, where the cycles lie
     cycles_stable: bool | None  # in the whole space: l1 < 0, and every other root is stable
     hassard: Mapping[str, Number] | None = None  # g20, g11, g02, g21, c1, mu2, beta2, T2
+    already_unstable: bool = False  # another root has a positive real part
+    leaves_domain: bool = False  # the oscillation crosses the boundary on which the equilibrium lies
 
 
 @dataclass(frozen=True)
@@ -92,6 +100,18 @@ class Bifurcation:
     admissible: bool
     hopf: Hopf | None = None
     degenerate: str = ""  # plain text: which condition of the generic case fails
+    pole: sp.Expr | None = None  # as in SteadyState
+    on_boundary: bool = False  # of the domain, or of the region of Model.assume
+
+    @property
+    def feasible(self) -> bool:
+        """Whether it is admissible and lies beyond no pole."""
+        return self.admissible and self.pole is None
+
+    @property
+    def needs_place(self) -> bool:
+        """Whether it is a Hopf point on a boundary or already unstable state, which its value does not show."""
+        return self.hopf is not None and (self.on_boundary or self.hopf.already_unstable)
 
 
 @dataclass(frozen=True)
@@ -107,8 +127,8 @@ class Regime:
 
     @property
     def stable(self) -> tuple[SteadyState, ...]:
-        """The stable, admissible equilibria of the sample."""
-        return tuple(point for point in self.sample.points if point.stable and point.admissible)
+        """The stable, feasible equilibria of the sample."""
+        return tuple(point for point in self.sample.points if point.stable and point.feasible)
 
 
 @dataclass(frozen=True)
@@ -123,13 +143,24 @@ class Scan:
     certified: bool  # True: there is no other point in the range. False: none other was found
     method: str  # plain text that can follow "by"
     notes: tuple[str, ...] = ()  # plain sentences on centres, continua and whatever else was left out
+    misses_branch: bool = False  # a branch could not be followed to its end, or its roots could not be resolved
+
+    @property
+    def misses_continuum(self) -> bool:
+        """Whether there is a continuum of equilibria over a range of values. No continuum is scanned."""
+        return any(regime.sample.continua for regime in self.regimes)
+
+    @property
+    def is_made(self) -> bool:
+        """Whether anything was scanned: not so if there are equilibria, and all lie on continua."""
+        return not self.misses_continuum or bool(self.points) or any(regime.sample.points for regime in self.regimes)
 
     @property
     def table(self) -> list[Regime]:
         """The `regimes`, joined across the points that change neither the count nor the faces of the stable states."""
 
         def row(regime: Regime) -> tuple[Any, ...]:
-            points = [point for point in regime.sample.points if point.admissible]
+            points = [point for point in regime.sample.points if point.feasible]
             undecided = sum(not point.decided for point in points)
             return len(points), undecided, [point.support for point in regime.stable], len(regime.sample.continua)
 

@@ -112,7 +112,9 @@ def _tabulate(family: Family, found: Critical, points: list[Bifurcation], method
     points = [p for p in points if not (p.hopf and not p.hopf.speed and p.support in centres)]
     regimes = _merge(family.system.model, cells, [point.value for point in points])
     notes = tuple(dict.fromkeys([*found.notes, *(note for cell in cells for note in _notes(family, cell.sample))]))
-    return Scan(family.parameter, family.range, family.values, tuple(points), regimes, found.certified, method, notes)
+    missed = found.misses_branch or any(point.type == "unresolved" for cell in cells for point in cell.sample.points)
+    certified = found.certified and not any(cell.sample.continua for cell in cells)
+    return Scan(family.parameter, family.range, family.values, tuple(points), regimes, certified, method, notes, missed)
 
 
 def rational_between(low: Number, high: Number) -> sp.Rational:

@@ -7,6 +7,7 @@ import mpmath as mp
 from flint import acb, acb_mat, ctx
 
 from derive.numerics.newton import WORKING_DIGITS, sort_key
+from derive.numerics.poles import pole_before
 from derive.numerics.portable.spectrum import characteristic_roots
 from derive.numerics.records import Number, SteadyState, Type
 from derive.numerics.system import Point
@@ -18,13 +19,15 @@ _SHARPENED = 8  # of the rightmost characteristic roots; so is any root close to
 def steady_state(point: Point) -> SteadyState:
     """The record of the equilibrium at `point`."""
     basics = point.state, point.support, point.admissible
+    with mp.workdps(WORKING_DIGITS):
+        pole = pole_before(point)
     try:
         roots = spectrum(point)
     except ZeroDivisionError:
-        return SteadyState(*basics, (), None, "not smooth")
+        return SteadyState(*basics, (), None, "not smooth", pole)
     except OverflowError:
-        return SteadyState(*basics, (), None, "unresolved")
-    return SteadyState(*basics, roots, sum(root.real > 0 for root in roots), _type(roots, _is_delayed(point)))
+        return SteadyState(*basics, (), None, "unresolved", pole)
+    return SteadyState(*basics, roots, sum(root.real > 0 for root in roots), _type(roots, _is_delayed(point)), pole)
 
 
 def spectrum(point: Point) -> tuple[Number, ...]:

@@ -70,11 +70,13 @@ class Sweep:
         for branch in added:
             if not branch.complete:
                 self.found.notes.append("A branch was too long to follow to its end.")
+                self.found.misses_branch = True
             self._find_cuts(branch)
             try:
                 self._find_crossings(branch)
             except OverflowError:
                 self.found.notes.append("A branch was left out: it has too many characteristic roots to resolve.")
+                self.found.misses_branch = True
         return bool(added)
 
     def _beside(self, value: float) -> list[float]:

@@ -62,6 +62,14 @@ class System:
         return [self.model.steady(divisor) for divisor in self.model.denominators]
 
     @cached_property
+    def poles(self) -> list[sp.Expr]:
+        """The denominators that are left in the right-hand side at a constant solution, and that hold a state."""
+        powers = [power for f in self.model.steady_rhs for power in f.atoms(sp.Pow) if power.exp.is_negative]
+        return sorted(
+            {power.base for power in powers if power.base.has_free(*self.model.states)}, key=sp.default_sort_key
+        )
+
+    @cached_property
     def hopf(self) -> HopfChain:
         """The steps to the first Lyapunov coefficient."""
         return hopf_chain(self.model, self.derivatives)
@@ -151,6 +159,12 @@ class Point:
     def admissible(self) -> bool:
         """Whether Model.assume holds."""
         return all(self._meets(m, c.rel_op) for m, c in zip(self.system.margins, self.system.model.assume))
+
+    @property
+    def boundaries(self) -> list[sp.Expr]:
+        """Those of the domain's and the assumptions' margins that hold a state and are zero here."""
+        margins = [*(wall for wall, _ in self.system.walls), *self.system.margins]
+        return [m for m in margins if m.has_free(*self.system.model.states) and self._meets(m, "==")]
 
     def _meets(self, margin: sp.Expr, relation: str) -> bool:
         try:

@@ -17,7 +17,8 @@ def check_conservation(model: Model, found: Conservation) -> list[Check]:
     """An Euler step of the typed equations must leave each total as it is."""
     constant, restricted = [], []
     with mp.workdps(DIGITS):
-        for point in generic_points(model, POINTS):
+        for generic in generic_points(model, POINTS):
+            point = {**generic, **{step.symbol: step.value.xreplace(generic) for step in found.given}}
             rates = dict(zip(model.states, typed_rhs(model, point)))
             at = run(found.totals, point)
             later = run(found.totals, {**point, **{state: at(state) + rate for state, rate in rates.items()}})

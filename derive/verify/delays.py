@@ -103,7 +103,8 @@ def _verdict_holds(model: Model, block: DelayBlock, at: Evaluator, parts: list[m
     matrices = _floats(parts)[:, indices][:, :, indices]
     unit = 1 / max(abs(np.linalg.eigvals(abs(matrices).sum(axis=0))).max(), 1e-9)
     lags = np.array([float(at(delay)) for delay in model.delays])
-    rightmost = [characteristic_roots(matrices, lags / lags.max() * unit * k, 1)[0].real for k in _STRETCHES]
+    spectra = [characteristic_roots(matrices, lags / lags.max() * unit * k, 1) for k in _STRETCHES]
+    rightmost = [roots.real.max(initial=-np.inf) for roots in spectra]  # roots far to the left may be unresolved
     undelayed = np.linalg.eigvals(matrices.sum(axis=0)).real.max()
     if min(abs(undelayed), *map(abs, rightmost)) * unit < 1e-9:
         return None

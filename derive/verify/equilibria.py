@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 import mpmath as mp
@@ -13,10 +14,12 @@ from derive.model.model import Model, Values
 from derive.model.sampling import generic_parameters
 from derive.verify.check import Check, close, compare
 from derive.verify.members import Point, members
+from derive.verify.newton import confirmed, distinct, newton_limits
 from derive.verify.residues import Residue, exact_value
 from derive.verify.typed import typed_rhs
 
 POINTS = 3
+_SEARCHED = 12  # equilibria at the generic parameters
 
 
 def check_equilibrium(model: Model, family: Equilibrium) -> list[Check]:
@@ -39,13 +42,18 @@ def check_equilibrium(model: Model, family: Equilibrium) -> list[Check]:
 
 
 def check_coverage(model: Model, families: Sequence[Equilibrium], states: Iterable[Sequence[Any]]) -> list[Check]:
-    """Every equilibrium found numerically at the baseline belongs to a family, unless the baseline is special."""
+    """The `states` at the baseline belong to families, and so does what Newton's method finds at generic parameters."""
+    found = [(model.values, state) for state in states]
+    if not any(family.is_continuum for family in families):
+        values = generic_parameters(model, 1)[-1]
+        guesses = islice(distinct(newton_limits(model, values)), _SEARCHED)
+        found += [(values, state) for state in confirmed(model, values, guesses)]
     outcomes = []
-    for state in states:
-        at = Evaluator({**model.values, **dict(zip(model.states, state))})
+    for values, state in found:
+        at = Evaluator({**values, **dict(zip(model.states, state))})
         verdicts = [_belongs(family, at) for family in families]
         outcomes.append(True if True in verdicts else None if None in verdicts else False)
-    return compare("list of equilibria", "membership of the numerical equilibria", outcomes)
+    return compare("list of equilibria", "membership of equilibria found numerically", outcomes)
 
 
 def _is_rational(expr: sp.Expr) -> bool:

@@ -1,4 +1,4 @@
-"""The points of a scan against the equations as typed, and its table against equilibria found afresh."""
+"""The points of a scan against the equations as typed."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -8,22 +8,17 @@ import sympy as sp
 
 from derive.algebra.steps import solved
 from derive.model.model import Model
-from derive.numerics.equilibria import find_equilibria
 from derive.numerics.records import Bifurcation, Hopf, Scan
-from derive.numerics.scan import rational_between
-from derive.numerics.system import System
 from derive.verify.check import Check
 from derive.verify.linear import LINEAR_DIGITS, TypedLinearisation, determinant
-from derive.verify.steady_states import is_equilibrium, outcome, shown, stability_faults
+from derive.verify.ranges import check_ranges
+from derive.verify.steady_states import is_equilibrium, outcome, shown
 from derive.verify.typed import typed_rhs
 
-_PROBES = (0.02, 0.98)  # where in each range of the table the equilibria are found again
-_RANGE_LIMIT = 16  # of one scan, spread over it; a long delay can give hundreds
 
-
-def check_scan(system: System, result: Scan) -> list[Check]:
+def check_scan(model: Model, result: Scan) -> list[Check]:
     """One check for each point, and one that nothing changes between the points."""
-    model, name = system.model, result.parameter.name
+    name = result.parameter.name
     checks = []
     with mp.workdps(LINEAR_DIGITS):
         for point in result.points:
@@ -31,11 +26,7 @@ def check_scan(system: System, result: Scan) -> list[Check]:
             title = f"{point.kind.capitalize()} point at {name} = {mp.nstr(point.value, 9)}, {shown(point.state)}"
             faults = list(_point_faults(model, {**result.values, result.parameter: point.value}, point))
             checks.append(outcome(title, f"{method}, from differences of the equations as typed", faults))
-        method = "equilibria found afresh near both ends of each range, and the argument principle inside it"
-        return [
-            *checks,
-            outcome(f"No change between the points in {name}", method, list(_table_faults(system, result))),
-        ]
+    return [*checks, check_ranges(model, result)]
 
 
 def _point_faults(model: Model, values: Mapping[sp.Symbol, Any], point: Bifurcation) -> Iterator[str]:
@@ -92,20 +83,3 @@ def _steady_faults(model: Model, place: dict[sp.Symbol, Any], point: Bifurcation
     }
     if not agrees.get(point.kind):
         yield f"Sotomayor's scalars are not those of a {point.kind} point"
-
-
-def _table_faults(system: System, result: Scan) -> Iterator[str]:
-    for regime in result.regimes[:: 1 + len(result.regimes) // _RANGE_LIMIT]:
-        sample, width = regime.sample, regime.end - regime.start
-        for point in sample.points:
-            yield from stability_faults(system.model, sample.values, point)
-        if not result.certified and width < 1e-3 * max(abs(regime.start), abs(regime.end)):
-            continue  # its ends may be known to only six digits
-        for share in _PROBES:
-            value = rational_between(regime.start + (share - 0.01) * width, regime.start + (share + 0.01) * width)
-            probe = find_equilibria(system, {**sample.values, result.parameter: value})
-            # A search may miss an equilibrium, so only a certified list can show that one is gone.
-            listed, found = sample.signature(system.model), probe.signature(system.model)
-            if found - listed or probe.certified and listed - found:
-                here, there = (mp.nstr(mp.mpf(v.p) / v.q, 9) for v in (sample.values[result.parameter], value))
-                yield f"the equilibria at {result.parameter} = {here} and {there} differ in number or stability"

@@ -4,18 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import mpmath as mp
-import numpy as np
 import sympy as sp
 
-from derive.algebra.evaluation import Evaluator
-from derive.algebra.steps import solved
 from derive.model.model import Model, Values
 from derive.numerics.records import SteadyState, SteadyStates
 from derive.verify.check import Check
 from derive.verify.linear import LINEAR_DIGITS, TypedLinearisation
+from derive.verify.newton import STARTS, confirmed, distinct, newton_limits
 from derive.verify.typed import typed_rhs
-
-STARTS = 120
 
 
 def check_steady_states(model: Model, found: SteadyStates) -> list[Check]:
@@ -29,7 +25,8 @@ def check_steady_states(model: Model, found: SteadyStates) -> list[Check]:
         outcome("Stability of the numerical equilibria", "the argument principle on the equations as typed", spectra),
     ]
     if not found.continua:
-        others = [f"{shown(state)} is not listed" for state in _unlisted(model, found)]
+        guesses = distinct(newton_limits(model, found.values), states)
+        others = [f"{shown(state)} is not listed" for state in confirmed(model, found.values, guesses)]
         checks.append(outcome("No other equilibrium", f"Newton's method from {STARTS} seeded starts", others))
     return checks
 
@@ -68,53 +65,3 @@ def stability_faults(model: Model, values: Values, point: SteadyState) -> Iterat
         yield f"{shown(point.state)} has between {least} and {most} unstable roots, and is listed as a {point.type}"
     if not all(linear.is_root(complex(root)) for root in point.eigenvalues):
         yield f"a listed eigenvalue at {shown(point.state)} is no root"
-
-
-def _unlisted(model: Model, found: SteadyStates) -> Iterator[list[Any]]:
-    """The regular equilibria in the domain that plain Newton iterations reach and that are not in `found`."""
-    seen = [np.array(point.state, dtype=float) for point in found.points]
-    for guess in _newton_limits(model, found.values):
-        if not any(np.allclose(guess, known, rtol=1e-4, atol=1e-9) for known in seen):
-            seen.append(guess)
-            if (state := _confirmed(model, found.values, guess)) is not None:
-                yield state
-
-
-def _newton_limits(model: Model, values: Values) -> np.ndarray:
-    size, rng = len(model.states), np.random.default_rng(1)
-    low, high = np.array([[float(model.domain[x].start), float(model.domain[x].end)] for x in model.states]).T
-    x = 10 ** (rng.uniform(-2, 4, (STARTS, 1)) + rng.uniform(-1, 0.5, (STARTS, size)))
-    x *= np.where(low < 0, rng.choice([-1, 1], x.shape), 1)
-    offsets = np.vstack([np.zeros(size), np.eye(size)])[:, None]
-    floats = {p: np.float64(value) for p, value in values.items()}
-    with np.errstate(all="ignore"):
-        for _ in range(30):
-            h = 1e-7 * (np.abs(x) + 1e-3)
-            moved = (x + offsets * h).T
-            f = np.array([row + 0 * moved[0] for row in typed_rhs(model, floats | dict(zip(model.states, moved)), np)])
-            matrix = (f[:, :, 1:] - f[:, :, :1]).transpose(1, 0, 2) / h[:, None]
-            regular = np.abs(np.linalg.det(matrix)) > 1e-200
-            step = np.linalg.solve(matrix[regular], f[:, regular, :1].transpose(1, 0, 2))[:, :, 0]
-            x = x[regular] - step
-        x = x[(np.abs(step) < 1e-9 * np.abs(x) + 1e-14).all(axis=1)]
-    x = np.where(np.abs(x) < 1e-13, 0, x)
-    return x[((low <= x) & (x <= high)).all(axis=1)]
-
-
-def _confirmed(model: Model, values: Values, guess: np.ndarray) -> list[Any] | None:
-    """`guess` at high precision, if Newton's method converges quadratically to a point where the model is defined."""
-    with mp.workdps(LINEAR_DIGITS):
-        state = mp.matrix(guess.tolist())
-        try:
-            for _ in range(5):
-                linear = TypedLinearisation(model, {**values, **dict(zip(model.states, state))})
-                step = solved(linear.characteristic(0), linear.values)
-                state = (state + step).apply(lambda x: mp.chop(x, 1e-40))
-            at = Evaluator({**values, **dict(zip(model.states, state))})
-            defined = all(abs(at(model.steady(divisor))) > 1e-20 for divisor in model.denominators)
-            margins = [(at(bound.gts - bound.lts), bound.rel_op) for bound in model.bounds(*model.states)]
-            inside = all(margin > 1e-20 or margin == 0 and "=" in relation for margin, relation in margins)
-        except (ZeroDivisionError, TypeError, np.linalg.LinAlgError):
-            return None
-        near = np.allclose(np.array(list(state), dtype=complex), guess, rtol=1e-6, atol=1e-10)
-        return list(state) if defined and inside and near and mp.norm(step) < 1e-40 else None

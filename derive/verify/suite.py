@@ -42,7 +42,7 @@ def not_made(task: Task, reason: str) -> Check:
 
 def check_tasks(results: Results, system: System | None, module: ModuleType | None) -> Iterator[Task]:
     """The checks of every result that is there, each with the name of what it checks, not yet run."""
-    yield from _numerical(results, system)
+    yield from _numerical(results)
     yield from _symbolic(results)
     if results.theorems:
         yield "the theorems", partial(check_theorems, results.model, results.theorems)
@@ -50,7 +50,7 @@ def check_tasks(results: Results, system: System | None, module: ModuleType | No
         yield "the generated module", partial(check_module, module, results)
 
 
-def _numerical(results: Results, system: System | None) -> Iterator[Task]:
+def _numerical(results: Results) -> Iterator[Task]:
     model, baseline = results.model, results.baseline
     if baseline:
         yield "the equilibria at the baseline", partial(check_steady_states, model, baseline)
@@ -60,8 +60,7 @@ def _numerical(results: Results, system: System | None) -> Iterator[Task]:
     if results.switches:
         yield "the critical delays", partial(check_switches, model, model.values, results.switches, results.hassard)
     for scan in results.scans:
-        assert system is not None
-        yield f"the scan of {scan.parameter}", partial(check_scan, system, scan)
+        yield f"the scan of {scan.parameter}", partial(check_scan, model, scan)
         if any(point.hopf and point.hopf.c1 is not None for point in scan.points):
             yield f"the cycles in the scan of {scan.parameter}", partial(check_scan_cycles, model, scan)
 

@@ -29,13 +29,13 @@ def derived(model_of):
 def checked(derivation):
     """The model's one scan, which must pass its checks."""
     (found,) = map(derivation.scan, derivation.model.scans)
-    assert failed(check_scan(derivation.system, found)) == []
+    assert failed(check_scan(derivation.model, found)) == []
     return found
 
 
 def failed(checks):
     assert checks
-    return [check.name for check in checks if not check.passed]
+    return [check.name for check in checks if check.passed is False]
 
 
 def points(found):
@@ -143,7 +143,7 @@ def with_point(found, index, **changes):
 )
 def test_a_corrupted_scan_fails(derived, corrupt):
     derivation = derived(ENRICHED)
-    assert failed(check_scan(derivation.system, corrupt(derivation.scan(sp.Symbol("K")))))
+    assert failed(check_scan(derivation.model, corrupt(derivation.scan(sp.Symbol("K")))))
 
 
 @pytest.mark.parametrize(

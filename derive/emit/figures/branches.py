@@ -1,13 +1,14 @@
 """What a bifurcation diagram shows, computed through the generated module: equilibria and oscillations along a scan."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from derive.algebra.evaluation import compile_floats
 from derive.emit.figures.setting import Setting
 from derive.numerics.portable.search import Floats
 from derive.numerics.records import Regime, Scan
@@ -44,7 +45,7 @@ class Sweep:
             angles = np.linspace(0, np.pi, max(least, round(usual * self._share(regime))))
             values = self._across(regime, np.clip((1 - np.cos(angles)) / 2, 1e-5, 1 - 1e-5))
             if records := self._at(values).equilibria:
-                yield from _linked(values, records)
+                yield from map(self._within_poles, _linked(values, records))
 
     def oscillations(self) -> Iterator[tuple[float, Floats]]:
         """Values at which a run from beside an unstable equilibrium keeps oscillating, and its extremes there."""
@@ -54,6 +55,16 @@ class Sweep:
             for value in self._across(regime, (np.arange(count) + 0.5) / count):
                 if (ends := _extremes(self._at(value))) is not None:
                     yield float(value), ends
+
+    def _within_poles(self, branch: Branch) -> Branch:
+        """`branch`, drawn as inadmissible where it lies beyond a pole."""
+        scan, states = self._scan, self._results.model.states
+        poles = {point.pole for regime in scan.regimes for point in regime.sample.points if point.pole is not None}
+        if not poles:
+            return branch
+        margins = compile_floats([*states, scan.parameter], [pole.xreplace(scan.values) for pole in poles])
+        within = np.all(np.array(margins(*branch.states, branch.values)) > 0, axis=0)
+        return replace(branch, admissible=branch.admissible & within)
 
     def _at(self, values: Any) -> Setting:
         return Setting(self._results.model, self._module, {**self._scan.values, self._scan.parameter: values})

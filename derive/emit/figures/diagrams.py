@@ -85,6 +85,6 @@ def _points(axes: Axes, scan: Scan, state: int) -> None:
     for point in scan.points:
         letter, name, marker = _POINTS[point.kind]
         place = float(point.value), float(point.state[state])
-        axes.plot(*place, marker, label=f"{letter}: {name}", color=GREEN if point.admissible else "0.6", **_MARK)
+        axes.plot(*place, marker, label=f"{letter}: {name}", color=GREEN if point.feasible else "0.6", **_MARK)
         labels.append((letter, place))
     label_points(axes, labels, 8)

@@ -61,12 +61,12 @@ def _delay_figure(results: Results) -> Iterator[Figure]:
     model = results.model
     for scan in sorted(results.scans, key=lambda scan: scan.parameter not in model.delays):
         for point in scan.points:
-            if point.hopf and point.hopf.side and point.admissible and _changes_stability(scan, point):
+            if point.hopf and point.hopf.side and point.feasible and _changes_stability(scan, point):
                 yield Figure("onset.pdf", "onset", point.support[:1] or model.states[:1], scan=scan, point=point)
                 return
     points = [point for point in results.baseline.points if point.eigenvalues] if results.baseline else []
     if points:
-        chosen = max(points, key=lambda point: (point.admissible, len(point.support), point.stable))
+        chosen = max(points, key=lambda point: (point.feasible, len(point.support), point.stable))
         yield Figure("roots.pdf", "roots", (), equilibrium=chosen)
 
 

@@ -102,8 +102,11 @@ def _guarded(field: Callable[..., Any], origin: float, size: float) -> Callable[
                 reach = 1e-13 * math.hypot(*found) * (t - origin)
                 if reach < size or reach < math.hypot(*states[0]):
                     return found
-            except (ArithmeticError, TypeError):  # the second is a complex power
+            except ArithmeticError:
                 pass
+            except TypeError as error:
+                if "complex" not in str(error):  # a root of a negative number, which a real function then refuses
+                    raise
             # A state that dies out overshoots zero by a rounding error, and then has no square root.
             states = tuple(np.where((y < 0) & (y > -1e-10 * size), 0.0, y) for y in states)
         return np.full(len(states[0]), _HUGE_RATE)
