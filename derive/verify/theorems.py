@@ -17,6 +17,7 @@ from derive.analysis.theorems.theorem import Finding, Theorem
 from derive.model.model import Model
 from derive.verify.arguments import argument_fault
 from derive.verify.attack import Bench, Specimen, Trial, samples, trial
+from derive.verify.attack.sampler import EFFORT
 from derive.verify.check import Check
 
 SETS = 4  # parameter sets beside the example, for a conclusion that needs no simulation
@@ -74,7 +75,7 @@ def _trials(bench: Bench, theorem: Theorem, effort: int) -> Iterator[Trial]:
         yield Trial(False, "its example does not meet its hypotheses")
     drawn = samples(model, conditions, count * (4 if theorem.provisos else 1), near=examples)
     inside = (p for p in drawn if all(meets(model, proviso, theorem.region, p) for proviso in theorem.provisos))
-    for point in [*examples, *islice(inside, count)]:
+    for point in [*examples, *islice(inside, count * EFFORT.get())]:
         yield _located(_first_fault(Specimen(bench, point, theorem.region), theorem), point)
     for point in samples(
         model, _converse(theorem, hypotheses), count if theorem.iff and hypotheses else 0, near=examples

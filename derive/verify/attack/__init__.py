@@ -7,10 +7,10 @@ merely slow leaves the trial open.
 from derive.analysis.theorems import conclusions as c
 from derive.errors import TooLarge
 from derive.verify.attack import dynamics, points
-from derive.verify.attack.sampler import samples
+from derive.verify.attack.sampler import effort, samples
 from derive.verify.attack.specimen import Bench, Specimen, Trial
 
-__all__ = ["Bench", "Specimen", "Trial", "samples", "trial"]
+__all__ = ["Bench", "Specimen", "Trial", "effort", "samples", "trial"]
 
 
 def trial(specimen: Specimen, conclusion: c.Conclusion) -> Trial:

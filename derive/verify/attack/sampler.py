@@ -8,6 +8,8 @@ equal parameters. Values are drawn for all symbols but one for each equation, an
 import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from fractions import Fraction
 from itertools import combinations, cycle, islice
 from typing import Any
@@ -32,6 +34,18 @@ DECADES = (0.3, 0.5, 1, 1, 2)  # how far a draw strays
 
 Edge = tuple[sp.Expr, ...]  # what vanishes there; nothing at a generic point
 
+EFFORT = ContextVar("effort", default=1)  # multiplies every count of points
+
+
+@contextmanager
+def effort(factor: int) -> Iterator[None]:
+    """Make every attack within the block try `factor` times as many points."""
+    token = EFFORT.set(factor)
+    try:
+        yield
+    finally:
+        EFFORT.reset(token)
+
 
 def samples(
     model: Model, conditions: Sequence[Boolean], count: int, seed: int = 0, near: Sequence[Mapping] = ()
@@ -40,8 +54,9 @@ def samples(
 
     A point has a value for every parameter and every symbol of `conditions`. It is rational, but for a symbol that an
     equation forces to be irrational, which has 50 digits. Edges and generic points come by turns, an edge first.
-    `near` are points from which to stray, which need not meet the conditions.
+    `near` are points from which to stray, which need not meet the conditions. `effort` raises the count.
     """
+    count *= EFFORT.get()
     return islice(_Sampler(model, conditions, seed, near).points(3 * count + 3), count)
 
 
