@@ -22,6 +22,7 @@ class Triangular:
     pivots: tuple[tuple[int, Poly], ...]
     free: tuple[int, ...]
     nonzero: tuple[Poly, ...]
+    cancelled: tuple[Poly, ...] = ()  # factors in the parameters alone; where one is zero there may be more solutions
 
 
 def decompose(
@@ -45,6 +46,7 @@ class _Case:
     unknowns: tuple[int, ...]
     pivots: tuple[tuple[int, Poly], ...]
     last: int | None
+    cancelled: tuple[Poly, ...] = ()
 
     def involved(self, poly: Poly) -> list[int]:
         degrees = poly.degrees()
@@ -71,7 +73,8 @@ class _Case:
         if any(f in self.equations for f in factors):
             yield from self.including(pending[1:])
             return
-        case = self.excluding([f for f in factors if not self.involved(f)])
+        constants = [f for f in factors if not self.involved(f)]
+        case = replace(self.excluding(constants), cancelled=(*self.cancelled, *constants))
         for factor in factors:
             if factor not in case.nonzero:
                 yield from replace(case, equations=(*case.equations, factor)).including(pending[1:])
@@ -80,7 +83,7 @@ class _Case:
     def solve(self, variable: int | None = None) -> Iterator[Triangular]:
         """Take one step of Euclid's algorithm in `variable`, or in the best unknown, and go on with each case."""
         if not self.equations:
-            yield Triangular(self.pivots, self.unknowns, self.nonzero)
+            yield Triangular(self.pivots, self.unknowns, self.nonzero, self.cancelled)
             return
         lone = [xs[0] for f in self.equations if len(xs := self.involved(f)) == 1]
         if len(lone) > len(set(lone)):

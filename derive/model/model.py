@@ -1,16 +1,20 @@
 """The immutable description of a model that every later stage reads."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from pathlib import Path
+from typing import Literal, get_args
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.model.readings import reading
 from derive.model.tree import Node
 
 Values = Mapping[sp.Symbol, sp.Rational]
+Mark = Literal["star", "max", "tilde"]  # a state at an equilibrium, its upper limit, and at another equilibrium
 
 
 @dataclass(frozen=True)
@@ -115,21 +119,38 @@ class Model:
                 found.append(symbol < interval.end if interval.right_open else symbol <= interval.end)
         return tuple(found)
 
-    @cached_property
-    def _taken(self) -> frozenset[str]:
-        symbols = (*self.states, *self.parameters, *self.notation.terms)
-        return frozenset(symbol.name.replace("_", "") for symbol in symbols)
-
     def fresh(self, name: str) -> sp.Symbol:
-        """A symbol for a derived quantity: `name`, given a hat for as long as that would read as one of the user's.
+        """A symbol for a derived quantity: `name`, given a hat for as long as that would read as one of the user's
+        names, or as a `marked` state.
 
         A name is a stem, then a subscript (digits, or text after an underscore), then any of the marks
         _star, _bar, _hat and _tilde: "g20", "tau_c", "q1_star_bar".
         """
-        while name.replace("_", "") in self._taken:
-            name += "_hat"
-        return sp.Symbol(name)
+        return _unlike(name, self._names[1])
+
+    def marked(self, state: sp.Symbol, mark: Mark) -> sp.Symbol:
+        """A symbol that belongs to `state`. It reads as no other of these, no `fresh` one and none of the user's."""
+        return self._names[0][state, mark]
 
     def starred(self, state: sp.Symbol) -> sp.Symbol:
-        """The equilibrium value of `state`, for formulas that also hold the moving state."""
-        return self.fresh(f"{state.name}_star")
+        """The equilibrium value of `state`, or of a named sum, for formulas that also hold the moving state."""
+        return self.marked(state, "star") if state in self.states else self.fresh(f"{state.name}_star")
+
+    @cached_property
+    def _names(self) -> tuple[dict[tuple[sp.Symbol, Mark], sp.Symbol], set[str]]:
+        """The marked states, and how these and the user's names read."""
+        notation = self.notation
+        own = [symbol.name for symbol in (*self.states, *self.parameters, *notation.terms)]
+        taken = set(map(reading, (*own, *notation.latex.values(), *notation.equilibria)))
+        marked = {}
+        for mark, state in product(get_args(Mark), self.states):
+            stem = state.name.replace("_", "") if mark == "max" else state.name  # which has room for one subscript
+            marked[state, mark] = _unlike(f"{stem}_{mark}", taken)
+            taken.add(reading(marked[state, mark].name))
+        return marked, taken
+
+
+def _unlike(name: str, taken: Collection[str]) -> sp.Symbol:
+    while reading(name) in taken:
+        name += "_hat"
+    return sp.Symbol(name)

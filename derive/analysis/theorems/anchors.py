@@ -1,6 +1,7 @@
 """Premises about one equilibrium, whose coordinates are the starred states."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -11,6 +12,7 @@ from derive.analysis.equilibria import equilibria
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import Face, faces
 from derive.analysis.theorems.conditions import closed, less, renamed, signed, zero
+from derive.analysis.theorems.divisors import degeneracies
 from derive.analysis.theorems.premises import Premises
 from derive.analysis.theorems.theorem import NoProof
 from derive.model.model import Model
@@ -39,11 +41,34 @@ def closed_families(model: Model, families: Sequence[Equilibrium]) -> Sequence[E
     return families if closure(model) is model else [replace(f, name="") for f in equilibria(closure(model))]
 
 
-def sole_formula(premises: Premises, face: Face, families: Sequence[Equilibrium]) -> Equilibrium | None:
-    """The closed form that is shown to be the only equilibrium that `face` can hold."""
+def sole_formula(
+    premises: Premises, face: Face, families: Sequence[Equilibrium]
+) -> tuple[Premises, Equilibrium] | None:
+    """A closed form, and premises under which it is the only equilibrium that `face` can hold."""
     members = [family for family in families if set(family.support) == set(face.present)]
-    is_sole = len(members) == 1 and not members[0].unknowns and all(map(premises.quick.sign, members[0].nonzero))
-    return members[0] if is_sole else None
+    if len(members) == 1 and not members[0].unknowns and all(map(premises.quick.sign, members[0].nonzero)):
+        with suppress(NoProof):
+            return nondegenerate(premises, members[0]), members[0]
+    return None
+
+
+def nondegenerate(premises: Premises, family: Equilibrium) -> Premises:
+    """Premises without the special parameters at which the face of `family` may hold equilibria that it misses."""
+    model = premises.model
+    face = _face_of(model, closed_faces(model), family.support)
+    anywhere = replace(premises, region=replace(premises.region.whole, walls=()))
+    for factor in degeneracies(model, face, family):
+        if not (premises.is_nonzero(factor) or is_vacant(anywhere.knowing(zero(factor)), face)):
+            premises = premises.excluding(factor)
+    return premises
+
+
+def _face_of(model: Model, among: Sequence[Face], support: Collection[sp.Symbol]) -> Face:
+    absent = {x for x in model.states if x not in support and model.domain[x].start >= 0}
+    face = next((face for face in among if set(face.absent) == absent), None)
+    if face is None:
+        raise NoProof("no face of the orthant has such an equilibrium")
+    return face
 
 
 def admissibility(model: Model, support: Collection[sp.Symbol], walls: Sequence[Boolean]) -> list[Boolean]:
@@ -59,7 +84,7 @@ def at_other(premises: Premises, face: Face) -> tuple[Premises, dict[sp.Symbol, 
     """About any equilibrium on `face` in the closed region, and its coordinates. These are not the starred states,
     which may stand for another equilibrium already."""
     model = premises.model
-    values = {x: sp.S.Zero if x in face.absent else model.fresh(f"{x.name}_tilde") for x in model.states}
+    values = {x: sp.S.Zero if x in face.absent else model.marked(x, "tilde") for x in model.states}
     inside = admissibility(closure(model), [x for x in values if values[x] != 0], [*map(closed, premises.region.walls)])
     return _anchored(premises, values, [*inside, *map(zero, face.equations)]), values
 
@@ -77,10 +102,7 @@ def is_vacant(premises: Premises, face: Face, ceilings: Mapping[sp.Symbol, sp.Ex
 def at_support(premises: Premises, support: Collection[sp.Symbol]) -> Premises:
     """About any equilibrium in the region whose nonzero states are `support`."""
     model = premises.model
-    absent = {x for x in model.states if x not in support and model.domain[x].start >= 0}
-    face = next((face for face in faces(model) if set(face.absent) == absent), None)
-    if face is None:
-        raise NoProof("no face of the orthant has such an equilibrium")
+    face = _face_of(model, faces(model), support)
     inside = admissibility(model, support, premises.region.walls)
     return _anchored(premises, stars(model, support), [*inside, *map(zero, face.equations)])
 

@@ -47,6 +47,12 @@ def zero(expr: sp.Expr) -> Boolean:
     return sp.Eq(expr, 0, evaluate=False)
 
 
+def nonzero(expr: sp.Expr) -> Boolean:
+    """That `expr` is not zero, with what is subtracted on the right."""
+    sides = _sides(signed(expr))
+    return sp.Ne(sides.gts, sides.lts, evaluate=False)
+
+
 def closed(condition: Boolean) -> Boolean:
     """The inequality with equality allowed."""
     return less(condition.lts, condition.gts, strict=False)
@@ -117,7 +123,7 @@ def _cases(context: Context, condition: Boolean) -> list[Case]:
         return [] if condition is sp.false else [()] if condition is sp.true else [(condition,)]
     if (truth := context.truth(condition)) is not None:
         return [()] if truth else []
-    if size(condition) > LONG_CONDITION:
+    if size(condition) > LONG_CONDITION or isinstance(condition, sp.Ne):
         return [(condition,)]
     if isinstance(margin(condition), sp.log):
         return _cases(context, less(1, margin(condition).args[0], is_strict(condition)))

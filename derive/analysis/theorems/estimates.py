@@ -57,10 +57,11 @@ def estimate(
             premises = premises.needing(signed(inline(bound[x**2], steps), -1), "each state limits itself")
     total = sp.Add(*[weight * x for x, weight in weights.items()])
     majorant = sp.Add(bound[sp.S.One], *[slopes[x] * x + bound[x**2] * x**2 for x in members])
+    premises = premises.defined(majorant)
     if is_single:
         x = members[0]
         limit = _root(premises, bound[sp.S.One], slopes[x], -bound[x**2])
-        return premises, Estimate(total, majorant, Let(model.fresh(f"{x.name.replace('_', '')}_max"), limit))
+        return premises, Estimate(total, majorant, Let(model.marked(x, "max"), limit))
 
     number = sum(e.name is not None for e in earlier) or ""
     decaying += [x for x in members if x not in decaying and premises.quick.proves(signed(slopes[x], -1))]
@@ -146,6 +147,7 @@ def _root(premises: Premises, constant: sp.Expr, slope: sp.Expr, curvature: sp.E
         return shortened(-constant / slope, typical)
     if constant == 0:
         return _above_zero(premises, shortened(slope / curvature, typical))
+    constant = constant if premises.region.sign(constant) == 1 else _above_zero(premises, constant)
     return (slope + sp.sqrt(slope**2 + 4 * curvature * constant)) / (2 * curvature)
 
 

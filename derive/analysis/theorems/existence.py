@@ -3,16 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NoReturn
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import size
 from derive.analysis.equilibrium import Equilibrium
-from derive.analysis.theorems.anchors import admissibility, stars
+from derive.analysis.theorems.anchors import admissibility, nondegenerate, stars
 from derive.analysis.theorems.arguments import Coordinates
 from derive.analysis.theorems.conclusions import Exists
 from derive.analysis.theorems.conditions import LONG_CONDITION, either, readable, renamed, signed, zero
+from derive.analysis.theorems.divisors import divisors
 from derive.analysis.theorems.premises import Premises, attempt
 from derive.analysis.theorems.root_counts import count_theorems
 from derive.analysis.theorems.theorem import Finding, NoProof, Theorem, Unproved
@@ -24,7 +26,7 @@ def existence_theorems(premises: Premises, family: Equilibrium, siblings: Sequen
     """Conditions on the parameters for a closed form. For a polynomial, conditions on its root, and counts."""
     find = partial(attempt, "existence", family.name)
     if is_impossible(premises, family):
-        yield Unproved("existence", family.name, _NEVER, settled=True)
+        yield find(lambda: _never(nondegenerate(premises, family)))
     elif not family.unknowns:
         yield (inside := find(lambda: _criterion(premises, family, admissible=False)))
         if premises.region.walls and isinstance(inside, Theorem):
@@ -32,7 +34,7 @@ def existence_theorems(premises: Premises, family: Equilibrium, siblings: Sequen
             if not isinstance(admissible, Theorem) or admissible.hypotheses != inside.hypotheses:
                 yield admissible
     elif family.radicals and premises.model.domain[family.unknowns[0]].start < 0:
-        yield find(lambda: _criterion(premises, _first_root(family), admissible=True))
+        yield find(lambda: _by_radicals(premises, family))
     elif family.polynomial is not None:
         if any(family.coordinates.values()):
             criterion = find(lambda: _criterion(premises, family, admissible=True))
@@ -48,7 +50,7 @@ def is_impossible(premises: Premises, family: Equilibrium) -> bool:
     """Whether the formulas of `family` are shown never to give an admissible point."""
     if family.unknowns and not family.radicals:
         return False
-    roots = [_first_root(replace(family, radicals=(root,))) for root in family.radicals] or [family]
+    roots = _roots(family) or [family]
     needs = ([*_radicands(root), *conditions_on(premises, root, premises.region.walls)] for root in roots)
     return all(premises.context.assuming(*conditions).holds(sp.false) for conditions in needs)
 
@@ -62,6 +64,7 @@ def conditions_on(premises: Premises, family: Equilibrium, walls: Sequence[Boole
 def _criterion(premises: Premises, family: Equilibrium, admissible: bool) -> Theorem:
     """A polynomial's root is taken to meet the conditions that are on it alone."""
     model, starred = premises.model, stars(premises.model, family.support)
+    premises = nondegenerate(premises, family)
     walls = premises.region.walls if admissible else ()
     own = [
         c
@@ -69,11 +72,11 @@ def _criterion(premises: Premises, family: Equilibrium, admissible: bool) -> The
         if family.unknowns and _is_on(premises, c, family)
     ]
     premises = premises.knowing(*[renamed(c, starred) for c in own])
-    cases = readable(
-        premises.context, [renamed(c, starred) for c in (*_radicands(family), *conditions_on(premises, family, walls))]
-    )
+    poles = [pole for pole in divisors(model, [*family.coordinates.values()]) if not premises.is_nonzero(pole)]
+    needs = (*_radicands(family), *conditions_on(premises, family, walls), *map(premises.away_from_zero, poles))
+    cases = readable(premises.context, [renamed(c, starred) for c in needs])
     if not cases:
-        raise NoProof(_NEVER, settled=True)
+        _never(premises)
     premises = premises.knowing(*[zero(constraint.xreplace(starred)) for constraint in family.constraints])
     conclusion = Exists(tuple(family.at(x).xreplace(starred) for x in model.states), family.support, admissible)
     hypotheses = either(cases)
@@ -83,9 +86,24 @@ def _criterion(premises: Premises, family: Equilibrium, admissible: bool) -> The
     return replace(theorem, hypotheses=hypotheses, region=tuple(own))
 
 
-def _first_root(family: Equilibrium) -> Equilibrium:
-    coordinates = {family.unknowns[0]: family.radicals[0], **family.coordinates}
-    return replace(family, coordinates=coordinates, unknowns=(), constraints=())
+def _never(premises: Premises) -> NoReturn:
+    raise NoProof(_NEVER, sp.And(*premises.generic) if premises.generic else None, settled=True)
+
+
+def _by_radicals(premises: Premises, family: Equilibrium) -> Theorem:
+    """The criterion for one root of a quadratic. It is necessary too, unless the other root may do where it fails."""
+    roots = [root for root in _roots(family) if not is_impossible(premises, root)]
+    first, *others = (_criterion(premises, root, admissible=True) for root in roots)
+    known = (premises.context.assuming(*other.generic, *other.hypotheses) for other in others)
+    if all(context.holds(condition) for context in known for condition in first.hypotheses):
+        return first
+    return replace(first, iff=False, hypotheses=(*first.generic, *first.hypotheses), generic=())
+
+
+def _roots(family: Equilibrium) -> list[Equilibrium]:
+    """The closed form that belongs to each of the radicals."""
+    closed = replace(family, unknowns=(), constraints=(), radicals=())
+    return [replace(closed, coordinates={family.unknowns[0]: root, **family.coordinates}) for root in family.radicals]
 
 
 def _radicands(family: Equilibrium) -> list[Boolean]:

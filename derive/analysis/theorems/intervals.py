@@ -15,10 +15,10 @@ from derive.algebra.evaluation import Evaluator
 from derive.algebra.polynomials import Poly, Ring, coefficients, irreducible_factors
 from derive.algebra.steps import Let, inline
 from derive.analysis.equilibrium import Equilibrium, Polynomial
-from derive.analysis.theorems.anchors import admissibility
+from derive.analysis.theorems.anchors import admissibility, nondegenerate
 from derive.analysis.theorems.arguments import RootCount
 from derive.analysis.theorems.conclusions import Count
-from derive.analysis.theorems.conditions import LONG_CONDITION, less, margin, signed
+from derive.analysis.theorems.conditions import LONG_CONDITION, is_strict, less, margin, signed
 from derive.analysis.theorems.premises import Premises
 from derive.analysis.theorems.regularity import regular
 from derive.analysis.theorems.theorem import NoProof, Theorem
@@ -53,6 +53,11 @@ class Interval:
         is_short = sum(len(f) for f in irreducible_factors(ring.numerator(full))) <= LONG_CONDITION // 2
         return Compactor(ring).fraction(ring.ratio(full)) if is_short else named
 
+    def may_include(self, end: sp.Expr) -> bool:
+        """Whether a root at this end might be admissible: on a closed end of a domain, or on a closed wall."""
+        conditions = admissibility(self.premises.model, self.family.support, self.premises.region.walls)
+        return end not in (0, sp.oo) and not all(map(is_strict, conditions))
+
     def signs(self, premises: Premises) -> list[int | None]:
         """Of the coefficients, highest power first; 0 for one that is identically zero."""
         return [premises.quick.sign(c) if c != 0 else 0 for c in self.polynomial.explicit]
@@ -83,10 +88,12 @@ def admissible_interval(premises: Premises, family: Equilibrium) -> Interval:
     polynomial = family.polynomial
     if polynomial is None or polynomial.degree > MOST_DEGREE:
         raise NoProof("it has no polynomial of low degree")
-    u, premises = polynomial.variable, regular(premises.keeping(family.support))
+    u, premises = polynomial.variable, regular(nondegenerate(premises, family).keeping(family.support))
     low, high = premises.region.ends(u)
     if premises.model.domain[u].start < 0:
         raise NoProof("its polynomial is in a state that may be negative")
+    if high is not sp.oo:
+        premises = premises.needing(less(low, high), "the region is not empty")
     margins = [family.at(margin(c)) for c in admissibility(premises.model, family.support, premises.region.walls)]
     ring = Ring([*margins, *map(family.at, family.nonzero)], first=[u])
     polys = [poly for e in (*margins, *map(family.at, family.nonzero)) for poly in ring.ratio(e) if poly != 0]

@@ -43,6 +43,7 @@ def invariant(premises: Premises, own: Sequence[Boolean]) -> Theorem:
     rates = [wall.rate for wall in walls if wall.condition in region.walls]
     iff = len(region.walls) == len(rates) == 1 and not region.moves(rates[0]) and region.is_linear(region.walls[0])
     iff = iff and premises.model.is_rational and not staying(premises, premises.model.bounds(*premises.model.states))
+    iff = iff and _cuts_domain(premises, region.walls[0])
     left = staying(confined, others)
     return confined.conclude(
         "invariance", "", Invariant(edges), Walls(walls), region=region.walls, staying=left, iff=iff
@@ -77,6 +78,22 @@ def staying(premises: Premises, conditions: Sequence[Boolean] | None = None) -> 
         except NoProof:
             left.append(condition)
     return tuple(left)
+
+
+def _cuts_domain(premises: Premises, wall: Boolean) -> bool:
+    """Whether a flat wall is shown to pass through the inside of the domain, so that solutions can cross it there."""
+    model = premises.model
+    corner = {x: model.domain[x].start if model.domain[x].start.is_finite else sp.S.Zero for x in model.states}
+    if any(value not in model.domain[x].closure for x, value in corner.items()):
+        return False
+    known = premises.context
+    for state in filter(wall.has, model.states):
+        found = isolate(margin(wall), state)
+        if found and known.sign(found.divisor):
+            value = {state: found.step.value.xreplace(corner)}
+            if all(known.holds(renamed(signed(margin(end)), value)) for end in model.bounds(state)):
+                return True
+    return False
 
 
 def _positivity(premises: Premises) -> Theorem:

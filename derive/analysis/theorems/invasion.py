@@ -1,6 +1,6 @@
 """Whether an absent group grows: its invasion rate, or its reproduction number by the next-generation matrix."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
@@ -16,10 +16,11 @@ from derive.analysis.theorems.anchors import at_family, stars
 from derive.analysis.theorems.arguments import NextGeneration, States
 from derive.analysis.theorems.conclusions import Threshold
 from derive.analysis.theorems.conditions import less, renamed, signed
-from derive.analysis.theorems.flows import extinguishable, rows_of, transfer_source
+from derive.analysis.theorems.flows import constant_ratio, extinguishable, rows_of, transfer_source
 from derive.analysis.theorems.minors import determinant, leading_minors
 from derive.analysis.theorems.premises import Premises, attempt
 from derive.analysis.theorems.region import Region
+from derive.analysis.theorems.suprema import pieces
 from derive.analysis.theorems.theorem import Finding, NoProof, Theorem
 
 SHORT_VALUE = 7  # symbols; longer coordinates stay starred
@@ -32,6 +33,7 @@ class Growth:
 
     births: sp.ImmutableMatrix
     transitions: sp.ImmutableMatrix
+    doubtful: sp.Expr | None = None  # a term that is split between the two, so that `number` is only a threshold
 
     @property
     def matrix(self) -> sp.ImmutableMatrix:
@@ -100,7 +102,9 @@ def growth(region: Region, group: States, absent: States) -> Growth:
     births, transitions = sp.zeros(len(group)), sp.zeros(len(group))
     gains = {x: [piece for piece in rows[x] if region.sign(piece) == 1] for x in group}
     by_contact = [x for x in group if not all(map(region.is_linear, gains[x]))]
+    doubtful = None
     for i, x in enumerate(group):
+        born: dict[sp.Expr, bool] = {}  # of each piece that counts
         for piece in rows[x]:
             is_produced = bool(by_contact) and x not in by_contact and not piece.has(x)
             is_birth = piece in gains[x] and not is_produced and transfer_source(region, rows, x, piece) is None
@@ -110,7 +114,24 @@ def growth(region: Region, group: States, absent: States) -> Growth:
                     raise NoProof("a term has no derivative where the group is absent", piece)
                 slope = sp.Add(*[shortened(term, region.model.values) for term in terms(slope)])
                 (births if is_birth else transitions)[i, j] += slope if is_birth else -slope
-    return Growth(sp.ImmutableMatrix(births), sp.ImmutableMatrix(transitions))
+                born |= {piece: is_birth} if slope != 0 else {}
+        doubtful = doubtful or _split_term(region, x, group, born)
+    return Growth(sp.ImmutableMatrix(births), sp.ImmutableMatrix(transitions), doubtful)
+
+
+def _split_term(region: Region, state: sp.Symbol, group: States, born: Mapping[sp.Expr, bool]) -> sp.Expr | None:
+    """A term such as (1 - eps)*beta*S*I, of which only one piece was taken for a birth; or a contact of no sign."""
+    births, others = ([piece for piece in born if born[piece] == kind] for kind in (True, False))
+    for term in terms(region.model.rhs[region.model.states.index(state)]):
+        shared = [factor for factor in sp.Mul.make_args(term) if not factor.is_Add and not factor.is_number]
+        kinds = {born[piece] for piece in pieces(region, term) if piece in born}
+        if len(kinds) > 1 and not set(shared) <= set(group):
+            return term
+    for piece in others:
+        is_contact = not region.is_linear(piece)
+        if is_contact and (region.sign(piece) is None or any(constant_ratio(region, piece, b) for b in births)):
+            return piece
+    return None
 
 
 def invades(rates: Growth) -> Boolean:
@@ -137,9 +158,13 @@ def _threshold(
     rates = Growth(found.births.applyfunc(there), found.transitions.applyfunc(there))
     point = tuple(starred.values())
     is_fed = any(term != 0 and not on_face(model, term, model.states) for term in sp.Add.make_args(found.births[0, 0]))
-    if len(group) == 1 and not (is_fed and all(map(premises.proves, rates.sound))):
+    if len(group) == 1 and not (is_fed and not found.doubtful and all(map(premises.proves, rates.sound))):
         rate = shortened(rates.matrix[0, 0], model.values)
         return premises.conclude("invasion", family.name, Threshold(point, group, rate, 0), NextGeneration())
+    if found.doubtful:
+        raise NoProof(
+            "the domains leave the sign of a term open, so that births cannot be told from losses", found.doubtful
+        )
     for condition in rates.sound:
         premises = premises.needing(condition, "the next-generation method applies")
     conclusion = Threshold(point, group, rates.number, 1)

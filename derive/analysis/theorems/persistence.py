@@ -105,10 +105,10 @@ def _at_each(
     goal = renamed(condition, values)
     if there.quick.proves(goal):
         return premises
-    if (family := sole_formula(premises, face, families)) is not None:
-        walls = [*map(closed, premises.region.walls)]
-        if all(map(premises.quick.proves, conditions_on(premises, family, walls))):
-            return premises.needing(renamed(condition, {x: family.at(x) for x in premises.model.states}), purpose)
+    if (sole := sole_formula(premises, face, families)) is not None:
+        (generic, family), walls = sole, [*map(closed, premises.region.walls)]
+        if all(map(generic.quick.proves, conditions_on(generic, family, walls))):
+            return generic.needing(renamed(condition, {x: family.at(x) for x in premises.model.states}), purpose)
     if there.thorough and there.proves(goal):
         return premises
     if condition.is_Relational and not premises.region.moves(condition):

@@ -20,7 +20,7 @@ from derive.analysis.theorems.conditions import renamed, signed
 from derive.analysis.theorems.dulac import dulac
 from derive.analysis.theorems.flows import extinguishable
 from derive.analysis.theorems.invariance import confine
-from derive.analysis.theorems.invasion import growth, invades
+from derive.analysis.theorems.invasion import growth
 from derive.analysis.theorems.persistence import face_name, repelling
 from derive.analysis.theorems.premises import Premises
 from derive.analysis.theorems.regularity import regular
@@ -63,16 +63,16 @@ def _stable_on_axis(premises: Premises, present: sp.Symbol) -> Premises:
     starred = stars(model, [present])
     rates = [rate for face in closed_faces(model) if face.present == (present,) for rate in face.equations]
     along = differentiate(rates[0], present) if rates else sp.S.Zero
-    across = invades(growth(premises.region, (absent,), (absent,)))
-    for condition in (signed(along, -1), signed(across.lhs, -1) if across.is_Relational else ~across):
+    across = growth(premises.region, (absent,), (absent,)).matrix[0, 0]
+    for condition in (signed(along, -1), signed(across, -1)):
         premises = premises.needing(renamed(condition, starred), "the equilibrium is linearly stable")
     return premises
 
 
 def _at_most_one(premises: Premises, face: Face, families: Sequence[Equilibrium]) -> Premises:
     """By a closed form, or on an axis by a rate that falls."""
-    if sole_formula(premises, face, families) is not None:
-        return premises
+    if (sole := sole_formula(premises, face, families)) is not None:
+        return sole[0]
     is_axis = len(face.present) == len(face.equations) == 1
     slope = differentiate(face.equations[0], face.present[0]) if is_axis else sp.S.Zero
     if premises.keeping(face.present).quick.proves(signed(slope, -1)):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from itertools import islice
 from typing import Any
 
@@ -23,10 +23,12 @@ from derive.analysis.theorems.conditions import (
     is_met,
     is_strict,
     margin,
+    nonzero,
     readable,
     renamed,
     signed,
 )
+from derive.analysis.theorems.divisors import constant_factors, divisors
 from derive.analysis.theorems.draws import draws_of
 from derive.analysis.theorems.examples import meets, with_equilibrium
 from derive.analysis.theorems.region import Region
@@ -47,6 +49,7 @@ class Premises:
     region: Region
     equations: tuple[Boolean, ...] = ()
     hypotheses: tuple[Boolean, ...] = ()
+    generic: tuple[Boolean, ...] = ()  # leaves out the parameters at which something that was divided by is zero
     provisos: tuple[Proviso, ...] = ()
     definitions: tuple[Let, ...] = ()
     weights: tuple[sp.Symbol, ...] = ()
@@ -67,7 +70,7 @@ class Premises:
     @cached_property
     def context(self) -> Context:
         """All that is known of the parameters and the starred states."""
-        return self.region.draws.context((*self.setting, *map(self.written_out, self.hypotheses)))
+        return self.region.draws.context((*self.setting, *self.generic, *map(self.written_out, self.hypotheses)))
 
     @cached_property
     def quick(self) -> "Premises":
@@ -83,7 +86,7 @@ class Premises:
         condition = self.written_out(condition)
         if condition is sp.true or self.region.context.holds(condition):
             return True
-        if not (self.equations or self.hypotheses or self.thorough):
+        if not (self.equations or self.hypotheses or self.generic or self.thorough):
             return False
         context = self._with_states if self.region.moves(condition) else self.context
         return context.holds(condition, "thorough" if self.thorough else "quick")
@@ -95,6 +98,31 @@ class Premises:
 
     def needing(self, condition: Boolean, purpose: str) -> "Premises":
         """Premises under which `condition` holds, or NoProof. `purpose` can follow "it is not shown that"."""
+        return self.defined(self.written_out(condition))._needing(condition, purpose)
+
+    def defined(self, *items: object) -> "Premises":
+        """Premises under which no denominator in the formulas or records `items` is zero for special parameters."""
+        known = {*self.model.parameters, *map(self.model.starred, self.model.states)}
+        doubtful = [factor for factor in divisors(self.model, items) if factor.free_symbols <= known]
+        return reduce(Premises.excluding, [factor for factor in doubtful if factor not in self._divided_by], self)
+
+    def excluding(self, expr: sp.Expr) -> "Premises":
+        """Premises under which `expr`, which holds no moving state, is not zero; or NoProof."""
+        if self.is_nonzero(expr):
+            return self
+        if self.fixed:
+            raise NoProof("it is not shown that a factor which the argument divides by is never zero", expr)
+        return replace(self, generic=(*self.generic, self.away_from_zero(expr)))
+
+    def is_nonzero(self, expr: sp.Expr) -> bool:
+        """Whether `expr` is shown never to be zero."""
+        return nonzero(expr) in self.generic or bool(self.quick.sign(expr)) or self.proves(nonzero(expr))
+
+    def away_from_zero(self, expr: sp.Expr) -> Boolean:
+        """That `expr` is not zero: as a strict inequality, if it cannot change its sign."""
+        return signed(expr, side) if (side := self.region.sign(expr)) else nonzero(expr)
+
+    def _needing(self, condition: Boolean, purpose: str) -> "Premises":
         full = self.written_out(condition)
         if (self.fixed or size(full) <= LONG_CONDITION) and self.proves(full):
             return self
@@ -170,14 +198,37 @@ class Premises:
         return next(filter(self._is_plain, islice(found, EXAMPLE_TRIES // 2)), first)
 
     def conclude(self, topic: Topic, subject: str, conclusion: Conclusion, argument: Argument, **more: Any) -> Theorem:
-        """The theorem, or NoProof if hypotheses that the engine chose have no example."""
-        if self.example is None and not self.fixed:
-            raise NoProof("no parameters were found that meet the method's conditions")
-        hypotheses = self.hypotheses
+        """The theorem, or NoProof if hypotheses that the engine chose have no example or leave no state in the region.
+
+        The special parameters that were left out are among the hypotheses, unless those are necessary too.
+        """
+        is_local = topic in ("existence", "stability")  # of an equilibrium that is supposed, or shown, to be defined
+        whole = self if is_local else self.defined(conclusion, argument)
+        if not self.fixed:
+            if whole.example is None:
+                raise NoProof("no parameters were found that meet the method's conditions")
+            if not is_local and self.region.walls and whole.context.assuming(*self.region.edges).holds(sp.false):
+                raise NoProof("the method's conditions leave no state in the region")
+        generic = whole.generic if more.get("iff") else ()
+        setting, hypotheses = (*self.setting, *generic), self.hypotheses
+        if not generic and whole.generic:
+            rest = replace(self, generic=()).quick
+            hypotheses = (*[condition for condition in whole.generic if not rest.proves(condition)], *hypotheses)
         if not self.fixed and not self.definitions:
-            hypotheses = independent(self.region.draws.context(self.setting), hypotheses)
+            hypotheses = independent(self.region.draws.context(setting), hypotheses)
         fields = {"provisos": self.provisos, "definitions": self.definitions, "weights": self.weights, **more}
-        return Theorem(topic, subject, conclusion, argument, hypotheses, self.setting, self.example, **fields)
+        return Theorem(
+            topic, subject, conclusion, argument, hypotheses, setting, whole.example, generic=generic, **fields
+        )
+
+    @cached_property
+    def _divided_by(self) -> set[sp.Expr]:
+        """What is not zero wherever the model and these premises are defined."""
+        model = self.model
+        starred = {x: model.starred(x) for x in model.states}
+        own = [model.steady(divisor).xreplace(starred) for divisor in model.denominators]
+        factors = {factor for divisor in own for factor in constant_factors(model, divisor)}
+        return factors | set(divisors(model, [self.setting, self.hypotheses]))
 
     @cached_property
     def _with_states(self) -> Context:

@@ -25,7 +25,7 @@ from derive.analysis.theorems.lyapunov import candidate_stability, lyapunov_stab
 from derive.analysis.theorems.persistence import persistent
 from derive.analysis.theorems.planar import planar_stability
 from derive.analysis.theorems.premises import attempt, premises_of
-from derive.analysis.theorems.regularity import regular
+from derive.analysis.theorems.regularity import lipschitz, regular, require_continuous
 from derive.analysis.theorems.root_counts import counted
 from derive.analysis.theorems.theorem import Finding, NoProof, Theorem
 from derive.model.model import Model
@@ -100,16 +100,23 @@ def prove_count(
 
 
 def _require_limit(bounds: Bounds, expr: sp.Expr, bound: sp.Expr) -> None:
-    """By the engine's own limits; or since `expr` is stationary where it is largest on a limit set, yet falls."""
+    """By the engine's own limits; or since `expr` is stationary where it is largest on a limit set, yet falls.
+
+    Both speak of the limit set, and so of solutions only if `expr` is continuous there.
+    """
     premises, model = bounds.premises, bounds.premises.model
+    require_continuous(premises, bound)
+    if expr.is_rational_function(*model.arguments) and premises.defined(expr).quick.proves(less(expr, bound, False)):
+        return
+    require_continuous(premises, expr)
     if not (bounds.complete or premises.region.is_linear(expr)):
         raise NoProof("not all states are shown to be bounded")
     known = [less(total, top, False) for total, top in bounds.totals if not top.has(sp.Max, sp.Min)]
     within = replace(premises, region=premises.region.narrowed(known))
     if within.quick.proves(less(expr, bound, False)):
         return
-    if bounds.complete and not model.delays:
-        regular(premises)
+    if bounds.complete and not model.delays and not expr.has(sp.Abs, sp.Max, sp.Min):
+        lipschitz(regular(premises), expr, model.states)
         rate = sp.Add(*[differentiate(expr, x) * f for x, f in zip(model.states, model.rhs)])
         if within.assuming(less(bound, expr)).proves(signed(rate, -1)):
             return

@@ -89,7 +89,7 @@ class Region:
         return _sign(self, expr)
 
     def ends(self, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
-        """A lower and an upper end for a state or a delayed state. They may be infinite."""
+        """A lower and an upper end for a state or a delayed state. They may be infinite, and need not be attained."""
         state = self.model.steady(symbol)
         low, high = self._box[state]
         return low, self.ceilings.get(state, high)
@@ -112,7 +112,9 @@ class Region:
             held = [x for x in self.model.states if wall.has(x)]
             found = isolate(margin(wall), held[0]) if len(held) == 1 and self.is_linear(wall) else None
             if found and (slope := self.context.sign(margin(wall).diff(held[0]))):
-                box[held[0]][slope < 0] = found.step.value
+                end, value = box[held[0]][slope < 0], found.step.value
+                if end.is_infinite or self.draws.context(self.facts).holds(signed(value - end, slope, strict=False)):
+                    box[held[0]][slope < 0] = value
         return box
 
 

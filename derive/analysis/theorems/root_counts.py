@@ -13,7 +13,7 @@ from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.naming import free_stems, numbered
 from derive.analysis.theorems.arguments import RootCount
 from derive.analysis.theorems.conclusions import Count
-from derive.analysis.theorems.conditions import is_strict, less, signed
+from derive.analysis.theorems.conditions import less, signed
 from derive.analysis.theorems.intervals import Interval, admissible_interval, changes, sign_at
 from derive.analysis.theorems.premises import Premises, attempt
 from derive.analysis.theorems.theorem import Finding, NoProof, Theorem
@@ -44,8 +44,10 @@ def counted(premises: Premises, family: Equilibrium, count: Count, separators: S
     inner = inner if all(premises.proves(less(a, b)) for a, b in pairwise(inner)) else inner[:1]
     explicit = inline(interval.polynomial.named, interval.steps)
     at_ends = [premises.sign(interval.value(end)) or 0 for end in (interval.low, interval.high)]
-    if not all(at_ends) and not all(map(is_strict, premises.region.walls)):
-        raise NoProof("an equilibrium may lie on a wall of the region")
+    if any(interval.may_include(end) for end, sign in zip((interval.low, interval.high), at_ends) if not sign):
+        raise NoProof("an equilibrium may lie on the edge of the region")
+    if not any(at_ends) and not any(map(premises.sign, interval.polynomial.explicit)):
+        raise NoProof("all coefficients of its polynomial may vanish together")
     least = changes([at_ends[0], *[premises.sign(explicit.xreplace({u: p})) or 0 for p in inner], at_ends[1]])
     most = _most(interval.signs(premises), at_ends)
     root = sp.Dummy("root")

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from derive.emit.latex.formulas import formula, row
+from derive.emit.latex.formulas import formula, operand, row
 from derive.emit.latex.lines import FACTOR, LINE, RELATION, broken, unbroken
 from derive.emit.latex.metrics import width
 from derive.emit.latex.printer import Printer
@@ -33,7 +33,7 @@ def display(printer: Printer, items: Sequence[Any], end: str = ".", by: sp.Symbo
             letter = unbroken(formula(printer, name))
             return f"the {_shape(matrix)} matrix ${letter}$ with {_entries(printer, matrix, letter, end)}"
     wide: list[sp.MatrixBase] = []
-    items = [[r"\text{and either}\quad", x] if k and isinstance(x, sp.Or) else x for k, x in enumerate(items)]
+    items = [operand(printer, x) if len(items) > 1 and isinstance(x, sp.Or) else x for x in items]
     rows = [_row(printer, item, by, wide) for item in items]
     ends = [","] * (len(rows) - 1) + ["," if wide else end]
     tex = _aligned([(marked + mark, extra) for (marked, extra), mark in zip(rows, ends)])

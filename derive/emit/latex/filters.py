@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 from derive.emit.latex.displays import display
-from derive.emit.latex.formulas import exact, formula, row
+from derive.emit.latex.formulas import exact, formula, operand, row
 from derive.emit.latex.lines import wrapping
 from derive.emit.latex.metrics import width
 from derive.emit.latex.numbers import decimal
@@ -17,6 +18,13 @@ from derive.emit.latex.text import escape
 from derive.model.model import Model
 
 _BRIEF = 16.0  # em; formulas that are no wider than this together stay in their sentence
+
+
+class _Compound(str):
+    """A printed condition with a connective, which `series` puts in brackets beside others."""
+
+    connective: str
+    bracketed: str
 
 
 def filters(model: Model) -> dict[str, Callable[..., Any]]:
@@ -36,7 +44,13 @@ def filters(model: Model) -> dict[str, Callable[..., Any]]:
         return wrapping(formula(printers[star], item, True, by))
 
     def inline(item: Any, star: bool = False, by: sp.Symbol | None = None) -> str:
-        return f"${math(item, star, by)}$"
+        tex = f"${math(item, star, by)}$"
+        if not isinstance(item, sp.And | sp.Or):
+            return tex
+        compound = _Compound(tex)
+        compound.connective = item.func.__name__.lower()
+        compound.bracketed = f"${wrapping(operand(printers[star], item, True))}$"
+        return compound
 
     def one(item: Any, end: str = ".", star: bool = False, by: sp.Symbol | None = None) -> str:
         return display(printers[star], [item], end, by)
@@ -76,12 +90,15 @@ def filters(model: Model) -> dict[str, Callable[..., Any]]:
         return ", ".join(map(setting, sorted(point, key=plain.order.key)))
 
     def prose(parts: Iterable[Any], star: bool = False) -> str:
+        parts = [parts] if isinstance(parts, str) else list(parts)
+        is_joined = sum(isinstance(part, Relational | sp.And | sp.Or) for part in parts) > 1
+
         def piece(part: Any) -> str:
             if not isinstance(part, str):
-                return inline(part, star)
+                return _beside(inline(part, star), "and") if is_joined else inline(part, star)
             return " " * part[:1].isspace() + escape(part) + " " * (part[-1:].isspace() and not part.isspace())
 
-        return "".join(map(piece, [parts] if isinstance(parts, str) else parts))
+        return "".join(map(piece, parts))
 
     return {
         "text": escape,
@@ -108,7 +125,11 @@ def filters(model: Model) -> dict[str, Callable[..., Any]]:
 def series(items: Iterable[str], word: str = "and") -> str:
     """The items as in "a, b and c"."""
     *first, last = list(items) or [""]
-    return f"{', '.join(first)} {word} {last}" if first else last
+    return f"{', '.join(_beside(item, word) for item in first)} {word} {_beside(last, word)}" if first else last
+
+
+def _beside(tex: str, word: str) -> str:
+    return tex.bracketed if isinstance(tex, _Compound) and tex.connective != word else tex
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:

@@ -82,6 +82,12 @@ def _is_too_long(expr: sp.Basic) -> bool:
     return True
 
 
+def operand(printer: Printer, item: Any, flat: bool = False) -> str:
+    """`item` as one of several conditions: in brackets, if it has connectives of its own."""
+    tex = formula(printer, item, flat)
+    return bracket(tex) if isinstance(item, sp.And | sp.Or) else tex
+
+
 def _condition(printer: Printer, condition: sp.Basic, flat: bool) -> str:
     if isinstance(condition, Relational):
         return formula(printer, [condition.lhs, condition.rel_op, condition.rhs], flat)
@@ -91,8 +97,7 @@ def _condition(printer: Printer, condition: sp.Basic, flat: bool) -> str:
         return r"\text{not }" + bracket(_condition(printer, condition.args[0], flat))
     parts = sorted(condition.args, key=printer.order.key)
     items = _chains(parts) if isinstance(condition, sp.And) else parts
-    shown = [formula(printer, item, flat) for item in items]
-    shown = [bracket(tex) if isinstance(item, sp.And | sp.Or) else tex for item, tex in zip(items, shown)]
+    shown = [operand(printer, item, flat) for item in items]
     word = rf"\text{{{condition.func.__name__.lower()}}}"
     return (rf" \ {word}\ \allowbreak {CLAUSE}" if flat else rf" \quad{word}\quad {CLAUSE}").join(shown)
 
