@@ -1,16 +1,20 @@
 PYTHON ?= python3
+MODELS ?= 300
 BIN := .venv/bin
 READY := .venv/.installed
 UNFINISHED := .venv/.unfinished
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: derive test lint pdf bench
+.PHONY: derive test soak lint pdf bench
 
 derive: $(READY)
 	$(BIN)/derive papers --out generated
 
 test: $(READY)
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+soak: $(READY)
+	$(BIN)/python -m soak --models $(MODELS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

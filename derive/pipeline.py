@@ -20,7 +20,6 @@ from derive.emit.results_file import render_results
 from derive.emit.summary import summarise
 from derive.job import Options, Outcome
 from derive.model.model import Model
-from derive.numerics.system import System
 from derive.results import CHECK_STEP, Results
 from derive.verify.check import Check
 from derive.verify.claims.claim import Claim
@@ -42,7 +41,7 @@ def publish(derivation: Derivation, options: Options) -> Outcome:
     reduced = derivation.conservation and derivation.conservation.reduced
     if not reduced:
         return outcome
-    more = _publish_one(Derivation(reduced, NestedSteps(derivation.steps, "of the reduced model")), options)
+    more = publish(Derivation(reduced, NestedSteps(derivation.steps, "of the reduced model")), options)
     summary, failed = outcome.summary + more.summary, outcome.failed + more.failed
     return Outcome(summary, failed, outcome.refuted, outcome.pdf_error or more.pdf_error)
 
@@ -60,7 +59,7 @@ def _publish_one(derivation: Derivation, options: Options) -> Outcome:
     numerical, shown = [*filter(is_numerical, claims)], figures if options.figures else ()
     computed = steps.offer("numerical claims", partial(judge_claims, numerical, results)) if numerical else dict
     drawn = steps.offer("figures", partial(draw_figures, shown, results, source)) if shown else dict
-    checks = run_checks(results, steps, derivation.system, import_source(source, destination.module))
+    checks = run_checks(results, steps, import_source(source, destination.module))
     theorems, more_checks = proved()
     results = replace(results, theorems=theorems, checks=checks + more_checks)
     verdicts = judge_claims([*filterfalse(is_numerical, claims)], results, steps) | computed()
@@ -105,12 +104,10 @@ def checked_theorems(ground: Results, steps: Steps) -> tuple[tuple[Finding, ...]
     return theorems, run_checks(Results(ground.model, theorems=theorems), steps)
 
 
-def run_checks(
-    results: Results, steps: Steps, system: System | None = None, module: ModuleType | None = None
-) -> tuple[Check, ...]:
-    """Run the second route to every result. That of a scan needs the `system`."""
+def run_checks(results: Results, steps: Steps, module: ModuleType | None = None) -> tuple[Check, ...]:
+    """Run the second route to every result. A check whose step was stopped is one that could not be made."""
     checks: list[Check] = []
-    for task in check_tasks(results, system, module):
+    for task in check_tasks(results, module):
         name, run = task
         made = steps.attempt(CHECK_STEP + name, run)
         checks += [not_made(task, steps.skipped[CHECK_STEP + name])] if made is None else made

@@ -142,8 +142,7 @@ class Study:
         return result
 
     def _confirm(self, **found: Any) -> None:
-        system = self._derivation.system if "scans" in found else None
-        for check in run_checks(Results(self._model, **found), self._derivation.steps, system):
+        for check in run_checks(Results(self._model, **found), self._derivation.steps):
             if check.passed is None:
                 _warn(f"A result could not be checked: {check.name}: {check.detail}")
             elif not check.passed:

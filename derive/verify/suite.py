@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from types import ModuleType
 
-from derive.numerics.system import System
 from derive.results import Results
 from derive.verify.check import Check
 from derive.verify.conservation import check_conservation
@@ -40,7 +39,7 @@ def not_made(task: Task, reason: str) -> Check:
     return Check(name, "", None, reason, run.result if isinstance(run, _About) else "")
 
 
-def check_tasks(results: Results, system: System | None, module: ModuleType | None) -> Iterator[Task]:
+def check_tasks(results: Results, module: ModuleType | None) -> Iterator[Task]:
     """The checks of every result that is there, each with the name of what it checks, not yet run."""
     yield from _numerical(results)
     yield from _symbolic(results)
