@@ -6,6 +6,7 @@ from typing import Any
 import mpmath as mp
 
 from derive.emit.claim_entry import claim_entry, if_set
+from derive.emit.theorem_entry import theorem_entries
 from derive.numerics.records import Bifurcation, Scan, SteadyState
 from derive.results import Results
 
@@ -32,6 +33,7 @@ def render_results(results: Results) -> str:
         **if_set(conserved_if=[f"{step.symbol} = {step.value}" for step in given]),
         "bifurcations": [bifurcation_entry(point) for scan in results.scans for point in scan.points],
         "scans": [_scan(scan) for scan in results.scans],
+        "theorems": theorem_entries(results),
         "checks": [
             {"name": check.name, "passed": check.passed, "method": check.method} | if_set(detail=check.detail)
             for check in results.checks
