@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from traceback import walk_tb
 from typing import Any
 
 import mpmath as mp
@@ -26,18 +27,24 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.im: mp.im,
     sp.Abs: abs,
     sp.sign: mp.sign,
-    sp.Max: max,
-    sp.Min: min,
+    sp.Max: lambda *values: max(map(_ordered, values)),
+    sp.Min: lambda *values: min(map(_ordered, values)),
     sp.Pow: mp.power,
     sp.Add: lambda *terms: mp.fsum(terms),
     sp.Mul: lambda first, *others: math.prod(others, start=first),
 }
 
 
+def _ordered(value: Any) -> Any:
+    if mp.im(value):
+        raise ZeroDivisionError("complex numbers have no maximum or minimum")
+    return mp.re(value)
+
+
 class Evaluator:
     """Evaluates expressions with mpmath at one point, computing a shared subexpression once.
 
-    A pole raises ZeroDivisionError, and a symbol without a value KeyError.
+    A pole or another point without a value raises ZeroDivisionError, and a symbol without a value KeyError.
     """
 
     def __init__(self, values: Mapping[sp.Symbol, Any], digits: int = DIGITS) -> None:
@@ -90,11 +97,14 @@ class Evaluator:
 def pivoting() -> Iterator[None]:
     """Round one of mpmath's eliminations, so that any singular matrix is a ZeroDivisionError.
 
-    On a column without a pivot mpmath itself raises TypeError.
+    On a column without a pivot mpmath itself raises TypeError. One from any other code is a bug, and passes.
     """
     try:
         yield
-    except TypeError:
+    except TypeError as error:
+        *_, (frame, _) = walk_tb(error.__traceback__)
+        if not frame.f_globals["__name__"].startswith("mpmath.matrices"):
+            raise
         raise ZeroDivisionError("the matrix is singular") from None
 
 

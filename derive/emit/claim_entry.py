@@ -1,5 +1,6 @@
 """A verdict as an item of the results file, with its sentences in plain text."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
@@ -16,10 +17,16 @@ class _Plain(StrPrinter):
         return f"{self._print(relation.lhs)} {relation.rel_op.replace('==', '=')} {self._print(relation.rhs)}"
 
     def _print_And(self, condition: Any) -> str:
-        return " and ".join(f"({self._print(x)})" if isinstance(x, sp.Or) else self._print(x) for x in condition.args)
+        return " and ".join(map(self._operand, condition.args))
 
     def _print_Or(self, condition: Any) -> str:
-        return " or ".join(map(self._print, condition.args))
+        return " or ".join(map(self._operand, condition.args))
+
+    def _print_Not(self, condition: Any) -> str:
+        return f"not ({self._print(condition.args[0])})"
+
+    def _operand(self, condition: Any) -> str:
+        return f"({self._print(condition)})" if isinstance(condition, sp.And | sp.Or) else self._print(condition)
 
     def _print_Interval(self, span: sp.Interval) -> str:
         ends = (self._print(end.evalf() if end.is_Rational and end.q > 1 else end) for end in span.args[:2])
@@ -41,7 +48,13 @@ def claim_entry(verdict: Verdict) -> dict[str, Any]:
     entry |= if_set(where=verdict.where, empty=verdict.empty, changes_conclusion=verdict.changes_conclusion)
     if verdict.outcome == "confirmed":
         reasons = dict.fromkeys(plain(found.reason) for found in verdict.findings)
-        return entry | if_set(reason=" ".join(reasons).strip())
+        qualifications = dict.fromkeys(plain(found.qualification).rstrip(".") for found in verdict.findings)
+        examples = [_point(found.example) for found in verdict.findings if found.example]
+        return entry | if_set(
+            reason=" ".join(reasons).strip(),
+            qualification=" ".join(f"{text}." for text in qualifications if text),
+            examples=[point for k, point in enumerate(examples) if point not in examples[:k]],
+        )
     return entry | {"findings": [_finding(found) for found in verdict.deciding]}
 
 
@@ -55,9 +68,13 @@ def _finding(found: Finding) -> dict[str, Any]:
     entry = if_set(label=found.label, stated=plain(found.statement), correct=plain(found.correct))
     entry |= if_set(diagnosis=plain(found.diagnosis), reason=plain(found.reason), tried=found.tried)
     if witness := found.witness:
-        point = {str(symbol): plain((value,)) for symbol, value in witness.point.items()}
+        point = _point(witness.point)
         entry["witness"] = if_set(point=point, values=[[plain(label), plain((x,))] for label, x in witness.values])
     return entry
+
+
+def _point(point: Mapping[sp.Symbol, sp.Expr]) -> dict[str, str]:
+    return {str(symbol): plain((value,)) for symbol, value in point.items()}
 
 
 def if_set(**fields: Any) -> dict[str, Any]:

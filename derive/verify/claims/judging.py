@@ -5,6 +5,7 @@ from dataclasses import replace
 from derive.errors import TooLarge
 from derive.verify.claims.claim import Claim, Part
 from derive.verify.claims.context import Context, Unavailable
+from derive.verify.claims.evidence import issued
 from derive.verify.claims.formulas.chaining import compare
 from derive.verify.claims.kinds import KINDS
 from derive.verify.claims.numerical.kinds import NUMERICAL
@@ -38,10 +39,11 @@ def _verdict(claim: Claim, findings: list[Finding]) -> Verdict:
 
 def _findings(part: Part, context: Context) -> list[Finding]:
     kind = next(kind for kind in KINDS if kind.name == part.kind)
+    scene = Scene(context, part.setting)
     found: list[Finding] = []
     try:
-        for finding in kind.judge(part.statement, Scene(context, part.setting)):
-            found.append(finding)
+        for finding in kind.judge(part.statement, scene):
+            found.append(issued(finding, scene, hypothetical=kind not in NUMERICAL))
     except Unavailable as error:
         found.append(Finding("undecided", reason=(str(error),)))
     except TooLarge as error:

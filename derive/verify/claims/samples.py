@@ -30,6 +30,10 @@ _SHORT = [sp.Rational(n) for n in ("1", "2", "3", "4", "5", "1/2", "1/4", "1/5",
 _COMPARISONS = {"<": operator.lt, "<=": operator.lt, ">": operator.gt, ">=": operator.gt, "!=": operator.ne}
 
 
+class _Missed(Exception):
+    """A draw leads to no real point."""
+
+
 @dataclass(frozen=True)
 class _Step:
     """One pivot, ready for numbers."""
@@ -57,7 +61,7 @@ class Sampler:
             while k == len(self._found) and self._tries < TRIES and self._steps:
                 turn, which = divmod(self._tries, len(self._steps))
                 self._tries += 1
-                with mp.workdps(DIGITS), suppress(ArithmeticError, ValueError, TypeError, mp.libmp.NoConvergence):
+                with mp.workdps(DIGITS), suppress(_Missed, ZeroDivisionError, OverflowError, mp.libmp.NoConvergence):
                     self._found += filter(None, [self._completed(self._steps[which], self._draw(turn))])
             if k == len(self._found):
                 return
@@ -92,11 +96,18 @@ class Sampler:
             if symbol in unknowns[k + 1 :]:
                 continue  # a sine, whose angle the step for the cosine will set
             point[symbol] = self._root(step, symbol, point)
-            if not self._ends[symbol][0] + 1e-9 < float(point[symbol]) < self._ends[symbol][1] - 1e-9:
+            if not self._is_inside(symbol, point[symbol]):
                 return None
         at = Evaluator(point, DIGITS)
         inside = all(_holds(condition, at) for condition, used in self._restrictions if not used.isdisjoint(unknowns))
         return point if inside and all(abs(at(e)) < _SMALL for e in self._locus.equations) else None
+
+    def _is_inside(self, symbol: sp.Symbol, number: sp.Expr) -> bool:
+        """Only an exact number can be told to lie on a closed end of the domain."""
+        low, high = self._ends[symbol]
+        if low + 1e-9 < float(number) < high - 1e-9:
+            return True
+        return bool(number.is_Rational and float(number) in (low, high) and number in self._locus.domain[symbol])
 
     def _root(self, step: _Step, symbol: sp.Symbol, point: Sample) -> sp.Expr:
         """The real solution for `symbol` that is nearest to its value in `point`."""
@@ -106,13 +117,18 @@ class Sampler:
                 moved = {**point, symbol: sp.Float(_real(x), DIGITS)}
                 return mp.polyval([*map(_float, self._parts(step, moved))], _at(moved, moved)(step.generator))
 
-            return sp.Float(_real(mp.findroot(residual, mp.mpmathify(point[symbol]))), DIGITS)
+            found = _real(mp.findroot(residual, mp.mpmathify(point[symbol]), verify=False))
+            if abs(residual(found)) > _SMALL:
+                raise _Missed
+            return sp.Float(found, DIGITS)
         parts = self._parts(step, point)
         if abs(_float(parts[0])) <= _SMALL * max(abs(_float(part)) for part in parts):
             raise ZeroDivisionError(step.generator)
         if len(parts) > 2:
             roots = mp.polyroots([*map(_float, parts)], 200, extraprec=mp.mp.prec)
             real = [mp.re(x) for x in roots if abs(mp.im(x)) < _SMALL]
+            if not real:
+                raise _Missed
             return sp.Float(min(real, key=lambda x: abs(x - mp.mpmathify(point[symbol]))), DIGITS)
         root = -parts[1] / parts[0]
         exact = not step.opaque and root.height_bits() < 150
@@ -130,9 +146,8 @@ def _at(point: Sample, symbols: Iterable[sp.Symbol]) -> Evaluator:
 
 def _fraction(number: Any) -> flint.fmpq:
     """A SymPy or mpmath number, exactly."""
-    return flint.fmpq(
-        *((number.p, number.q) if isinstance(number, sp.Rational) else mp.libmp.to_rational(number._mpf_))
-    )
+    top, bottom = (number.p, number.q) if isinstance(number, sp.Rational) else mp.libmp.to_rational(number._mpf_)
+    return flint.fmpq(int(top), int(bottom))  # mpmath's integers are gmpy2's if that is installed
 
 
 def _float(number: flint.fmpq) -> Any:
@@ -154,8 +169,8 @@ def _pools(span: sp.Interval) -> list[list[sp.Rational]]:
 
 
 def _real(value: Any) -> Any:
-    if abs(mp.im(value)) > mp.sqrt(mp.eps) * (1 + abs(value)):
-        raise ValueError("not real")
+    if not mp.isfinite(value) or abs(mp.im(value)) > mp.sqrt(mp.eps) * (1 + abs(value)):
+        raise _Missed
     return mp.re(value)
 
 

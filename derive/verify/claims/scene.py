@@ -1,6 +1,5 @@
 """A Setting made concrete: its hypotheses as equations and inequalities, and the meaning of each expression in it."""
 
-from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -139,13 +138,6 @@ class Scene:
         states = [x for x in self.point.values() if x != 0]
         return self.context.once(key, lambda: Locus(self.equations, self.restrictions, self.domain, states, hints))
 
-    def without_equations(self) -> "Scene":
-        """The same meanings, over all parameters in the domain, whether or not the equilibrium exists."""
-        wider = copy(self)
-        wider.equations = ()
-        wider.locus = Scene(self.context, Setting(assume=self.setting.assume)).locus
-        return wider
-
     def resolve(self, expr: Any) -> Any:
         """An expression, a matrix or a condition of the claim, written out. Raises Unavailable."""
         if isinstance(expr, BooleanFunction):
@@ -172,6 +164,10 @@ class Scene:
         if value not in self._here:
             self._here[value] = _put(value, self._substitution)
         return self._here[value]
+
+    def placed(self, value: sp.Expr) -> sp.Expr:
+        """As `here`, but with nothing cancelled, so that the result may be undefined."""
+        return replaced(value, self._substitution)
 
     def star(self, value: sp.Expr) -> sp.Expr:
         """A written-out value at the equilibrium."""

@@ -21,6 +21,11 @@ def parts(expr: sp.Basic) -> tuple[sp.Basic, ...]:
     return tuple(found)
 
 
+def symbols_in(expr: sp.Basic) -> set[sp.Symbol]:
+    """The symbols of `expr`."""
+    return {part for part in parts(expr) if part.is_Symbol}
+
+
 def replaced(expr: Any, values: Mapping[Any, Any]) -> Any:
     """The same as `expr.xreplace(values)`."""
     known = {key: sp.S(value) for key, value in values.items()}

@@ -1,7 +1,7 @@
 """What the judges find."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import sympy as sp
@@ -39,6 +39,12 @@ class Finding:
     tried: tuple[str, ...] = ()  # of an undecided finding
     empty: bool = False  # the hypotheses are proved impossible
     changes_conclusion: bool = False  # of a refuted finding: a result fails, and not only a formula on the way
+    example: Mapping[sp.Symbol, sp.Expr] | None = None  # of a proved finding: a point at which it says something
+    qualification: Text = ()  # of a proved finding: what the proof leaves out
+
+    def qualified(self, *text: str | sp.Basic) -> "Finding":
+        """With one more sentence on what the proof leaves out."""
+        return replace(self, qualification=(*self.qualification, ". ", *text) if self.qualification else text)
 
 
 @dataclass(frozen=True)
@@ -86,6 +92,11 @@ class Verdict:
     def empty(self) -> bool:
         """Whether the hypotheses of some part cannot hold."""
         return any(finding.empty for finding in self.findings)
+
+    @property
+    def qualified(self) -> bool:
+        """Whether the claim is confirmed by a proof that leaves something out."""
+        return self.outcome == "confirmed" and any(finding.qualification for finding in self.findings)
 
     @property
     def changes_conclusion(self) -> bool:

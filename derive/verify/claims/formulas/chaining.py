@@ -10,7 +10,7 @@ from derive.verify.claims.context import Unavailable
 from derive.verify.claims.display import displayed
 from derive.verify.claims.formulas.values import FINE, Point, shown, value
 from derive.verify.claims.scene import Scene
-from derive.verify.claims.sharing import parts
+from derive.verify.claims.sharing import symbols_in
 from derive.verify.claims.verdict import Comparison
 
 
@@ -27,7 +27,7 @@ def compare(pairs: Sequence[tuple[sp.Expr, sp.Expr]], scene: Scene) -> Compariso
 
 def _number(scene: Scene, expr: sp.Expr, point: Point) -> sp.Expr:
     resolved = scene.resolve(expr)
-    free = {part for part in parts(resolved) if part.is_Symbol} - point.keys() - crossing.step_names(scene)
+    free = symbols_in(resolved) - point.keys() - crossing.step_names(scene)
     found = None if resolved.is_Matrix or free else value(scene, resolved, point)
     if found is None:
         raise Unavailable("One of the listed quantities is not a number at the baseline.")

@@ -17,7 +17,7 @@ from derive.verify.claims.formulas.phase import arccosine_claim, with_negative_s
 from derive.verify.claims.formulas.proof import holds, prove_by_signs, prove_zero
 from derive.verify.claims.formulas.values import Point, differ, value
 from derive.verify.claims.formulas.views import with_taylor_names
-from derive.verify.claims.formulas.witness import find_witness
+from derive.verify.claims.formulas.witness import find_witness, printed_point
 from derive.verify.claims.kind import Kind
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.table import Table
@@ -83,7 +83,6 @@ def entries(identity: Identity, scene: Scene) -> list[Identity]:
 def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Finding:
     """Look for a witness, then for a proof, and then further for a witness."""
     left, right = scene.resolve(identity.left), scene.resolve(identity.right)
-    scene = _narrowed(scene, left - right)
     finding = Finding("undecided", label=identity.label)
     defined = first_point(scene, left, right, unequal=False)
     if defined is None and holds(scene, sp.false):
@@ -98,7 +97,8 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
     except TooLarge as error:
         proof, limit = None, f" The algebra passed a size limit: {error}."
     if proof:
-        return replace(finding, outcome="confirmed", evidence="proof", reason=(proof,))
+        example = printed_point(scene, defined, left, right)
+        return replace(finding, outcome="confirmed", evidence="proof", reason=(proof,), example=example)
     if agree and (claim := arccosine_claim(left, right)):
         scene = with_negative_sine(scene, claim[0])
     point = first_point(scene, left, right, unequal=True)
@@ -125,14 +125,6 @@ def first_point(scene: Scene, left: sp.Expr, right: sp.Expr, unequal: bool, coun
         if a is not None and b is not None and (not unequal or differ(a, b)):
             return point
     return None
-
-
-def _narrowed(scene: Scene, difference: sp.Expr) -> Scene:
-    """The scene without its equilibrium, where that cannot matter, so that a witness needs only the parameters."""
-    setting, families = scene.setting, scene.families
-    generic = families and not any(family.is_continuum for family in families) and not setting.values
-    plain = difference.free_symbols <= set(scene.model.parameters) and difference.is_rational_function()
-    return scene.without_equations() if generic and plain and not setting.given and not setting.crossing else scene
 
 
 def _spelt(expr: sp.Expr, scene: Scene, derived: bool = False) -> sp.Expr:
@@ -166,15 +158,29 @@ def _spectrum(printed: list[sp.Expr], scene: Scene) -> list[Identity]:
     if len(printed) != matrix.rows:
         raise Unavailable(f"The Jacobian has {matrix.rows} eigenvalues, and {len(printed)} are listed.")
     if len(matrix.strongly_connected_components()) < matrix.rows:
-        sums = [sp.Add(*[sp.Mul(*group) for group in combinations(printed, k + 1)]) for k in range(matrix.rows)]
         exact = [(-1) ** (k + 1) * quantity("charpoly", k + 1) for k in range(matrix.rows)]
-        return [Identity(a, b, f"sum of the products of {k + 1}") for k, (a, b) in enumerate(zip(exact, sums))]
+        return _symmetric(exact, printed)
     diagonal, matched = [quantity("J", k + 1, k + 1) for k in range(matrix.rows)], {}
     for k, item in enumerate(printed):
         if same := [entry for entry in diagonal if scene.locus.vanishes(scene.resolve(entry - item))]:
             matched[k] = diagonal.pop(diagonal.index(same[0]))
+    rest = [item for k, item in enumerate(printed) if k not in matched]
+    # With a root or a maximum in them, or on several components, the order may change from point to point.
+    is_rational = all(scene.resolve(item).is_rational_function() for item in rest)
+    if len(rest) > 1 and not (is_rational and len(scene.locus.components) == 1):
+        return _symmetric(_elementary(diagonal), rest)
     pairs = [(matched[k] if k in matched else diagonal.pop(0), item) for k, item in enumerate(printed)]
     return [Identity(a, b, f"eigenvalue {k + 1}") for k, (a, b) in enumerate(pairs)]
+
+
+def _symmetric(exact: list[sp.Expr], printed: list[sp.Expr]) -> list[Identity]:
+    """That the printed eigenvalues have the `exact` elementary symmetric functions."""
+    pairs = zip(exact, _elementary(printed))
+    return [Identity(a, b, f"sum of the products of {k}") for k, (a, b) in enumerate(pairs, 1)]
+
+
+def _elementary(items: list[sp.Expr]) -> list[sp.Expr]:
+    return [sp.Add(*[sp.Mul(*group) for group in combinations(items, k + 1)]) for k in range(len(items))]
 
 
 FORMULA = Kind("formula", ("formula",), (), read, judge, stepwise=True)

@@ -1,6 +1,7 @@
 """Numbers for resolved expressions at a point of their scene, trusted only where two precisions agree."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import mpmath as mp
@@ -14,6 +15,7 @@ from derive.verify.claims.sharing import parts
 
 ROUGH, FINE = 30, 60  # digits
 SHOWN = 7  # digits of a number that is not exact
+MOST_SHOWN = 15
 EXACT_SIZE = 10_000  # a fraction with a longer numerator or denominator is shown as a decimal
 
 Point = Mapping[sp.Symbol, sp.Expr]
@@ -35,7 +37,7 @@ def value(scene: Scene, expr: sp.Expr, point: Point) -> Any:
         partial = [x for x in parts(expr) if isinstance(x, sp.log | sp.acos) or (x.is_Pow and not x.exp.is_Integer)]
         if any(not _is_real(at(part)) and _is_real(at(part.args[0])) for part in partial):
             return None
-    except (ZeroDivisionError, OverflowError, TypeError):
+    except (ZeroDivisionError, OverflowError):
         return None
     return fine if mp.isfinite(fine) and not differ(rough, fine) else None
 
@@ -55,6 +57,20 @@ def shown(number: Any, digits: int = SHOWN) -> sp.Expr:
         pair = [x if abs(x) > 1e-18 * abs(number) and abs(x) > 1e-24 else 0 for x in (mp.re(number), mp.im(number))]
     real, imaginary = (sp.Float(mp.nstr(x, digits), 15) if x else sp.S.Zero for x in pair)
     return real + imaginary * sp.I
+
+
+def told_apart(numbers: Sequence[Any]) -> list[sp.Expr]:
+    """The numbers as shown, with more digits if two that differ would otherwise look alike."""
+    with mp.workdps(FINE):
+        values = [mp.mpmathify(x.evalf(FINE) if isinstance(x, sp.Basic) else x) for x in numbers]
+        gaps = [abs(a - b) / max(abs(a), abs(b)) for a, b in combinations(values, 2) if differ(a, b)]
+        digits = max([SHOWN, *(min(MOST_SHOWN, int(3 - mp.log10(gap))) for gap in gaps)])
+    return [shown(number, digits) for number in numbers]
+
+
+def coordinate(number: sp.Expr) -> sp.Expr:
+    """As `shown`, but a decimal that ends keeps all its digits, since rounding may carry it across a threshold."""
+    return shown(number, MOST_SHOWN if number.is_Rational and 10**MOST_SHOWN % number.q == 0 else SHOWN)
 
 
 def _is_real(number: Any) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise, product
+from itertools import chain, pairwise, product
 from math import lcm
 
 import flint
@@ -11,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.roots import real_roots
 from derive.algebra.signs import Point
-from derive.analysis.theorems.conditions import less, renamed, signed
+from derive.analysis.theorems.conditions import less, margin, renamed, signed, zero
 from derive.errors import TooLarge
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.formulas.values import shown
@@ -21,6 +21,7 @@ from derive.verify.claims.scene import Scene
 from derive.verify.claims.theorems import members
 from derive.verify.claims.theorems.criterion import always, of_conditions
 from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.instances import exemplified, where_defined
 from derive.verify.claims.theorems.members import MANY
 from derive.verify.claims.theorems.outline import Outline
 from derive.verify.claims.theorems.spectrum import discriminant
@@ -47,8 +48,20 @@ class _Counter:
 
 def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
     """One direction of a count. An equilibrium is supposed to exist only if a hypothesis speaks of it."""
-    counter = _equilibria(scene) if statement.word == "count" else _roots(statement, scene)
     hypotheses = Hypotheses(scene, in_parameters=not any(c.has(*scene.model.states) for c in scene.given))
+    found = _decided(statement, hypotheses, converse)
+    said = [scene.resolve(c) for c in (statement.necessary if converse else statement.sufficient)]
+    if converse:
+        counted = Hypotheses(scene) if statement.least and statement.word == "count" else hypotheses
+        found = where_defined(found, counted, said, exact=False)
+    coefficients = [scene.resolve(c) for c in statement.coefficients]
+    found = where_defined(found, hypotheses.assuming(*said), coefficients, exact=False)
+    return exemplified(found, hypotheses.assuming(*said), coefficients)
+
+
+def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Finding:
+    scene = hypotheses.scene
+    counter = _equilibria(scene) if statement.word == "count" else _roots(statement, scene)
     least, most = statement.least, MANY if statement.most is None else statement.most
     stated = statement.necessary if converse else statement.sufficient
     if statement.word == "count" and any(scene.resolve(c).has(*scene.model.states) for c in stated):
@@ -78,7 +91,7 @@ def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
                 )
         return None
 
-    if found_early := counterexample(hypotheses.points(4)):
+    if found_early := counterexample(chain(hypotheses.points(4), _on_edges(hypotheses))):
         return found_early
     spans = [(0, least - 1), (most + 1, MANY)] if converse else [(least, most)]
     methods = (counter.proof(hypotheses, low, high) for low, high in spans if low <= high)
@@ -89,6 +102,13 @@ def judge_count(statement: Statement, scene: Scene, converse: bool) -> Finding:
     steered = ({s: x for s, x in point.items() if not s.name.startswith("_")} for point in crowds)
     undecided = open_after("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
     return counterexample(steered) or counterexample(hypotheses.points(SAMPLES)) or undecided
+
+
+def _on_edges(hypotheses: Hypotheses) -> Iterator[Point]:
+    """Points at which an inequality that allows equality has it. A number changes there, and no draw lands there."""
+    relations = sp.Tuple(*[c.to_nnf(simplify=False) for c in hypotheses.conditions]).atoms(sp.Le, sp.Ge)
+    for relation in sorted(relations, key=sp.default_sort_key):
+        yield from hypotheses.modelled.assuming(zero(margin(relation))).points(2)
 
 
 def _equilibria(scene: Scene) -> _Counter:
@@ -150,7 +170,7 @@ def _descartes(names: Sequence[sp.Symbol], least: int, most: int) -> Boolean:
         for signs in product((1, -1), repeat=degree):
             if least <= sum(a != b for a, b in pairwise((1, *signs))) <= most:
                 cases.append(sp.And(signed(spread), *[signed(c * first, s) for c, s in zip(names[1:], signs)]))
-        lone = {0: sp.true} if degree == 2 else {0: signed(first * last), 1: signed(first * last, -1)}
+        lone = {0: signed(first * last)} | ({1: signed(first * last, -1)} if degree == 3 else {})
         cases += [sp.And(signed(spread, -1), sign) for count, sign in lone.items() if least <= count <= most]
     for side in (1, -1) if least <= 1 else ():
         if not least:

@@ -17,10 +17,11 @@ from derive.analysis.theorems.conditions import is_strict, margin, renamed, sign
 from derive.verify.claims import linear
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.instances import exemplified, where_defined
 from derive.verify.claims.theorems.linearised import Linearised
 from derive.verify.claims.theorems.outline import Names, Outline
 from derive.verify.claims.theorems.statement import conjuncts
-from derive.verify.claims.theorems.wording import Labelled, open_after, proved_by, quoted, sides
+from derive.verify.claims.theorems.wording import EMPTY, Labelled, open_after, proved_by, quoted, sides
 from derive.verify.claims.verdict import Finding, Text
 
 EFFORTS: tuple[Effort, ...] = ("quick", "thorough")
@@ -120,7 +121,8 @@ def only_if(hypotheses: Hypotheses, criterion: Criterion, conditions: tuple[Bool
             if found := stated.fault(strong, strong.prover.counterexample(goal, effort)):
                 return replace(found, reason=(*found.reason, ", although the conclusion holds."))
         if all(weak.prover.holds(goal, effort) for goal in stated.necessary):
-            return proved_by(criterion.method)
+            found = where_defined(proved_by(criterion.method), weak, list(stated.necessary), exact=False)
+            return EMPTY if weak.is_empty else exemplified(found, strong, list(stated.necessary))
     if criterion.sufficient is not None and all(strong.prover.holds(goal, "thorough") for goal in stated.necessary):
         return Finding("undecided", reason=(_BORDERLINE,), tried=(criterion.method,))
     return open_after(criterion.method)
@@ -136,8 +138,8 @@ def sometimes(hypotheses: Hypotheses, criterion: Criterion) -> Finding:
         return Finding("refuted", "proof", reason=(reason,), witness=witness)
     if criterion.sufficient is None or (example := strong.prover.find_point()) is None:
         return Finding("undecided", reason=("No example was found, and none was excluded.",), tried=(criterion.method,))
-    witness = strong.witness(example, criterion.written_values)
-    return Finding("confirmed", "proof", reason=("An example was checked exactly.",), witness=witness)
+    witness = strong.witness(example)
+    return Finding("confirmed", "proof", reason=("An example was checked exactly.",), example=witness.point)
 
 
 def is_excluded(hypotheses: Hypotheses, criterion: Criterion) -> bool:

@@ -14,9 +14,10 @@ from derive.algebra.evaluation import Evaluator
 from derive.algebra.signs import Context, Point
 from derive.errors import TooLarge
 from derive.verify.claims import crossing
-from derive.verify.claims.formulas.values import shown, value
+from derive.verify.claims.formulas.values import coordinate, told_apart, value
 from derive.verify.claims.locus import Locus
 from derive.verify.claims.scene import Scene
+from derive.verify.claims.sharing import symbols_in
 from derive.verify.claims.verdict import Text, Witness
 
 SHORT = 60  # symbols
@@ -60,18 +61,33 @@ class Hypotheses:
         return (self.light if self.scene.setting.crossing else self.prover).is_empty()
 
     @cached_property
-    def probe(self) -> Evaluator | None:
-        """Values at one point of the hypotheses, if the draws have one."""
+    def modelled(self) -> "Hypotheses":
+        """With what goes without saying: that no divisor in the model's equations is zero."""
+        scene, states = self.scene, self.scene.model.arguments
+        kept = [d for d in scene.model.denominators if not (self.in_parameters and d.has(*states))]
+        tests = [sp.Ne(d, 0, evaluate=False) for d in map(scene.placed, kept) if d.free_symbols and not d.has(sp.zoo)]
+        return self.assuming(*[test for test in tests if not self.light.holds(test)])
+
+    def probe(self, expr: sp.Expr) -> Any:
+        """The value of `expr` at one point of the hypotheses. None if the draws have no point, or it no value there."""
+        if self._probe is None or not symbols_in(expr) <= self._probe[0].keys():
+            return None
+        try:
+            return self._probe[1](expr)
+        except ZeroDivisionError:
+            return None
+
+    @cached_property
+    def _probe(self) -> tuple[Point, Evaluator] | None:
         point = self.prover.decide(sp.false, "quick").witness
-        return None if point is None else Evaluator(self.completed(point))
+        return None if point is None else (point := self.completed(point), Evaluator(point))
 
     def vanishes(self, expr: sp.Expr) -> bool:
         """Whether algebra shows that a resolved expression is zero wherever it is defined. One point may say no."""
         if expr == 0:
             return True
-        with suppress(KeyError, ZeroDivisionError):
-            if self.probe and abs(self.probe(expr)) > CLEAR:
-                return False
+        if abs(self.probe(expr) or 0) > CLEAR:
+            return False
         scene = self.scene
         stated = scene.equations[len(scene.balance) :]
         with suppress(TooLarge):
@@ -107,14 +123,20 @@ class Hypotheses:
         If it is `about` one condition, the symbols that neither that nor a stated hypothesis holds are left out.
         """
         scene, point = self.scene, self.completed(point)
-        numbers = ((label, self._value(expr, point)) for label, expr in quantities)
+        numbers = [(label, x) for label, expr in quantities if (x := self._value(expr, point)) is not None]
         labels = {x: scene.model.starred(x) for x, at in scene.point.items() if x == at}
-        used = point.keys() if about is None else sp.Tuple(about, *scene.given, *scene.balance).free_symbols
+        used = point.keys() if about is None else self._bearing_on(about)
+        present = {labels.get(s, s): x for s, x in point.items() if s in used and scene.model.steady(s) == s}
+        past = {s: x for s, x in point.items() if about is not None and s in used and scene.model.steady(s) != s}
         return Witness(
-            {labels.get(s, s): shown(x) for s, x in point.items() if s in used and scene.model.steady(s) == s}
-            | {s: shown(x) for s, x in point.items() if about is not None and s in used and scene.model.steady(s) != s},
-            tuple((label, shown(number)) for label, number in numbers if number is not None),
+            {s: coordinate(x) for s, x in (present | past).items()},
+            tuple(zip((label for label, _ in numbers), told_apart([x for _, x in numbers]))),
         )
+
+    def _bearing_on(self, condition: Boolean) -> set[sp.Symbol]:
+        scene = self.scene
+        held = sp.Tuple(condition, *scene.given, *scene.balance, *scene.point.values()).free_symbols
+        return held | scene.setting.values.keys()
 
     def _value(self, expr: sp.Expr, point: Point) -> Any:
         known = {s: x if x.is_Rational else x.evalf(80) for s, x in point.items()}

@@ -3,8 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import sympy as sp
+
+from derive.analysis.theorems.conditions import renamed
 from derive.verify.claims.kind import Kind
 from derive.verify.claims.scene import Scene
+from derive.verify.claims.sharing import parts
 from derive.verify.claims.theorems import bifurcations, delays, regions
 from derive.verify.claims.theorems.attraction import judge_attraction, judge_no_cycle, judge_persistent
 from derive.verify.claims.theorems.bounds import judge_bounded
@@ -12,6 +16,7 @@ from derive.verify.claims.theorems.counts import judge_count
 from derive.verify.claims.theorems.criterion import Criterion, always, of_conditions, only_if, sometimes
 from derive.verify.claims.theorems.cycles import judge_cycles
 from derive.verify.claims.theorems.hypotheses import Hypotheses, rescened
+from derive.verify.claims.theorems.instances import exemplified, resting, where_defined
 from derive.verify.claims.theorems.linearised import Linearised
 from derive.verify.claims.theorems.spectrum import of_type
 from derive.verify.claims.theorems.statement import BIFURCATIONS, CYCLES, MARKS, OPTIONS, SWITCHES, Statement, read
@@ -46,22 +51,38 @@ def _direction(statement: Statement, scene: Scene, converse: bool) -> Finding:
         return judge_count(statement, scene, converse)
     if statement.sufficient and not converse:
         scene = rescened(scene, given=scene.setting.given + statement.sufficient)
-    if word in CYCLES:
-        return judge_cycles(word, scene)
     hypotheses = Hypotheses(scene)
+    if word in CYCLES:
+        return exemplified(judge_cycles(word, scene), hypotheses)
     if hypotheses.is_empty:
         return Finding("refuted", "proof", reason=(NEVER,), empty=True) if statement.possible else EMPTY
     if word in _OF_SOLUTIONS:
-        return _OF_SOLUTIONS[word](statement, hypotheses)
+        return _of_solutions(statement, hypotheses)
     is_plain = word in BIFURCATIONS and not (converse or statement.possible)
     if is_plain and not bifurcations.is_critical(word, hypotheses, parameter):
         return bifurcations.at_some_value(word, hypotheses, parameter)
     criterion = _criterion(statement, hypotheses)
     if converse:
         return only_if(hypotheses, criterion, statement.necessary)
-    if statement.generic:
-        return bifurcations.generically(hypotheses, criterion)
-    return (sometimes if statement.possible else always)(hypotheses, criterion)
+    if statement.possible:
+        return sometimes(hypotheses, criterion)
+    found = (bifurcations.generically if statement.generic else always)(hypotheses, criterion)
+    said = list(criterion.printed) if word == "then" else [] if word == "smooth" else list(Linearised(scene).jacobian)
+    return exemplified(where_defined(found, hypotheses, said, exact=word == "then"), hypotheses, said)
+
+
+def _of_solutions(statement: Statement, hypotheses: Hypotheses) -> Finding:
+    """The constants in a bound or a wall must have values. Some solution must start in the region."""
+    scene, model = hypotheses.scene, hypotheses.scene.model
+    said = [scene.resolve(condition) for condition in statement.conditions]
+    constants = [
+        part for c in said for part in parts(c) if isinstance(part, sp.Expr) and not part.has(*model.arguments)
+    ]
+    found = where_defined(_OF_SOLUTIONS[statement.word](statement, hypotheses), hypotheses, constants)
+    moving = rescened(scene, moving=True) if scene.point else scene
+    everywhere, ultimately = ([moving.resolve(c) for c in cs] for cs in (statement.everywhere, statement.ultimately))
+    supposed = said if statement.word == "invariant" else [renamed(c, resting(scene)) for c in ultimately]
+    return exemplified(found, hypotheses.assuming(*supposed), said, everywhere)
 
 
 def _criterion(statement: Statement, hypotheses: Hypotheses) -> Criterion:

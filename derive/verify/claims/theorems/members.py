@@ -7,10 +7,11 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.polynomials import Ring, irreducible_factors
 from derive.analysis.equilibrium import Equilibrium
-from derive.analysis.theorems.conditions import less, renamed, signed
+from derive.analysis.theorems.conditions import less, renamed
 from derive.analysis.theorems.proofs import prove_count
 from derive.analysis.theorems.theorem import Theorem
 from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.instances import requirements
 from derive.verify.claims.theorems.solutions import premises
 
 MANY = 1_000  # stands for no upper limit
@@ -73,20 +74,10 @@ def _at_least(hypotheses: Hypotheses, least: int) -> bool:
             member = {x: scene.here(family.at(x).xreplace(root)) for x in family.support}
             nonzero = (sp.Ne(e, 0, evaluate=False) for e in family.nonzero)
             goals = [renamed(scene.resolve(c), member) for c in (*nonzero, *family.conditions, *inside)]
-            needs = _defined(sp.Tuple(*member.values(), *[f.xreplace(member) for f in scene.balance]))
+            needs = requirements([*member.values(), *[f.xreplace(member) for f in scene.balance], *goals])
             if all(map(holds, (*needs, *goals, *(_differ(member, other) for other in kept)))):
                 kept.append(member)
     return len(kept) >= least
-
-
-def _defined(exprs: sp.Tuple) -> list[Boolean]:
-    """That no divisor is zero, and that every root and logarithm is of a positive number."""
-    parts = sorted(exprs.atoms(sp.Pow, sp.log), key=sp.default_sort_key)
-    partial = [part for part in parts if not (part.is_Pow and part.exp.is_Integer and part.exp > 0)]
-    return [
-        sp.Ne(part.base, 0, evaluate=False) if part.is_Pow and part.exp.is_Integer else signed(part.args[0])
-        for part in partial
-    ]
 
 
 def _differ(a: Member, b: Member) -> Boolean:

@@ -105,11 +105,10 @@ class Outline:
             full = form.xreplace(self.names)
             if full == expr:
                 return form
-            if not (where and where.probe):
+            if where is None or (value := where.probe(expr)) is None or (other := where.probe(full)) is None:
                 continue
-            with suppress(KeyError, TooLarge, ZeroDivisionError):
+            with suppress(TooLarge):
                 for sign in (1, -1):
-                    is_near = abs(where.probe(expr) - sign * where.probe(full)) <= CLEAR**0.5 * abs(where.probe(expr))
-                    if is_near and where.vanishes(expr - sign * full):
+                    if abs(value - sign * other) <= CLEAR**0.5 * abs(value) and where.vanishes(expr - sign * full):
                         return sign * form
         return None

@@ -1,0 +1,71 @@
+"""What a finding must show before it is issued: a proof a point of its hypotheses, and a witness a true point."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.evaluation import Evaluator
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.sharing import symbols_in
+from derive.verify.claims.verdict import Finding
+
+ROUNDING = sp.Float("1e-5")  # the relative error of a coordinate that is shown to six digits
+NOISE = 1e-18
+
+NO_EXAMPLE = "No point was found at which the hypotheses hold, so the statement may be empty."
+
+Point = Mapping[sp.Symbol, sp.Expr]
+
+
+def issued(finding: Finding, scene: Scene, hypothetical: bool) -> Finding:
+    """`finding`, qualified if it is proved with no example. A point that is not what it is said to be is a bug.
+
+    The points of a `hypothetical` statement, unlike those of a numerical one, must meet the scene's hypotheses.
+    """
+    for point in filter(None, (finding.example, finding.witness and finding.witness.point)):
+        if (broken := _broken(scene, point, hypothetical)) is not None:
+            raise RuntimeError(f"the point {dict(point)} does not satisfy {broken}")
+    is_proved = (finding.outcome, finding.evidence) == ("confirmed", "proof")
+    if is_proved and finding.example is None and not finding.empty:
+        return finding.qualified(NO_EXAMPLE)
+    return finding if is_proved else replace(finding, example=None)
+
+
+def _broken(scene: Scene, point: Point, hypothetical: bool) -> Boolean | None:
+    """The first domain, equation or hypothesis that the point, as it is printed, misses by more than rounding."""
+    model = scene.model
+    stars = {x: point[model.starred(x)] for x in model.states if model.starred(x) in point}
+    tests: list[tuple[Iterable[Boolean], Point]] = [(model.bounds(*model.parameters, *model.states), point)]
+    if stars:
+        state = dict.fromkeys(model.states, sp.S.Zero) | stars
+        at_rest = {**dict.fromkeys(model.parameters, sp.S.One), **scene.values, **point, **state}
+        tests += [(model.bounds(*stars), stars), ((sp.Eq(f, 0, evaluate=False) for f in model.steady_rhs), at_rest)]
+    if hypothetical:
+        is_resting = bool(scene.point) and not scene.setting.moving
+        named = {s: x for s, x in point.items() if s not in model.states} | stars if is_resting else point
+        tests.append(((*scene.conditions, *scene.given), named))
+    return next((c for conditions, at in tests for c in conditions if _fails(c, at)), None)
+
+
+def _fails(condition: Boolean, point: Point) -> bool:
+    """Whether `condition` has a value at `point`, and is false however the decimals there were rounded."""
+    if isinstance(condition, sp.And | sp.Or):
+        return (any if isinstance(condition, sp.And) else all)(_fails(part, point) for part in condition.args)
+    used = symbols_in(condition)
+    if not isinstance(condition, Relational) or isinstance(condition, sp.Ne) or not used <= point.keys():
+        return False
+
+    def gap(moved: Point) -> complex:
+        at = Evaluator({s: moved.get(s, point[s]) for s in used})
+        return complex(at(sp.Add(condition.lhs, -condition.rhs, evaluate=False)))
+
+    try:
+        found = gap({})
+        miss = abs(found) if isinstance(condition, sp.Eq) else found.real * (1 if "<" in condition.rel_op else -1)
+        errors = (abs(gap({s: point[s] * (1 + ROUNDING)}) - found) for s in used if not point[s].is_Rational)
+        return miss > NOISE and miss > 2 * sum(errors)
+    except ZeroDivisionError:  # a typed quotient such as x/x, on the face where it cancels
+        return False

@@ -1,0 +1,158 @@
+"""What turns "false nowhere", which is all that the prover shows, into a theorem that says something.
+
+The conclusion must be defined wherever the hypotheses hold, and they must hold somewhere.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.signs import Context, Point
+from derive.algebra.signs.formulas import read, write
+from derive.algebra.signs.functions import true_at
+from derive.analysis.theorems.conditions import closed, renamed, signed
+from derive.verify.claims import crossing
+from derive.verify.claims.formulas.values import shown, value
+from derive.verify.claims.scene import Scene
+from derive.verify.claims.sharing import parts, symbols_in
+from derive.verify.claims.theorems.hypotheses import Hypotheses, rescened
+from derive.verify.claims.theorems.solutions import region
+from derive.verify.claims.theorems.wording import EMPTY, listed
+from derive.verify.claims.verdict import Finding
+
+SAMPLES = 24
+
+_NOT_REAL = "At the point below, the conclusion takes a root or a logarithm of a negative number, so it does not hold."
+_NOWHERE = "The conclusion is defined at no point of the hypotheses, such as the one below."
+_PARTLY = "It holds wherever it is defined, but it has no value at the point below. Leave such points out in given."
+
+
+def requirements(exprs: Iterable[sp.Basic]) -> list[Boolean]:
+    """That no divisor in `exprs` is zero, and that every root and logarithm is real."""
+    found = []
+    for part in chain.from_iterable(map(parts, exprs)):
+        if part.is_Pow and part.exp.is_Integer:
+            found += [sp.Ne(part.base, 0, evaluate=False)] if part.exp < 0 else []
+        elif part.is_Pow or isinstance(part, sp.log):
+            found.append(signed(part.args[0], strict=not part.is_Pow or bool(part.exp.is_negative)))
+    return [need for need in dict.fromkeys(found) if need is not sp.true]
+
+
+def where_defined(found: Finding, hypotheses: Hypotheses, stated: Sequence[sp.Basic], exact: bool = True) -> Finding:
+    """`found`, unless one of the resolved conditions or expressions `stated` may lack a value under `hypotheses`.
+
+    Unless they are `exact`, the hypotheses may cover more than the statement does, and a point of them refutes nothing.
+    """
+    if found.outcome == "refuted" or found.empty:
+        return found
+    scene, known = hypotheses.scene, hypotheses.modelled
+    doubtful = {need: _excused(need, item) for item in stated for need in requirements([item])}
+    doubtful = {need: goal for need, goal in doubtful.items() if not hypotheses.light.holds(need)}
+    for need, goal in doubtful.items() if exact and not scene.setting.crossing else ():
+        if not isinstance(need, sp.Ne) and (point := known.prover.counterexample(goal | closed(need))) is not None:
+            witness = known.witness(point, [(("that number is",), need.lhs)])
+            return Finding("refuted", "witness", reason=(_NOT_REAL,), witness=witness)
+    if found.outcome != "confirmed":
+        return found
+    prover = known.light if scene.setting.crossing else known.prover
+    left = [need for need, goal in doubtful.items() if not prover.holds(goal, "thorough")]
+    if not left:
+        return found
+    inner = known.assuming(*_inside(known))
+    for need in left if not scene.setting.crossing else ():
+        if (point := inner.prover.counterexample(doubtful[need], "thorough")) is not None:
+            if exact and known.assuming(doubtful[need]).is_empty:
+                return Finding("refuted", "witness", reason=(_NOWHERE,), witness=inner.witness(point))
+            return Finding("undecided", reason=(_PARTLY,), witness=inner.witness(point))
+    return found.qualified("It is proved only where it is defined, that is, where ", *listed(scene, left))
+
+
+def exemplified(
+    found: Finding, hypotheses: Hypotheses, stated: Sequence[sp.Basic] = (), everywhere: Sequence[Boolean] = ()
+) -> Finding:
+    """A proved finding with a point of `hypotheses` at which `stated` is defined, or else flagged if they are empty.
+
+    `everywhere` are further hypotheses, in the moving states, which must hold at every state of the region.
+    """
+    if found.outcome != "confirmed" or found.empty:
+        return found
+    scene = hypotheses.scene
+    known = hypotheses.modelled.assuming(*_at_landmarks(scene, everywhere))
+    needs = [need for need in requirements(stated) if not hypotheses.light.holds(need)]
+    for point in _points(known.assuming(*needs)):
+        if holds_everywhere(scene, everywhere, point):
+            return replace(found, example=known.witness(point).point)
+    return EMPTY if known.is_empty else found
+
+
+def holds_everywhere(scene: Scene, conditions: Sequence[Boolean], point: Point) -> bool:
+    """Whether conditions on the moving states are proved throughout the region, at the point's parameters."""
+    if not conditions:
+        return True
+    model = scene.model
+    values = {s: x for s, x in point.items() if s not in model.arguments}
+    values |= {model.starred(x): point[at] for x, at in scene.point.items() if at != 0}
+    inside = Context([renamed(edge, values) for edge in _edges(scene)])
+    return all(inside.holds(renamed(condition, values), "thorough") for condition in conditions)
+
+
+def resting(scene: Scene) -> Point:
+    """The substitution that puts the moving, the delayed and the starred states at the scene's equilibrium."""
+    model = scene.model
+    stars = {model.starred(x): at for x, at in scene.point.items()}
+    return {s: scene.point[model.steady(s)] for s in model.arguments} | stars
+
+
+def _excused(need: Boolean, item: sp.Basic) -> Boolean:
+    """That `need` is met, or that `item` is true without it, as a disjunction can be."""
+    return sp.Or(need, write(true_at(read(item)))) if item.has(sp.Or, sp.Not) else need
+
+
+def _inside(hypotheses: Hypotheses) -> list[Boolean]:
+    """That no moving population is zero, where a Lyapunov function or a ratio is not meant to have a value."""
+    scene, model = hypotheses.scene, hypotheses.scene.model
+    moving = not hypotheses.in_parameters and (scene.setting.moving or not scene.point)
+    return [signed(x) for x in model.arguments if moving and model.domain[model.steady(x)].start == 0]
+
+
+def _edges(scene: Scene) -> list[Boolean]:
+    model = scene.model
+    lagged = [renamed(c, {item.state: item.symbol}) for item in model.delayed for c in model.bounds(item.state)]
+    return [renamed(c, scene.setting.values) for c in (*model.bounds(*model.states), *lagged, *region(scene))]
+
+
+def _at_landmarks(scene: Scene, everywhere: Sequence[Boolean]) -> Iterator[Boolean]:
+    """What `everywhere` says at the equilibrium, and with one state moved from there to an end of its domain."""
+    model = scene.model
+    ends = [{x: end} for x in model.states for end in model.domain[x].args[:2] if end.is_finite]
+    for moved in [{}, *ends] if everywhere else ():
+        state = resting(scene) | {s: moved[model.steady(s)] for s in model.arguments if model.steady(s) in moved}
+        inside, holds = (sp.And(*[renamed(c, state) for c in cs]) for cs in (_edges(scene), _finite(everywhere, state)))
+        yield sp.Or(sp.Not(inside), holds)
+
+
+def _finite(conditions: Sequence[Boolean], state: Point) -> list[Boolean]:
+    return [c for c in conditions if not any(side.xreplace(state).has(sp.zoo, sp.nan, sp.oo) for side in c.args)]
+
+
+def _points(hypotheses: Hypotheses) -> Iterator[Point]:
+    """Points of the hypotheses, the cheapest first. Those on a crossing are solved for numerically."""
+    scene = hypotheses.scene
+    if not (scene.setting.crossing or scene.setting.hassard):
+        yield from hypotheses.points(1)
+        yield from hypotheses.points(SAMPLES // 4)
+        yield from map(hypotheses.completed, filter(None, [hypotheses.prover.find_point()]))
+        return
+    steps = crossing.step_names(scene)
+    plain = tuple(c for c in scene.setting.given if steps.isdisjoint(symbols_in(scene.resolve(c))))
+    further = [c for c in hypotheses.conditions if c in hypotheses.more or symbols_in(c) & steps]
+    sides = {side for relation in sp.Tuple(*further).atoms(sp.Rel) for side in relation.args if not side.is_number}
+    for point in islice(rescened(scene, given=plain, crossing=True).locus.sampler, SAMPLES):
+        values = {side: value(scene, side, point) for side in sides}
+        numbers = {side: shown(x) for side, x in values.items() if x is not None}
+        real = {side: x for side, x in numbers.items() if x.is_real}
+        if all(renamed(condition, real) is sp.true for condition in further):
+            yield point
