@@ -1,15 +1,18 @@
 """Where a solution settles: at a sink, or on a cycle that its returns to a section show to attract.
 
-A long run cannot tell a cycle from a slow spiral. Here the returns must converge, and converge to the same loop again
-after a push. Slow convergence is sped up by Aitken's extrapolation of the returns.
+This is the one detector of cycles. A long run cannot tell a cycle from a slow spiral or a slow drift, so the run only
+proposes a loop, and its Floquet multipliers decide. Aitken's extrapolation speeds up slow convergence.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import sympy as sp
 
-from derive.model.model import Values
+from derive.algebra.evaluation import Evaluator
+from derive.numerics.floquet import Flow, ReturnMap
 from derive.numerics.portable.integration import History, Trajectory
 from derive.numerics.portable.search import Floats
 from derive.numerics.records import SteadyState
@@ -20,9 +23,10 @@ TURNS = 6  # in one round
 SAMPLES = 3001  # in one round
 MOST_TURNS = 4  # before a cycle closes
 MOST_ERRATIC = 4  # rounds that look chaotic
+MOST_LOOPS = 4  # that are proposed and fail the test
 
 # Shares of the swing of each state
-_PUSH, _LONGEST_JUMP, _CLOSE, _COARSE = 0.04, 0.2, 2e-3, 0.1
+_LONGEST_JUMP, _CLOSE, _COARSE = 0.2, 2e-3, 0.1
 
 
 @dataclass(frozen=True)
@@ -38,58 +42,81 @@ class Cycle:
         """The difference between the extremes of each state."""
         return np.ptp(self.states, axis=1)
 
+    def follows(self, states: Floats) -> bool:
+        """Whether all columns of `states` lie close to this loop."""
+        scale = np.maximum(self.swings, 1e-2 * np.abs(self.states).max(axis=1) + 1e-4 * self.swings.max())
+        gaps = np.abs(self.states.T - states.T[:, None]) / scale
+        return bool(gaps.max(axis=2).min(axis=1).max() < _COARSE / 4)
+
 
 Fate = Cycle | SteadyState | Trajectory | None
 
 
 def settle(
     simulator: Simulator,
-    values: Values,
-    start: Sequence[float],
+    values: Mapping[sp.Symbol, Any],
+    start: History,
     period: float,
-    sinks: Sequence[SteadyState],
+    equilibria: Sequence[SteadyState] = (),
     extrapolate: bool = True,
+    known: Cycle | None = None,
+    rounds: int = ROUNDS,
 ) -> Fate:
-    """The cycle, or the one of `sinks`, that the solution from `start` tends to; None if neither shows in time.
+    """The cycle, or the stable one of `equilibria`, that the solution from `start` tends to; None if neither shows.
 
     A run that meets a pole or blows up is returned as it is. `period` is a guess at the time of one turn. With
-    `extrapolate` the search is for any attractor, and the solution may jump into another basin.
+    `extrapolate` the search is for any attractor, and the solution may jump into another basin. A solution that comes
+    close to the `known` cycle ends there.
     """
-    sizes = np.where(np.array(start) != 0, np.abs(start), np.abs(start).max() or 1)
-    lags = [float(delay.xreplace(values)) for delay in simulator.model.delays]
-    rtol, near = 1e-6 if lags else 1e-9, 1e-2 if extrapolate else 1e-4
-    history: History = np.array(start, dtype=float)
-    span, before, erratic = TURNS * max([period, *lags]), None, 0
-    for _ in range(ROUNDS):
-        run = simulator.simulate(history, np.linspace(0, span, SAMPLES), values, rtol)
+
+    def flow(history: History, times: Floats, rtol: float) -> Trajectory:
+        return simulator.simulate(history, times, values, rtol)
+
+    first = np.abs(np.array(start(0) if callable(start) else start, dtype=float))
+    sizes = np.abs(np.array([first, *(point.state for point in equilibria)], dtype=float)).max(axis=0)
+    sizes = np.where(sizes != 0, sizes, sizes.max() or 1)
+    lags = [float(delay) for delay in map(Evaluator(values), simulator.model.delays)]
+    rtol = 1e-6 if lags else 1e-7 if extrapolate else 1e-9
+    history, span, erratic, loops = start, TURNS * max([period, *lags]), 0, 0
+    for _ in range(rounds):
+        run = flow(history, np.linspace(0, span, SAMPLES), rtol)
         if not run.complete:
             return run
-        for sink in sinks:
-            state = np.array(sink.state, dtype=float)
-            if (np.abs(run.y[:, -SAMPLES // 8 :].T - state) < near * np.where(state, np.abs(state), sizes)).all():
-                return sink
-        returns = _Returns(run, sizes, lags)
+        late = run.y[:, -SAMPLES // 8 :]
+        if sink := _sink_at(late, equilibria, sizes, 1e-2 if extrapolate else 1e-4):
+            return sink
+        if known and known.follows(late[:, ::32]):
+            return known
+        returns = _Returns(run, np.where(first != 0, first, sizes), lags)
         if len(returns.times) < 4:
             history, span = returns.history(span), 2.5 * span
             continue
-        if (erratic := erratic + returns.is_erratic()) > MOST_ERRATIC:
+        if loop := returns.loop(noise=30 * rtol + 1e-6):
+            past = returns.history(returns.times[-1])
+            if ReturnMap(flow, lags, past, loop.period, loop.states, returns.section, returns.sizes).attracts():
+                return loop if loop.resolved else _refined(loop, flow, past, rtol)
+        erratic, loops = erratic + returns.is_erratic(), loops + bool(loop)
+        if erratic > MOST_ERRATIC or loops > MOST_LOOPS:
             return None
-        cycle = returns.cycle(noise=30 * rtol + 1e-6)
-        if cycle and before and returns.agree(cycle, before):
-            return (
-                cycle
-                if cycle.resolved
-                else _refined(cycle, simulator, returns.history(returns.times[-1]), values, rtol)
-            )
-        before = cycle or before
-        history = returns.pushed() if cycle else returns.extrapolated() if extrapolate else returns.history(span)
-        span = returns.next_span(TURNS if cycle or extrapolate else 8 * TURNS)
+        history = returns.extrapolated() if extrapolate else returns.history(span)
+        span = returns.next_span(TURNS if extrapolate else 8 * TURNS)
     return None
 
 
-def _refined(cycle: Cycle, simulator: Simulator, past: History, values: Values, rtol: float) -> Cycle:
+def _sink_at(late: Floats, equilibria: Sequence[SteadyState], sizes: Floats, near: float) -> SteadyState | None:
+    """The sink that all of `late` is `near` to, and far nearer than any other equilibrium is."""
+    states = np.array([point.state for point in equilibria], dtype=float)
+    for point, state in zip(equilibria, states):
+        scale = np.where(state, np.abs(state), sizes)
+        others = (np.abs(states - state) / scale).max(axis=1)
+        if point.stable and (np.abs(late.T - state) / scale).max() < (others[others > 0] / 10).min(initial=near):
+            return point
+    return None
+
+
+def _refined(cycle: Cycle, flow: Flow, past: History, rtol: float) -> Cycle:
     """The cycle from one more turn, with many more samples."""
-    run = simulator.simulate(past, np.linspace(0, cycle.period, 10 * SAMPLES), values, rtol)
+    run = flow(past, np.linspace(0, cycle.period, 10 * SAMPLES), rtol)
     resolved = (np.abs(np.diff(run.y)).max(axis=1, initial=0) <= _COARSE * np.ptp(run.y, axis=1)).all()
     return Cycle(cycle.period, run.y, bool(resolved)) if run.complete else cycle
 
@@ -121,12 +148,13 @@ class _Returns:
         self._spline = CubicSpline(run.t, np.log(run.y, out=run.y.copy(), where=self._positive[:, None]).T)
         late = run.y[:, len(run.t) // 2 :]
         swings, sizes = np.ptp(late, axis=1), np.maximum(sizes, np.abs(late).max(axis=1))
-        self._centre, self._scale = late.mean(axis=1), np.maximum(swings, 1e-4 * sizes)
+        self.sizes, self._scale = sizes, np.maximum(swings, 1e-4 * sizes)
         steps = (np.abs(np.diff(late)) / self._scale[:, None]).max(axis=0)
         self._resolved = bool(steps.max() < _COARSE)
         self.times: Floats = run.t[:0]
         if moving := [k for k in np.argsort(-swings / sizes, kind="stable") if swings[k] > 1e-4 * sizes[k]]:
             k, level, sign = min(_sections(late, moving), key=lambda section: _roughness(late, steps, *section))
+            self.section = k
             # Only where the samples cross, since a spline rings beside a jump.
             for i in np.flatnonzero(_crosses(run.y[k], level, sign)):
                 piece = PPoly.construct_fast(self._spline.c[:, i : i + 1, k], run.t[i : i + 2])
@@ -139,7 +167,7 @@ class _Returns:
         misses = [self._distance(-1, -1 - turns) for turns in recent]
         self._turns = next((turns for turns, miss in zip(recent, misses) if miss <= 10 * min(misses) + _CLOSE), 1)
 
-    def cycle(self, noise: float) -> Cycle | None:
+    def loop(self, noise: float) -> Cycle | None:
         """The last loop, if the returns and their times have converged."""
         turns = self._turns
         if len(self.times) < 2 * turns + 1:
@@ -158,11 +186,6 @@ class _Returns:
         reverses = (steps[1:] * steps[:-1]).sum(axis=1).min() < 0
         return bool(reverses and self._distance(-1, -1 - self._turns) > _LONGEST_JUMP / 10)
 
-    def agree(self, a: Cycle, b: Cycle) -> bool:
-        """Whether two loops are one. Quantiles are compared, since a narrow peak may fall between two samples."""
-        gaps = np.subtract(*(np.quantile(loop.states, [0.1, 0.9], axis=1) for loop in (a, b)))
-        return bool(abs(a.period / b.period - 1) < _CLOSE and (abs(gaps) < _CLOSE * self._scale).all())
-
     def next_span(self, turns: int) -> float:
         """The time for so many further loops."""
         return float((turns + 0.3) * (self.times[-1] - self.times[-1 - self._turns]))
@@ -170,11 +193,6 @@ class _Returns:
     def history(self, end: float) -> Callable[[float], Floats]:
         """The solution up to `end`, as the past of a new run."""
         return lambda t: self._decoded(self._spline(max(end + t, 0)))
-
-    def pushed(self) -> History:
-        """The last return, moved towards the centre of the loop."""
-        past = self.history(self.times[-1])
-        return lambda t: past(t) + _PUSH * (self._centre - past(t))
 
     def extrapolated(self) -> History:
         """The last return, moved on to where the returns are heading if they creep."""
@@ -196,4 +214,4 @@ class _Returns:
         return float(np.abs(self._points[i] - self._points[j]).max())
 
     def _decoded(self, coded: Floats) -> Floats:
-        return np.exp(coded, out=np.array(coded), where=self._positive)
+        return np.exp(np.minimum(coded, 700), out=np.array(coded), where=self._positive)

@@ -13,11 +13,14 @@ from derive.numerics.portable.integration import History, Trajectory, integrate
 
 
 class Simulator:
-    """A model's equations, compiled once for any number of runs. It is not a result and cannot be pickled."""
+    """A model's equations, compiled once for any number of runs. It is not a result and cannot be pickled.
 
-    def __init__(self, model: Model) -> None:
+    With `backwards`, time runs the other way, which has a meaning only without a delay.
+    """
+
+    def __init__(self, model: Model, backwards: bool = False) -> None:
         self.model = model
-        self._rhs = compile_floats(model.arguments + model.parameters, model.rhs)
+        self._rhs = compile_floats(model.arguments + model.parameters, [-f if backwards else f for f in model.rhs])
         self._delays = compile_floats(model.parameters, model.delays)
 
     def simulate(

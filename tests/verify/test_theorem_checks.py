@@ -133,7 +133,7 @@ def test_the_results_file_holds_every_theorem():
 
 def test_a_limit_cycle_is_found_by_simulation():
     found = trial(Specimen(Bench(survey(PREY)[0]), {K: 6}), c.NoCycle())
-    assert found.holds is False and "goes on oscillating" in found.detail
+    assert found.holds is False and "a cycle of period" in found.detail
 
 
 @pytest.mark.parametrize(

@@ -16,10 +16,11 @@ from derive.model.model import Model
 from derive.numerics.portable.arrays import stack
 from derive.numerics.portable.integration import History, Trajectory, integrate
 from derive.numerics.portable.search import Floats
+from derive.numerics.return_map import ROUNDS, TURNS, Cycle, settle
+from derive.numerics.simulation import Simulator
 
 _RTOL = 1e-5  # of the runs: far below the width of a line
 _MOST_CALLS = 40_000  # of the right-hand side, in one run
-_MOST_PERIODS = 80  # a run that is this long is not tried again
 _MOST_TURNS = 20  # of an orbit that is drawn
 
 
@@ -104,25 +105,16 @@ class Setting:
         return duration
 
     def lasting_range(self, start: History, period: float, duration: float, attempts: int = 1) -> Floats | None:
-        """The least and greatest value of each state in a lasting oscillation; None if the run shows none.
+        """The least and greatest value of each state on the attracting cycle that is found from `start`, if any.
 
-        `period` is a guess. A run that is still changing is tried again, four times as long.
+        `period` is a guess, and the search takes about `attempts` times `duration`.
         """
-        for attempt in range(attempts):
-            periods = 4**attempt * duration / period
-            run = self.run(start, periods * period, int(np.clip(50 * periods, 600, 20_000)))
-            if not run.complete:
-                break
-            *_, earlier, later = ([part.min(axis=1), part.max(axis=1)] for part in np.array_split(run.y, 4, axis=1))
-            sizes = np.ptp(later, axis=0)
-            moving = sizes > 1e-3 * np.abs(run.y).max(axis=1)
-            if not moving.any():
-                break
-            if (np.abs(np.subtract(later, earlier)) <= 0.04 * sizes)[:, moving].all():
-                return np.array(later)
-            if periods > _MOST_PERIODS:
-                break
-        return None
+        rounds = int(np.clip(attempts * duration / period / TURNS, ROUNDS // 3, ROUNDS // 2))
+        end = settle(Simulator(self.model), self.values, start, period, self.equilibria, rounds=rounds)
+        if not isinstance(end, Cycle):
+            return None
+        ends = np.array([end.states.min(axis=1), end.states.max(axis=1)])
+        return ends if (np.abs(np.clip(ends, self.floors, self.ceilings) - ends) <= 1e-6 * ends.max()).all() else None
 
 
 def first_turns(run: Trajectory, turns: int) -> Trajectory:

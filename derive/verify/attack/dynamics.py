@@ -1,52 +1,46 @@
-"""Trials of conclusions about all solutions, by the list of equilibria and by simulation."""
+"""Trials of conclusions about all solutions, by the list of equilibria and by simulation.
 
-from collections.abc import Callable, Iterable
+A simulation only says where to look. What refutes is an equilibrium, a periodic orbit that has passed the test of its
+multipliers, or a point of the boundary at which the equations point outwards.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
-import sympy as sp
 
 from derive.analysis.theorems.anchors import closure
 from derive.analysis.theorems.conclusions import Attracts, Bounded, Invariant, Persistent
 from derive.analysis.theorems.conditions import less
+from derive.numerics.portable.search import Floats
 from derive.numerics.records import SteadyState
+from derive.numerics.return_map import Cycle, settle
+from derive.numerics.simulation import Simulator
+from derive.verify.attack.exits import exit_through
 from derive.verify.attack.points import growth_sign, state_of
-from derive.verify.attack.specimen import ASTRAY, CLEAR, Bench, Orbit, Specimen, Trial, shown
+from derive.verify.attack.specimen import CLEAR, Bench, Orbit, Specimen, Trial, shown
 
 ORBITS = 2
+ROUNDS = 10  # of a search for a cycle
 VISIBLE = 1e-2  # the relative size of an excess or an oscillation that counts
-LONGER = 20  # times the first run, before a fault is believed
-LASTING = 0.95  # of an excess or a swing, that must be left
+FADING = 0.5  # a swing that shrinks to this share within a third of a run is not followed
 
 
 def invariant(specimen: Specimen, claim: Invariant) -> Trial:
-    """Walk to the walls by bisection, and follow the orbit from where the flow points outwards the most."""
+    """The equations may point outwards nowhere on the boundary."""
+    conditions = [*specimen.edges, *claim.conditions]
     states = specimen.scattered(300, decades=3)
-    others = [wall for wall in specimen.edges if wall not in claim.conditions]
-    inside = states[:, specimen.depth([*others, *claim.conditions], states) > CLEAR]
+    inside = states[:, specimen.depth(conditions, states) > CLEAR]
     if not inside.size:
         return Trial(None, "no state in the region was found")
-    count, width = inside.shape
-    pushed = np.arange(width) % count == np.arange(count)[:, None]  # one state each, across zero or far up
-    outside = inside * np.where(pushed, np.resize(np.repeat([-1, 1e3], count), width), 1)
-    for _ in range(36):
-        middle = (inside + outside) / 2
-        is_in = specimen.depth([*others, *claim.conditions], middle) > 0
-        inside, outside = np.where(is_in, middle, inside), np.where(is_in, outside, middle)
-    field = np.nan_to_num(specimen.field(inside))
-    steps = 1e-3 * abs(inside).max(axis=0) / (abs(field).max(axis=0) + 1e-300)
-    ahead = inside + steps * field
-    worst = np.where(specimen.depth(others, ahead) >= 0, specimen.depth(claim.conditions, ahead), 2).argmin()
-    runs = [(start, specimen.horizon[0]) for start in specimen.starts]
-    for start, duration in [*runs, (inside[:, worst], min(100 * steps[worst], specimen.horizon[0]))]:
-        orbit = specimen.orbit(start, duration, others)
-        if (specimen.depth(claim.conditions, orbit.y) < -ASTRAY).any():
-            return Trial(False, f"the solution from {shown(start)} leaves", orbit.start, True)
+    for wall in claim.conditions:
+        if state := exit_through(specimen, wall, conditions, inside):
+            return Trial(False, f"the equations point out of the region at {shown(state)}", state, True)
     return Trial(True)
 
 
 def bounded(specimen: Specimen, claim: Bounded) -> Trial:
-    """No equilibrium may pass a limit, and no orbit may stay beyond one or go on growing."""
+    """No equilibrium may pass a limit, nor may a cycle. An orbit that goes on growing leaves the trial open."""
     model = specimen.model
     tops = [specimen.exactly(top) for _, top in claim.limits]
     if any(top.imag for top in tops):
@@ -58,29 +52,37 @@ def bounded(specimen: Specimen, claim: Bounded) -> Trial:
             if np.any(cloud.sized(model.steady(total))[0] > top + CLEAR * (1 + abs(top))):
                 return _refuted_by(point, "lies beyond the bound")
 
-    def highest(total: sp.Expr, orbit: Orbit) -> float:
+    def is_beyond(times: Floats, states: Floats, period: float | None = None) -> bool:
         lagged = {
             item.symbol: np.interp(
-                orbit.t - float(specimen.exactly(item.delay)), orbit.t, orbit.y[model.states.index(item.state)], np.nan
+                times - float(specimen.exactly(item.delay)),
+                times,
+                states[model.states.index(item.state)],
+                period=period,
             )
             for item in model.delayed
         }
-        return np.nan_to_num(specimen.cloud(orbit.y, lagged).sized(total)[0], nan=-np.inf).max()
-
-    def fault(earlier: Orbit, later: Orbit) -> str:
+        cloud = specimen.cloud(states, lagged)
         for total, top in limits:
-            before, after = (highest(total, orbit) - top for orbit in (earlier, later))
-            if after > max(VISIBLE * (abs(top) or abs(specimen.scattered(200)).max()), LASTING * before):
-                return "stays beyond the bound"
-        return ""
+            value, size = cloud.sized(total)
+            scale = np.maximum(abs(value if size is None else size), abs(top) or abs(states).max())
+            if np.any(value - top > VISIBLE * scale):
+                return True
+        return False
+
+    def passes(cycle: Cycle) -> bool:
+        return is_beyond(np.linspace(0, cycle.period, cycle.states.shape[1]), cycle.states, cycle.period)
 
     within = [less(model.steady(total), top) for total, top in claim.limits]
     orbits = list(specimen.orbits(1 if model.delays else ORBITS, within))
-    for orbit in orbits if claim.complete and not claim.limits else ():
+    suspects = [o for o in orbits if not o.left and is_beyond(o.third(2).t, o.third(2).y)]
+    if found := _cycle_among(specimen, _ahead(specimen, suspects), "passes the bound", passes):
+        return found
+    for orbit in orbits if claim.complete else ():
         sizes = abs(orbit.y).max(axis=0)
         if sizes[-1] > 1e12 * abs(specimen.scattered(200)).max() and sizes[-1] == sizes.max():
-            return Trial(False, f"the solution from {shown(orbit.start)} grows without limit", orbit.start)
-    return _over(specimen, orbits, fault)
+            return Trial(None, f"the solution from {shown(orbit.start)} was still growing when the run ended")
+    return _unrefuted(orbits)
 
 
 def persistent(specimen: Specimen, claim: Persistent) -> Trial:
@@ -98,17 +100,16 @@ def persistent(specimen: Specimen, claim: Persistent) -> Trial:
 
 
 def no_cycle(specimen: Specimen) -> Trial:
-    """No orbit may go on oscillating."""
-    duration, is_enough = specimen.horizon
-    turning = [complex(z) for point in specimen.equilibria for z in point.eigenvalues if z.imag]
-    is_weak = any(abs(z.real) * duration < 1 for z in turning)
-    if not is_enough and (is_weak or any(point.stable for point in specimen.equilibria)):
-        return Trial(None, "a spiral would be too slow to tell from a cycle")
-    return _over(specimen, specimen.orbits(ORBITS), _oscillation)
+    """No periodic orbit may be found: an attracting one, or in the plane a repelling one."""
+    orbits = list(specimen.orbits(ORBITS))
+    for cycles, kind in ((_ahead(specimen, orbits), "attracts"), (_behind(specimen), "repels")):
+        if found := _cycle_among(specimen, cycles, f"lies in the region, and {kind} its neighbours"):
+            return found
+    return _unrefuted(orbits)
 
 
 def attracts(specimen: Specimen, claim: Attracts) -> Trial:
-    """The point must be stable, the only equilibrium of its kind, and the end of every orbit that settles."""
+    """The point must be stable, the only equilibrium of its kind, and there may be no cycle."""
     state = state_of(specimen, claim.point)
     if not specimen.is_at_rest(state):
         return Trial(False, f"the point {shown(state)} is not an equilibrium")
@@ -118,36 +119,52 @@ def attracts(specimen: Specimen, claim: Attracts) -> Trial:
         is_other = not np.allclose(np.array(point.state, dtype=float), state, rtol=1e-6, atol=0)
         if is_other and set(claim.positive) <= set(point.support):
             return _refuted_by(point, "is a second one")
-    return found if (found := no_cycle(specimen)).holds is not None else Trial(True)
+    return no_cycle(specimen)
 
 
 def _refuted_by(point: SteadyState, fault: str) -> Trial:
     return Trial(False, f"the equilibrium {shown(point.state)} {fault}", tuple(map(float, point.state)))
 
 
-def _over(specimen: Specimen, orbits: Iterable[Orbit], fault: Callable[[Orbit, Orbit], str]) -> Trial:
-    """The first fault among the orbits that keep to the region.
-
-    `fault` compares an earlier and a later stretch. It must find the same between the end and a far later stretch.
-    """
-    found = Trial(True)
+def _unrefuted(orbits: Iterable[Orbit]) -> Trial:
+    """The trial that found no fault, with a note if an orbit left the region."""
     for orbit in orbits:
         if orbit.left:
-            detail = f"the solution from {shown(orbit.start)} leaves"
-            found = replace(found, detail=detail, start=orbit.start, left=True)
-        elif fault(orbit.third(1), orbit.third(2)):
-            late = specimen.sequel(orbit, LONGER)
-            if not late.left and (text := fault(orbit.third(2), late.third(2))):
-                return Trial(False, f"the solution from {shown(orbit.start)} {text}", orbit.start, found.left)
-    return found
+            return Trial(True, f"the solution from {shown(orbit.start)} leaves", orbit.start, True)
+    return Trial(True)
 
 
-def _oscillation(earlier: Orbit, later: Orbit) -> str:
-    """A swing that has neither shrunk nor grown."""
-    for before, after in zip(earlier.y, later.y):
-        crossings = np.count_nonzero(np.diff(after > (after.max() + after.min()) / 2))
-        swing = np.ptp(after)
-        is_steady = LASTING * np.ptp(before) < swing < np.ptp(before) / LASTING
-        if crossings >= 4 and is_steady and swing > VISIBLE * max(abs(later.y).max() * CLEAR, abs(after).max()):
-            return "goes on oscillating"
-    return ""
+def _cycle_among(
+    specimen: Specimen, ends: Iterable[object], fault: str, has_fault: Callable[[Cycle], bool] = lambda cycle: True
+) -> Trial | None:
+    """A refutation by the first of `ends` that is a cycle in the region, and has the fault."""
+    for end in ends:
+        if isinstance(end, Cycle) and (specimen.depth(specimen.edges, end.states) >= 0).all() and has_fault(end):
+            state = tuple(end.states[:, 0].tolist())
+            return Trial(False, f"a cycle of period {end.period:.3g} through {shown(state)} {fault}", state)
+    return None
+
+
+def _ahead(specimen: Specimen, orbits: Iterable[Orbit]) -> Iterator[object]:
+    """Where those of `orbits` settle that still oscillate at their end."""
+    for orbit in (orbit for orbit in orbits if not orbit.left):
+        earlier, later = orbit.third(1), orbit.third(2)
+        for before, after in zip(earlier.y, later.y):
+            crossings = np.count_nonzero(np.diff(after > (after.max() + after.min()) / 2))
+            if crossings >= 2 and np.ptp(after) > max(FADING * np.ptp(before), VISIBLE * abs(after).max()):
+                period, end = 2 * np.ptp(later.t) / crossings, later.y[:, -1]
+                yield settle(specimen.bench.simulator, specimen.floats, end, period, specimen.equilibria, rounds=ROUNDS)
+                break
+
+
+def _behind(specimen: Specimen) -> Iterator[object]:
+    """In the plane, where the solutions come from that spiral into each stable focus."""
+    model = specimen.model
+    if model.delays or len(model.states) != 2:
+        return
+    sources = [replace(point, unstable=0) for point in specimen.equilibria if point.unstable == 2]
+    for point in specimen.equilibria:
+        if point.stable and point.type == "focus":
+            state, period = np.array(point.state, dtype=float), 2 * np.pi / abs(float(point.eigenvalues[0].imag))
+            start = state + 0.05 * np.where(state, state, abs(specimen.scattered(200)).mean(axis=1))
+            yield settle(Simulator(model, backwards=True), specimen.floats, start, period, sources, rounds=ROUNDS)

@@ -17,7 +17,7 @@ from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Text
 
 CYCLE = "the return map converges to an attracting cycle"
-NO_RIVAL = "no other attractor was found from a distant start"
+NO_RIVAL = "no other attractor was found from distant starts"
 
 
 @dataclass(frozen=True)
@@ -75,17 +75,25 @@ class Attractors:
         if self.only and unsettled:
             return Observation(None, described(model, unsettled))
         facts = described(model, sinks) or ("no equilibrium is stable",)
-        if self.cycle:
-            if snapshot.cycle is None:
-                return Observation(None, (*facts, ", but the return map found no attracting cycle"))
-            return Observation(True, (*facts, f", and {CYCLE}"))
-        if not self.only:
-            return Observation(True, facts)
-        for end in snapshot.distant_ends:
-            if isinstance(end, Cycle):
+        cycle = snapshot.cycle if self.cycle else None
+        if self.cycle and cycle is None:
+            return Observation(None, (*facts, ", but the return map found no attracting cycle"))
+        facts += (f", and {CYCLE}",) * self.cycle
+        return self._alone(snapshot, cycle, facts) if self.only else Observation(True, facts)
+
+    def _alone(self, snapshot: Snapshot, cycle: Cycle | None, facts: Text) -> Observation:
+        """Whether nothing else attracts. Every solution that is tried must be seen to settle, and one at least."""
+        settled = []
+        for end in snapshot.distant_ends(cycle):
+            if isinstance(end, Cycle) and cycle is None:
                 return Observation(False, (*facts, f", but {CYCLE} as well"))
-            if not isinstance(end, SteadyState):
-                return Observation(None, (*facts, ", but a solution from a distant start was not seen to settle"))
+            if isinstance(end, Cycle) and cycle and not cycle.follows(end.states[:, ::100]):
+                return Observation(None, (*facts, ", but a distant start leads to what may be a second cycle"))
+            settled.append(isinstance(end, Cycle | SteadyState))
+            if not settled[-1]:
+                break
+        if not (settled and all(settled)):
+            return Observation(None, (*facts, ", but a solution from a distant start was not seen to settle"))
         return Observation(True, (*facts, f", and {NO_RIVAL}"))
 
     def _difference(self, snapshot: Snapshot, unsettled: list[SteadyState]) -> Observation:

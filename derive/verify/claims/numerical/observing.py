@@ -13,7 +13,8 @@ from derive.verify.claims.numerical.attractors import Attractors
 from derive.verify.claims.numerical.printed import Range
 from derive.verify.claims.numerical.properties import Census, Portrait
 from derive.verify.claims.numerical.snapshot import Snapshot, refutation
-from derive.verify.claims.numerical.survey import Survey, census_in, sinks_in, survey
+from derive.verify.claims.numerical.survey import Survey, between, census_in, sinks_in, survey
+from derive.verify.claims.numerical.turning_points import double_eigenvalues, folds
 from derive.verify.claims.numerical.wording import besides, listed, paragraph, place, sentence, setting, shown, within
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Text
@@ -73,6 +74,7 @@ def _over_range(claimed: Property, values: Range, scene: Scene) -> Finding:
     stated = sentence(*range_wording(values, scene), *claimed.wording(scene))
     hints = [hint[parameter] for hint in scene.setting.hints if parameter in hint and hint[parameter] in values.core]
     samples = hints + [value for piece in found.pieces(values.core) for value in _samples(claimed, scene, found, piece)]
+    samples += [end for end in scene.model.domain[parameter].args[:2] if end in span and end not in samples]
     finding = _sampled(claimed, scene, found, samples, stated, span)
     slivers = [
         (setting(parameter, piece.start),)
@@ -107,7 +109,14 @@ def _over_tail(claimed: Property, tail: Tail, scene: Scene) -> Finding:
 
 
 def _samples(claimed: Property, scene: Scene, found: Survey, piece: Regime) -> list[sp.Rational]:
-    """The values in `piece` at which to test, with one near each end at which the statement is in doubt."""
+    """The values in `piece` at which to test: spread over it, near its doubtful ends, and between turning points."""
+    cuts = [] if found.scan.certified or found.of_delay else folds(scene, found.scan)
+    if not (isinstance(claimed, Attractors) or claimed.is_settled_by_scan):
+        cuts = sorted({*cuts, *double_eigenvalues(scene, found.scan, claimed.support)})
+    return list(dict.fromkeys([*_spread_over(claimed, scene, found, piece), *between(piece, cuts)]))
+
+
+def _spread_over(claimed: Property, scene: Scene, found: Survey, piece: Regime) -> list[sp.Rational]:
     ends, runs = (piece.start, piece.end), 1 if scene.model.delays else RUNS
     if not isinstance(claimed, Attractors):
         if claimed.is_settled_by_scan:

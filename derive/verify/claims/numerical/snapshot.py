@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 import sympy as sp
@@ -17,9 +16,12 @@ from derive.numerics.return_map import Cycle, Fate, settle
 from derive.numerics.system import Point
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.linear import bench_of
+from derive.verify.claims.numerical.starts import distant_starts, singular_starts
 from derive.verify.claims.numerical.wording import Labelled, Support
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Evidence, Finding, Text, Witness
+
+DELAYED_STARTS = 2  # in a search for other attractors, since a run with a delay is slow
 
 
 def varying(scene: Scene, parameter: sp.Symbol) -> Scene:
@@ -65,33 +67,34 @@ class Snapshot:
         """The stable equilibria that the claim counts."""
         return [point for point in self.on(None) if point.stable]
 
-    @property
+    @cached_property
     def cycle(self) -> Cycle | None:
         """An attracting cycle, if the solution from one of a few starts finds one."""
-        ends = (self._end(start) for start in [*self._beside_sources(), *self._far_starts(2)])
+        ends = (self._end(start) for start in [*self._beside_sources(), *self._distant[:2]])
         return next((end for end in ends if isinstance(end, Cycle)), None)
 
-    @property
-    def distant_ends(self) -> list[Fate]:
-        """Where a solution from far off settles, as a list of one. It is empty if all that are tried break `assume`."""
-        for end in map(self._end, self._far_starts(3)):
-            if not isinstance(end, Trajectory) or all(map(self._is_assumed, end.y.T[:: -1 - len(end.t) // 50])):
-                return [end]
-        return []
+    def distant_ends(self, known: Cycle | None = None) -> Iterator[Fate]:
+        """Where solutions settle from all over the domain, and from beside its singular points.
 
-    def _end(self, start: list[float]) -> Fate:
-        key = ("end", *start, *self.values.values())
-        end = self.scene.context.once(key, lambda: self.fate(start, extrapolate=True))
-        return (
-            None
-            if isinstance(end, Cycle) and not all(map(self._is_inside, end.states.T[:: end.states.shape[1] // 30]))
-            else end
-        )
+        One that ends early outside the model's `assume` is left out. One that nears the `known` cycle ends there.
+        """
+        starts = self._distant[: DELAYED_STARTS if self.model.delays else None]
+        for start in [*starts, *filter(self._is_inside, singular_starts(self.model, self._sizes, self._is_singular))]:
+            end = self._end(start, known)
+            path = end.y.T[:: -1 - len(end.t) // 50] if isinstance(end, Trajectory) else ()
+            if all(self.bench.system.at(self.values, list(state)).admissible for state in path):
+                yield end
 
-    def fate(self, start: Sequence[float], extrapolate: bool = False) -> Fate:
+    def _end(self, start: list[float], known: Cycle | None = None) -> Fate:
+        key = ("end", known is None, *start, *self.values.values())
+        end = self.scene.context.once(key, lambda: self.fate(start, True, known))
+        if not isinstance(end, Cycle) or end is known:
+            return end
+        return end if all(map(self._is_inside, end.states.T[:: end.states.shape[1] // 30])) else None
+
+    def fate(self, start: Sequence[float], extrapolate: bool = False, known: Cycle | None = None) -> Fate:
         """Where the solution from `start` settles, if it is seen to."""
-        sinks = [point for point in self.found.points if point.stable]
-        return settle(self.bench.simulator, self.values, start, self._period, sinks, extrapolate)
+        return settle(self.bench.simulator, self.values, start, self._period, self.found.points, extrapolate, known)
 
     @cached_property
     def _period(self) -> float:
@@ -112,19 +115,18 @@ class Snapshot:
             state = np.array(point.state, dtype=float)
             yield np.where(state, 0.85 * state, 0.05 * self._sizes).tolist()
 
-    def _far_starts(self, count: int) -> list[list[float]]:
-        """A population is far from an equilibrium when it is rare, and a state of either sign when it is large."""
-        size, signed = len(self._sizes), np.array([bool(self.model.domain[x].start < 0) for x in self.model.states])
-        shares = [np.resize(pattern, size) for pattern in ([0.11, 0.07], [2.3, 0.6], [0.7, 0.9])]
-        shares.insert(0, np.where(signed, 1 / shares[0], shares[0]))
-        starts = dict.fromkeys(tuple((share * self._sizes).tolist()) for share in shares)
-        return list(islice(filter(self._is_inside, map(list, starts)), count))
+    @cached_property
+    def _distant(self) -> list[list[float]]:
+        return list(filter(self._is_inside, distant_starts(self.model, self._sizes)))
+
+    def _is_singular(self, state: Sequence[float]) -> bool:
+        """Whether the equations or their derivatives have no value at `state`."""
+        rates, jacobians, *_ = self.bench.system.floats(state, [float(self.values[p]) for p in self.model.parameters])
+        return not (np.isfinite(rates).all() and np.isfinite(jacobians).all())
 
     def _is_inside(self, state: Sequence[float]) -> bool:
-        return self.bench.system.at(self.values, list(state)).in_domain and self._is_assumed(state)
-
-    def _is_assumed(self, state: Sequence[float]) -> bool:
-        return counts(self.scene, self.bench.system.at(self.values, list(state)))
+        point = self.bench.system.at(self.values, list(state))
+        return point.in_domain and counts(self.scene, point)
 
 
 def refutation(

@@ -91,6 +91,13 @@ class Survey:
         return values
 
 
+def between(piece: Regime, cuts: Iterable[Number]) -> list[sp.Rational]:
+    """Two values in each part into which `cuts` divide `piece`; none if they leave it whole."""
+    inner = [z for z in cuts if piece.start + 1e-6 * abs(z) < z < piece.end - 1e-6 * abs(z)]
+    parts = pairwise([piece.start, *inner, piece.end]) if inner else ()
+    return [value for start, end in parts for value in spread(start, end, 2)]
+
+
 def survey(scene: Scene, parameter: sp.Symbol, marks: Iterable[sp.Expr] = ()) -> Survey:
     """The survey of `parameter`, with the others as in the scene. A window holds all of `marks`."""
     domain, bench = scene.model.domain[parameter], bench_of(scene)

@@ -14,6 +14,7 @@ from derive.verify.claims.numerical.printed import Printed, covers, number
 from derive.verify.claims.numerical.properties import inventory, leading_roots
 from derive.verify.claims.numerical.snapshot import Snapshot, counts, refutation
 from derive.verify.claims.numerical.survey import Survey, census_in, members, stretches, survey
+from derive.verify.claims.numerical.turning_points import folds
 from derive.verify.claims.numerical.wording import besides, name, paragraph, sentence, setting
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Text
@@ -53,6 +54,10 @@ def judge(claimed: Threshold, scene: Scene) -> Iterator[Finding]:
     correct = found.finds([_described(scene, point) for point in alike] or [("no such bifurcation",)])
     correct = correct if claimed.kind and not claimed.becomes else table
     is_hidden = any(not point.decided for regime in found.regimes for point in members(scene, regime, support))
+    if value and not (found.complete or found.of_delay):  # a fold on a branch that continuation did not reach
+        met = [point.value for point in found.scan.points]
+        missed = [z for z in folds(scene, found.scan) if all(abs(z - known) > 1e-5 * abs(z) for known in met)]
+        is_hidden |= any(covers(value.neighbourhood, z) for z in missed)
     if (
         None in answers
         or is_hidden
@@ -115,12 +120,16 @@ def _criticality(point: Bifurcation) -> str:
 
 
 def _is_uneventful(scene: Scene, claimed: Threshold, value: Printed) -> bool:
-    """Whether the equilibria are alike at both ends of the printed value's neighbourhood, found afresh."""
+    """Whether the equilibria are alike at the printed value and at both ends of its neighbourhood, found afresh."""
     domain = scene.model.domain[claimed.parameter]
     unit = value.unit or abs(value.value) / 10**6
     ends = [next((v for k in (1, 2, 4) if (v := value.value + side * unit / k) in domain), None) for side in (-1, 1)]
-    sides = [Snapshot(scene, {claimed.parameter: end}).found.signature(scene.model) for end in ends if end is not None]
-    return len(sides) == 2 and sides[0] == sides[1]
+    if None in ends:
+        return False
+    first, *others = (
+        Snapshot(scene, {claimed.parameter: v}).found.signature(scene.model) for v in (*ends, sum(ends) / 2)
+    )
+    return all(first == other for other in others)
 
 
 def _title(criticality: str, kind: str) -> str:

@@ -13,7 +13,8 @@ from derive.verify.claims.display import displayed
 from derive.verify.claims.numerical.observing import range_wording
 from derive.verify.claims.numerical.printed import Range
 from derive.verify.claims.numerical.snapshot import Snapshot, refutation, varying
-from derive.verify.claims.numerical.survey import survey
+from derive.verify.claims.numerical.survey import between, survey
+from derive.verify.claims.numerical.turning_points import extrema
 from derive.verify.claims.numerical.values import evaluate, site_of
 from derive.verify.claims.numerical.wording import DIGITS, paragraph, sentence, setting, shown
 from derive.verify.claims.scene import Scene
@@ -34,13 +35,14 @@ class Trend:
 
 
 def judge(claimed: Trend, scene: Scene) -> Iterator[Finding]:
-    """One finding, from samples in each regime of the range."""
+    """One finding, from samples in each regime of the range, and on both sides of each extremum that is found."""
     parameter, core, of_cycle = claimed.over.parameter, claimed.over.core, claimed.expr is None
     scene = varying(scene, parameter)
     found, samples = survey(scene, parameter, claimed.over.span.args[:2]), []
+    turns = [] if claimed.expr is None else extrema(scene, found.scan, scene.resolve(claimed.expr))
     for piece in found.pieces(core):
         ends = () if of_cycle else (piece.start, piece.end)
-        samples += sorted(found.probes(piece, CYCLE_SAMPLES if of_cycle else SAMPLES, ends))
+        samples += sorted({*found.probes(piece, CYCLE_SAMPLES if of_cycle else SAMPLES, ends), *between(piece, turns)})
     snapshots = [Snapshot(scene, {parameter: value}) for value in samples]
     rows = [_swings(s, parameter) if claimed.expr is None else _quantity(s, claimed.expr, parameter) for s in snapshots]
     subject = ("the amplitude of the cycle",) if claimed.expr is None else (displayed(scene, claimed.expr),)

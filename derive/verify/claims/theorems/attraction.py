@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
@@ -15,7 +14,6 @@ from derive.analysis.theorems.conclusions import Attracts, NoCycle, Persistent
 from derive.analysis.theorems.conditions import margin, renamed, signed
 from derive.analysis.theorems.proofs import prove_globally_stable, prove_no_cycle, prove_persistent
 from derive.analysis.theorems.theorem import Theorem
-from derive.verify.attack import Specimen
 from derive.verify.claims import linear
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.scene import Scene
@@ -33,12 +31,10 @@ from derive.verify.claims.verdict import Finding
 Admits = Callable[[Point], bool]
 
 UNINVADED = "a search for an equilibrium on the boundary that cannot be invaded"
-TURNS = 12  # periods of the linearisation in which an orbit must come round
-OUTWARDS = 1e-3  # the relative gain in one turn that counts
 
 
 def judge_no_cycle(statement: Statement, hypotheses: Hypotheses) -> Finding:
-    """Proved by the Bendixson-Dulac test, and refuted by a lasting oscillation, which in the plane is a cycle."""
+    """Proved by the Bendixson-Dulac test, and refuted by a cycle that attracts or repels."""
     model = hypotheses.scene.model
     result = proved(prove_no_cycle(model, premises(hypotheses.scene)), statement, "the Bendixson-Dulac test")
     if result.outcome == "confirmed" or len(model.states) != 2 or model.delays:
@@ -106,15 +102,15 @@ def judge_attraction(statement: Statement, hypotheses: Hypotheses) -> Finding:
     admits = partial(_admits, statement, scene, everywhere, ultimately)
 
     found = _unstable(statement, searched, admits)
-    if found := found or _encircled(searched, admits, len(scene.setting.hints)):
+    conclusion = Attracts(tuple(stars(model, support).values()), support)
+    if found := found or attacked(searched, conclusion, admits, len(scene.setting.hints)):
         return _with_caveat(found, ultimately)
     candidate = None if statement.lyapunov is None else moving.resolve(statement.lyapunov)
     proof = prove_globally_stable(model, [*premises(scene), *everywhere], support, candidate)
     result = proved(proof, statement, "a Lyapunov function or the geometry of the plane", everywhere)
     if result.outcome == "confirmed":
         return result
-    conclusion = Attracts(tuple(stars(model, support).values()), support)
-    found = _encircled(searched, admits, SAMPLES) or attacked(searched, conclusion, admits)
+    found = attacked(searched, conclusion, admits)
     return _with_caveat(found, ultimately) if found else replace(result, tried=(*result.tried, SIMULATION))
 
 
@@ -132,45 +128,6 @@ def _unstable(statement: Statement, hypotheses: Hypotheses, admits: Admits) -> F
         if admits(point):
             return replace(found, correct=known_form(scene, Attracts))
     return None
-
-
-def _encircled(hypotheses: Hypotheses, admits: Admits, count: int) -> Finding | None:
-    """In the plane, an orbit that comes round farther out can never reach the equilibrium inside it.
-
-    Nor can the cycle or the second equilibrium that it comes from, which lies within the loop and so stays there.
-    """
-    scene, model = hypotheses.scene, hypotheses.scene.model
-    if model.delays or len(model.states) != 2 or scene.setting.support != model.states:
-        return None
-    for point in hypotheses.points(count):
-        sample = specimen(scene, point)
-        centre = np.array([sample.floats[model.starred(x)] for x in model.states])
-        for gain in (1.5, 2.0, 1.1, 4.0):
-            start = centre * (1, gain)
-            if (height := _next_pass(sample, centre, start)) > start[1] * (1 + OUTWARDS) > centre[1] and admits(point):
-                reason = (
-                    f"In a simulation at the point below, the solution from ({start[0]:.4g}, {start[1]:.4g}) turns "
-                    f"round the equilibrium and passes above its start, at {height:.4g}. It cannot cross itself, so "
-                    "it never approaches the equilibrium."
-                )
-                return Finding("refuted", "computation", reason=(reason,), witness=hypotheses.witness(point))
-    return None
-
-
-def _next_pass(sample: Specimen, centre: np.ndarray, start: np.ndarray) -> float:
-    """The height at which the orbit is next straight above `centre`, if all orbits cross that ray the same way."""
-    turning = abs(np.linalg.eigvals(sample.jacobian(centre)).imag).max()
-    if not turning or sample.depth(sample.edges, start[:, None])[0] <= 0:
-        return -np.inf
-    orbit = sample.orbit(start, TURNS * 2 * np.pi / turning, sample.region)
-    offset = (orbit.y[0] - centre[0]) * np.sign(sample.field(start[:, None])[0, 0])
-    passes = np.flatnonzero((offset[1:-1] < 0) & (offset[2:] >= 0)) + 1
-    if orbit.left or not passes.size:
-        return -np.inf
-    close = sample.orbit(orbit.y[:, passes[0]], orbit.t[1], sample.region).y
-    height = close[1, abs(close[0] - centre[0]).argmin()]
-    rates = sample.field(np.linspace(start, (centre[0], height), 50).T)[0]
-    return height if (rates * rates[0] > 0).all() else -np.inf
 
 
 def _admits(

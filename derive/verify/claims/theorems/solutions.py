@@ -66,14 +66,19 @@ def proved(found: theorem.Finding, statement: Statement, method: str, harmless: 
 
 
 def attacked(
-    hypotheses: Hypotheses, conclusion: Conclusion, admits: Callable[[Point], bool] = lambda point: True
+    hypotheses: Hypotheses,
+    conclusion: Conclusion,
+    admits: Callable[[Point], bool] = lambda point: True,
+    count: int = SAMPLES,
 ) -> Finding | None:
-    """A refutation by the equilibria or by a simulation, at the first sample point that has one and that `admits`."""
+    """A refutation by an equilibrium or a cycle, at the first of `count` sample points that has one and `admits`."""
     scene = hypotheses.scene
-    for point in hypotheses.points(SAMPLES):
+    for point in hypotheses.points(count):
         found = trial(specimen(scene, point), conclusion)
         if found.holds is False and admits(point):
             reason = f"In a computation at the point below, {found.detail}."
+            if found.start and (scene.setting.moving or not scene.point):  # the states are a start: show the one named
+                point = point | {x: sp.Float(value, 4) for x, value in zip(scene.model.states, found.start)}
             correct = known_form(scene, type(conclusion))
             return Finding(
                 "refuted", "computation", reason=(reason,), witness=hypotheses.witness(point), correct=correct
