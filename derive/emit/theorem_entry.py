@@ -46,6 +46,7 @@ def _theorem(theorem: Theorem) -> dict[str, Any]:
         "proof",
         theorem.example,
         setting=theorem.setting,
+        generic=theorem.generic,
         definitions={step.symbol: step.value for step in theorem.definitions},
         provisos=list(map(_proviso, theorem.provisos)),
         weights=theorem.weights,
