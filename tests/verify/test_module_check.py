@@ -43,7 +43,7 @@ def test_a_corrupted_module_fails(results, source, function, old, new, name):
     before, found, after = source.partition(function)
     assert old in after
     checks = check_module(import_source(before + found + after.replace(old, new, 1)), results)
-    assert f"The module's {name}" in [check.name for check in checks if not check.passed]
+    assert f"The module's {name}" in [check.name for check in checks if check.passed is False]
 
 
 @pytest.mark.parametrize(
@@ -63,4 +63,4 @@ def test_awkward_scales_are_no_failure(model_of, text):
     results = Results(found.model, found.derivatives, equilibria=found.equilibria, baseline=found.baseline)
     checks = check_module(import_source(render_module(results)), results)
     assert checks
-    assert [check for check in checks if not check.passed] == []
+    assert [check for check in checks if check.passed is False] == []

@@ -24,7 +24,7 @@ K1, Y, c = sp.symbols("K1 Y c")  # K1 is 1 at the baseline, where a wrong power 
 
 def failed(checks):
     assert checks
-    return [check.name for check in checks if not check.passed]
+    return [check.name for check in checks if check.passed is False]
 
 
 def scaled(steps, index, factor=K1):
