@@ -1,15 +1,18 @@
 """What a finding must show before it is issued: a proof a point of its hypotheses, and a witness a true point."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.evaluation import Evaluator
+from derive.analysis.theorems.conditions import signed
 from derive.verify.claims.scene import Scene
-from derive.verify.claims.sharing import symbols_in
+from derive.verify.claims.sharing import parts, symbols_in
+from derive.verify.claims.theorems.wording import listed
 from derive.verify.claims.verdict import Finding
 
 ROUNDING = sp.Float("1e-5")  # the relative error of a coordinate that is shown to six digits
@@ -32,6 +35,23 @@ def issued(finding: Finding, scene: Scene, hypothetical: bool) -> Finding:
     if is_proved and finding.example is None and not finding.empty:
         return finding.qualified(NO_EXAMPLE)
     return finding if is_proved else replace(finding, example=None)
+
+
+def only_where(finding: Finding, scene: Scene, needs: Sequence[Boolean]) -> Finding:
+    """A proved `finding`, qualified by those of its `requirements` that the hypotheses are not known to meet."""
+    named = listed(scene, needs, instead="nonzero divisors and real roots")
+    return finding.qualified("It is proved only where it is defined, which needs ", *named) if needs else finding
+
+
+def requirements(exprs: Iterable[sp.Basic]) -> list[Boolean]:
+    """That no divisor in `exprs` is zero, and that every root and logarithm is real."""
+    found = []
+    for part in chain.from_iterable(map(parts, exprs)):
+        if part.is_Pow and part.exp.is_Integer:
+            found += [sp.Ne(part.base, 0, evaluate=False)] if part.exp < 0 else []
+        elif part.is_Pow or isinstance(part, sp.log):
+            found.append(signed(part.args[0], strict=not part.is_Pow or bool(part.exp.is_negative)))
+    return [need for need in dict.fromkeys(found) if need is not sp.true]
 
 
 def _broken(scene: Scene, point: Point, hypothetical: bool) -> Boolean | None:

@@ -22,6 +22,8 @@ UPTAKE = '[equations]\nx = "s - m*x/(1 + x)"\n[parameters]\ns = 1\nm = 2'
 HARVEST = '[equations]\nx = "r*x*(1 - x/K) - h*x"\n[parameters]\nr = 2\nK = 3\nh = 1\n[domain]\nh = "[0, inf)"'
 # One equilibrium while c <= a + b. At equality it is p = 1.
 OCCUPANCY = '[equations]\np = "c - a*p - b*p^3"\n[parameters]\nc = 1\na = 1\nb = 1\n[domain]\np = "[0, 1]"'
+# At a = b = 1 the line x + y = 1 consists of equilibria.
+RIVALS = '[equations]\nx = "x*(1 - x - a*y)"\ny = "y*(1 - y - b*x)"\n[parameters]\na = 0.5\nb = 0.5'
 # The eigenvalues are -a and -b.
 DECAY = '[equations]\nx = "-a*x"\ny = "x - b*y"\n[parameters]\na = 1\nb = 2'
 # At h = 0 the equation has no value at the origin.
@@ -51,6 +53,8 @@ def judged(verdict_on):
         (UPTAKE, 'roots = 0; of = ["A", "-1", "1"]; given = "4*A > 1 or A = 0"', "refuted"),
         (HARVEST, INNER + 'given = "h = 0"; formula = "x = K"', "confirmed"),
         (HARVEST, INNER + 'given = "h = 0"; formula = "x = 2*K"', "refuted"),
+        (HARVEST, INNER + 'count = 1; iff = "h < r"', "confirmed"),
+        (RIVALS, INNER + 'given = ["a >= 1", "b <= 1"]; count = 0', "refuted"),
         (OCCUPANCY, INNER + 'given = "c >= a + b"; count = 0', "refuted"),
         (OCCUPANCY, INNER + 'count = 1; iff = "c < a + b"', "refuted"),
     ],
@@ -82,6 +86,14 @@ def test_eigenvalues_that_change_their_order_are_not_refuted(judged):
 def test_a_conclusion_without_a_value_on_an_axis_says_so(judged):
     entry = claim_entry(judged(UPTAKE, 'then = "x + 1/x >= 2"'))
     assert entry["verdict"] == "confirmed" and "x != 0" in entry["qualification"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "need"), [("sqrt(A)*sqrt(A*r) = A*sqrt(r)", "A >= 0"), ("(r + h)/h = r/h + 1", "h != 0")]
+)
+def test_a_formula_names_where_it_has_no_value(judged, formula, need):
+    entry = claim_entry(judged(HARVEST, f'formula = "{formula}"'))
+    assert entry["verdict"] == "confirmed" and need in entry["qualification"]
 
 
 def test_a_proof_comes_with_a_point_of_its_hypotheses(judged):

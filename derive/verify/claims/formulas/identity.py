@@ -6,12 +6,14 @@ from itertools import combinations, islice
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
 from derive.errors import TooLarge
 from derive.model.syntax import LOGICAL, parse
 from derive.verify.claims.claim import Derived
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.display import displayed, quoted
+from derive.verify.claims.evidence import only_where, requirements
 from derive.verify.claims.formulas.diagnosis import explain
 from derive.verify.claims.formulas.phase import arccosine_claim, with_negative_sine
 from derive.verify.claims.formulas.proof import holds, prove_by_signs, prove_zero
@@ -20,12 +22,14 @@ from derive.verify.claims.formulas.views import with_taylor_names
 from derive.verify.claims.formulas.witness import find_witness, printed_point
 from derive.verify.claims.kind import Kind
 from derive.verify.claims.scene import Scene
+from derive.verify.claims.sharing import replaced, symbols_in
 from derive.verify.claims.table import Table
 from derive.verify.claims.verdict import Finding
 from derive.verify.claims.vocabulary import quantity
 
 FIRST_POINTS = 2  # tried before a proof
 POINTS = 40  # tried if there is none
+REAL_POINTS = 8  # at which the roots and logarithms of a proved formula are looked at
 
 _EMPTY = "The hypotheses cannot hold, so there is nothing to compare."
 _NO_POINT = "No point was found that meets the hypotheses and at which both sides are defined."
@@ -57,11 +61,10 @@ def read(table: Table) -> Iterator[Identity]:
 
 
 def judge(identity: Identity, scene: Scene) -> Iterator[Finding]:
-    """One finding if all entries are confirmed, and otherwise one for each entry that is not."""
+    """One finding if all entries are plainly confirmed, and otherwise one for each entry that is not."""
     findings = [(entry, judge_entry(entry, scene)) for entry in entries(identity, scene)]
-    failed = [
-        replace(f, statement=quoted(scene, e.left, e.right)) for e, f in findings if f.outcome != "confirmed" or f.empty
-    ]
+    marked = [(e, f) for e, f in findings if f.outcome != "confirmed" or f.empty or f.qualification]
+    failed = [replace(f, statement=quoted(scene, e.left, e.right)) for e, f in marked]
     yield from failed or [replace(max((f for _, f in findings), key=lambda f: str(f.reason)), label="")]
 
 
@@ -98,7 +101,8 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
         proof, limit = None, f" The algebra passed a size limit: {error}."
     if proof:
         example = printed_point(scene, defined, left, right)
-        return replace(finding, outcome="confirmed", evidence="proof", reason=(proof,), example=example)
+        finding = replace(finding, outcome="confirmed", evidence="proof", reason=(proof,), example=example)
+        return only_where(finding, scene, [need for need in requirements([left, right]) if _is_unmet(scene, need)])
     if agree and (claim := arccosine_claim(left, right)):
         scene = with_negative_sine(scene, claim[0])
     point = first_point(scene, left, right, unequal=True)
@@ -125,6 +129,17 @@ def first_point(scene: Scene, left: sp.Expr, right: sp.Expr, unequal: bool, coun
         if a is not None and b is not None and (not unequal or differ(a, b)):
             return point
     return None
+
+
+def _is_unmet(scene: Scene, need: Boolean) -> bool:
+    """Whether a root or a logarithm is not real at a sample, or a divisor is zero on a closed end of a domain."""
+    if not isinstance(need, sp.Ne):
+        numbers = (value(scene, need.lhs, point) for point in islice(scene.locus.sampler, REAL_POINTS))
+        return any(x is not None and not x.imag and x.real < 0 and differ(x, 0) for x in numbers)
+    free = [p for p in scene.model.parameters if p in symbols_in(need)]
+    ends = [(p, end) for p in free for end in scene.domain[p].args[:2] if end in scene.domain[p]]
+    vanishes = any(replaced(need.lhs, {p: end}) == 0 for p, end in ends)
+    return vanishes and not holds(scene, need)
 
 
 def _spelt(expr: sp.Expr, scene: Scene, derived: bool = False) -> sp.Expr:

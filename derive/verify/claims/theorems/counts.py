@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise, product
+from itertools import chain, combinations, islice, pairwise, product
 from math import lcm
 
 import flint
@@ -13,6 +13,7 @@ from derive.algebra.roots import real_roots
 from derive.algebra.signs import Point
 from derive.analysis.theorems.conditions import less, margin, renamed, signed, zero
 from derive.errors import TooLarge
+from derive.numerics.records import Number
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.formulas.values import shown
 from derive.verify.claims.linear import bench_of
@@ -26,14 +27,15 @@ from derive.verify.claims.theorems.members import MANY
 from derive.verify.claims.theorems.outline import Outline
 from derive.verify.claims.theorems.spectrum import discriminant
 from derive.verify.claims.theorems.statement import Statement
-from derive.verify.claims.theorems.wording import EMPTY, equilibria_of, open_after, proved_by, sides
+from derive.verify.claims.theorems.wording import EMPTY, Labelled, equilibria_of, open_after, proved_by, sides
 from derive.verify.claims.verdict import Finding, Text
 
 SAMPLES = 30
+EDGE_SAMPLES = 8
 
 _ON_PARAMETERS = "The conditions on a count of equilibria must be on the parameters alone."
 
-Listed = tuple[tuple[Text, sp.Expr], ...]  # one labelled number for each thing counted
+Listed = tuple[int, Labelled]  # how many things there are, or MANY for infinitely many; and a number for each
 
 
 @dataclass(frozen=True)
@@ -82,16 +84,21 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
         for point in points:
             is_exact = all(point[p].is_Rational for p in scene.model.parameters)
             listed = counter.listed(point) if is_exact else None
-            if listed is not None and (least <= len(listed) <= most) == converse:
+            if listed is not None and (least <= listed[0] <= most) == converse:
+                number, values = listed
                 witness = hypotheses.witness(point, sides(scene, stated) if converse else ())
                 opening = "the stated condition fails, and " if converse else ""
-                reason = (f"At the point below, {opening}the number of ", *counter.noun, f" is {len(listed)}.")
+                reason = (
+                    f"At the point below, {opening}the number of ",
+                    *counter.noun,
+                    f" is {'infinite' if number == MANY else number}.",
+                )
                 return Finding(
-                    "refuted", "witness", reason=reason, witness=replace(witness, values=listed + witness.values)
+                    "refuted", "witness", reason=reason, witness=replace(witness, values=values + witness.values)
                 )
         return None
 
-    if found_early := counterexample(chain(hypotheses.points(4), _on_edges(hypotheses))):
+    if found_early := counterexample(chain(hypotheses.points(4), _on_edges(hypotheses, 1, 2))):
         return found_early
     spans = [(0, least - 1), (most + 1, MANY)] if converse else [(least, most)]
     methods = (counter.proof(hypotheses, low, high) for low, high in spans if low <= high)
@@ -101,20 +108,28 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
     crowds = counter.crowded(hypotheses, wanted).points(4) if 0 < wanted <= 3 else ()
     steered = ({s: x for s, x in point.items() if not s.name.startswith("_")} for point in crowds)
     undecided = open_after("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
-    return counterexample(steered) or counterexample(hypotheses.points(SAMPLES)) or undecided
+    edges = chain(_on_edges(hypotheses, 1, EDGE_SAMPLES), islice(_on_edges(hypotheses, 2, 2), SAMPLES))
+    return counterexample(chain(steered, hypotheses.points(SAMPLES), edges)) or undecided
 
 
-def _on_edges(hypotheses: Hypotheses) -> Iterator[Point]:
-    """Points at which an inequality that allows equality has it. A number changes there, and no draw lands there."""
+def _on_edges(hypotheses: Hypotheses, order: int, count: int) -> Iterator[Point]:
+    """Points at which `order` of the inequalities that allow equality have it. No random draw lands there."""
     relations = sp.Tuple(*[c.to_nnf(simplify=False) for c in hypotheses.conditions]).atoms(sp.Le, sp.Ge)
-    for relation in sorted(relations, key=sp.default_sort_key):
-        yield from hypotheses.modelled.assuming(zero(margin(relation))).points(2)
+    for chosen in combinations(sorted(relations, key=sp.default_sort_key), order):
+        yield from hypotheses.modelled.assuming(*[zero(margin(relation)) for relation in chosen]).points(count)
 
 
 def _equilibria(scene: Scene) -> _Counter:
     model, support = scene.model, scene.setting.support or ()
     if any(condition.has(*model.states) for condition in scene.given):
         raise Unavailable(_ON_PARAMETERS)
+
+    def is_counted(state: Sequence[Number]) -> bool:
+        """Whether a point of a continuum, and so all near it, is among the equilibria in question."""
+        coordinates = dict(zip(model.states, map(float, state)))
+        inside = all(float(model.domain[x].start) < coordinates[x] < float(model.domain[x].end) for x in support)
+        is_on_face = all(bool(number) == (x in support) for x, number in coordinates.items())
+        return inside and is_on_face and not (scene.setting.assume and model.assume)
 
     def listed(point: Point) -> Listed | None:
         try:
@@ -124,7 +139,9 @@ def _equilibria(scene: Scene) -> _Counter:
         kept = [p for p in found.points if p.support == support and (p.admissible or not scene.setting.assume)]
         first = model.states.index(support[0]) if support else 0
         values = tuple((("one has ", model.starred(model.states[first])), shown(p.state[first])) for p in kept)
-        return values if found.certified and not found.continua else None
+        if found.certified and any(is_counted(continuum.witness) for continuum in found.continua):
+            return MANY, ()
+        return (len(values), values) if found.certified and not found.continua else None
 
     return _Counter(equilibria_of(scene), listed, members.prove_number, members.crowded)
 
@@ -135,11 +152,14 @@ def _roots(statement: Statement, scene: Scene) -> _Counter:
 
     def listed(point: Point) -> Listed | None:
         numbers = [value.xreplace(point) for value in reversed(values)]
-        if not all(number.is_Rational for number in numbers) or not any(numbers):
+        if not all(number.is_Rational for number in numbers):
             return None
+        if not any(numbers):
+            return MANY, ()
         scale = lcm(*[number.q for number in numbers])
         roots = real_roots([int(number * scale) for number in numbers], (flint.fmpq(0), None))
-        return tuple((("a root is",), shown(float(root))) for root in roots if not root.is_zero())
+        found = tuple((("a root is",), shown(float(root))) for root in roots if not root.is_zero())
+        return len(found), found
 
     def proof(hypotheses: Hypotheses, least: int, most: int) -> str:
         goal = _descartes(list(names), least, most)

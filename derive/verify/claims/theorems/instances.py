@@ -3,9 +3,9 @@
 The conclusion must be defined wherever the hypotheses hold, and they must hold somewhere.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -15,12 +15,13 @@ from derive.algebra.signs.formulas import read, write
 from derive.algebra.signs.functions import true_at
 from derive.analysis.theorems.conditions import closed, renamed, signed
 from derive.verify.claims import crossing
+from derive.verify.claims.evidence import only_where, requirements
 from derive.verify.claims.formulas.values import shown, value
 from derive.verify.claims.scene import Scene
-from derive.verify.claims.sharing import parts, symbols_in
+from derive.verify.claims.sharing import symbols_in
 from derive.verify.claims.theorems.hypotheses import Hypotheses, rescened
 from derive.verify.claims.theorems.solutions import region
-from derive.verify.claims.theorems.wording import EMPTY, listed
+from derive.verify.claims.theorems.wording import EMPTY
 from derive.verify.claims.verdict import Finding
 
 SAMPLES = 24
@@ -28,17 +29,6 @@ SAMPLES = 24
 _NOT_REAL = "At the point below, the conclusion takes a root or a logarithm of a negative number, so it does not hold."
 _NOWHERE = "The conclusion is defined at no point of the hypotheses, such as the one below."
 _PARTLY = "It holds wherever it is defined, but it has no value at the point below. Leave such points out in given."
-
-
-def requirements(exprs: Iterable[sp.Basic]) -> list[Boolean]:
-    """That no divisor in `exprs` is zero, and that every root and logarithm is real."""
-    found = []
-    for part in chain.from_iterable(map(parts, exprs)):
-        if part.is_Pow and part.exp.is_Integer:
-            found += [sp.Ne(part.base, 0, evaluate=False)] if part.exp < 0 else []
-        elif part.is_Pow or isinstance(part, sp.log):
-            found.append(signed(part.args[0], strict=not part.is_Pow or bool(part.exp.is_negative)))
-    return [need for need in dict.fromkeys(found) if need is not sp.true]
 
 
 def where_defined(found: Finding, hypotheses: Hypotheses, stated: Sequence[sp.Basic], exact: bool = True) -> Finding:
@@ -67,7 +57,7 @@ def where_defined(found: Finding, hypotheses: Hypotheses, stated: Sequence[sp.Ba
             if exact and known.assuming(doubtful[need]).is_empty:
                 return Finding("refuted", "witness", reason=(_NOWHERE,), witness=inner.witness(point))
             return Finding("undecided", reason=(_PARTLY,), witness=inner.witness(point))
-    return found.qualified("It is proved only where it is defined, that is, where ", *listed(scene, left))
+    return only_where(found, scene, left)
 
 
 def exemplified(

@@ -10,8 +10,8 @@ from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.theorems.conditions import less, renamed
 from derive.analysis.theorems.proofs import prove_count
 from derive.analysis.theorems.theorem import Theorem
+from derive.verify.claims.evidence import requirements
 from derive.verify.claims.theorems.hypotheses import Hypotheses
-from derive.verify.claims.theorems.instances import requirements
 from derive.verify.claims.theorems.solutions import premises
 
 MANY = 1_000  # stands for no upper limit
@@ -46,13 +46,17 @@ def crowded(hypotheses: Hypotheses, number: int) -> Hypotheses:
 
 
 def _is_generic(hypotheses: Hypotheses, family: Equilibrium) -> bool:
-    """Whether no factor in the parameters alone can vanish, of an equation or of what was divided by to solve them."""
+    """Whether every equilibrium is in `family`: no divisor of its derivation vanishes, and no equation as a whole."""
     scene = hypotheses.scene
     exprs = [*scene.balance, *map(scene.here, family.nonzero)]
     ring = Ring(exprs)
     factors = dict.fromkeys(ring.expression(f) for expr in exprs for f in irreducible_factors(ring.numerator(expr)))
     tests = (sp.Ne(factor, 0, evaluate=False) for factor in factors if not factor.has(*scene.model.states))
-    return all(hypotheses.prover.holds(test, "thorough") for test in tests)
+    existing = Hypotheses(scene, hypotheses.more)
+    divisors = [sp.Ne(e, 0, evaluate=False) for e in map(scene.here, family.nonzero) if e.has(*scene.model.states)]
+    return all(hypotheses.prover.holds(test, "thorough") for test in tests) and all(
+        existing.prover.holds(test, "thorough") for test in divisors
+    )
 
 
 def _at_most(hypotheses: Hypotheses, most: int) -> bool:

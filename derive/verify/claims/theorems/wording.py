@@ -69,10 +69,10 @@ def stated(statement: Statement, scene: Scene, converse: bool = False) -> Text:
     return (*text, ".") if isinstance(text[-1], str) else text
 
 
-def listed(scene: Scene, conditions: Sequence[Boolean]) -> Text:
+def listed(scene: Scene, conditions: Sequence[Boolean], instead: str = "the stated conditions hold") -> Text:
     """Conditions joined by "and", or words in their place if they are long."""
     if sum(map(size, conditions)) > QUOTED_SIZE:
-        return ("the stated conditions hold",)
+        return (instead,)
     return joined(_shown(scene, condition) for condition in conditions)
 
 
