@@ -45,17 +45,11 @@ class CentreManifold:
     cubic: Scalar  # W.D3F(V, V, V) + 6 W.D2F(V, h2), which is 6*scale*a3 where `quadratic` is 0
     a2: Scalar
     a3: Scalar
-    entering: tuple[sp.Expr, ...] | None  # see `is_one_sided`
     null_steps: tuple[Step, ...]  # of v and w
     second_steps: tuple[Step, ...]  # of `second`
     shape_steps: tuple[Step, ...]  # of h2
     third_steps: tuple[Step, ...]  # of `known`
     last_steps: tuple[Step, ...]  # of h3
-
-    @property
-    def is_one_sided(self) -> bool:
-        """Whether `pivot` is absent and never negative. Then u > 0 is in the domain if `entering` are positive."""
-        return self.entering is not None
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -90,7 +84,7 @@ def centre_manifold(sheet: Workings, block: Block, condition: sp.Expr) -> Centre
     model, table, jacobian = sheet.model, sheet.table, sheet.linearisation.named
     others = [other.coefficients[-1].value for other in sheet.linearisation.blocks if other != block]
     choice = _pivot(sheet, block, condition)
-    if choice is None or any(sheet.explicit(determinant) == 0 for determinant in others):
+    if choice is None or any(sheet.vanishes(determinant) for determinant in others):
         return None
     row, column, minor = choice
 
@@ -143,7 +137,7 @@ def centre_manifold(sheet: Workings, block: Block, condition: sp.Expr) -> Centre
     h3 = solve("h3", (_value(a3) * x - y for x, y in zip(flow, terms)))
     return CentreManifold(
         block.states, condition, minor, model.states[column], row, model.fresh("xi"), v, w, second, h2, terms, h3,
-        scale, quadratic, bare, cubic, a2, a3, _entering(sheet, v, column),
+        scale, quadratic, bare, cubic, a2, a3,
         null_steps, second_steps, shape_steps, third_steps, since(),
     )  # fmt: skip
 
@@ -167,7 +161,7 @@ def _pivot(sheet: Workings, block: Block, condition: sp.Expr) -> tuple[int, int,
     for row, column in sorted(product(indices[::-1], repeat=2), key=lambda place: place[0] != place[1]):
         part = sheet.linearisation.named.extract([k for k in indices if k != row], [k for k in indices if k != column])
         minor = characteristic_coefficients(-part)[-1] if part.rows else sp.S.One
-        if sheet.explicit(minor) != 0 and not any(_divides(f(condition), f(minor)) for f in forms):
+        if not sheet.vanishes(minor) and (condition == 0 or not any(_divides(f(condition), f(minor)) for f in forms)):
             return row, column, minor
     return None
 
@@ -176,13 +170,6 @@ def _divides(condition: sp.Expr, minor: sp.Expr) -> bool:
     ring = Ring([condition, minor])
     factor = ring.numerator(condition)
     return not factor.is_constant() and (ring.numerator(minor) % factor).is_zero()
-
-
-def _entering(sheet: Workings, v: Vector, column: int) -> tuple[sp.Expr, ...] | None:
-    """The entries of v at absent states that are not proved positive, or None if the pivot may take either sign."""
-    model = sheet.model
-    bounded = [k for k, x in enumerate(model.states) if x in sheet.absent and model.domain[x].start == 0]
-    return tuple(v[k] for k in bounded if sheet.sign(v[k]) not in (0, 1)) if column in bounded else None
 
 
 def _lagged(sheet: Workings, vector: Vector, power: int) -> Vector:

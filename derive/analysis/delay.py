@@ -1,6 +1,6 @@
 """Stability of an equilibrium of a delay model: for all delays where that can be said, and else the critical delays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import sympy as sp
@@ -8,10 +8,20 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.matrices import characteristic_coefficients, hurwitz_conditions
 from derive.algebra.polynomials import Ring, coefficients
-from derive.algebra.steps import Let
+from derive.algebra.steps import Let, inline
 from derive.analysis.characteristic import Characteristic, characteristic
+from derive.analysis.critical_points import CriticalSet
+from derive.analysis.local_statements import (
+    CriticalDelays,
+    StableWithDelay,
+    Statement,
+    UnstableWithDelay,
+    nonzero,
+    with_examples,
+)
 from derive.analysis.stability import Linearisation
 from derive.analysis.taylor import Taylor
+from derive.analysis.theorems.conditions import renamed
 from derive.analysis.workings import Workings, diagonal_blocks
 
 Argument = Literal[
@@ -41,6 +51,7 @@ class DelayBlock:
     is_unstable: bool  # proved to have a positive real root at every delay
     is_empty: bool  # proved: one of `stable` never holds
     frequencies: tuple[sp.Expr, ...]  # omega**2 from a frequency equation of degree 1 or 2, the rising root first
+    crossing: Statement | None = None  # of the critical delays, if a point with a positive frequency was found
 
 
 @dataclass(frozen=True)
@@ -49,6 +60,12 @@ class DelayStability:
 
     linearisation: Linearisation
     blocks: tuple[DelayBlock, ...]
+    stability: Statement | None = None  # None on a continuum, and where no point was found that it applies to
+
+    @property
+    def statements(self) -> tuple[Statement, ...]:
+        """All that is stated of this equilibrium."""
+        return tuple(filter(None, (self.stability, *(block.crossing for block in self.blocks))))
 
     @property
     def is_stable(self) -> bool:
@@ -81,8 +98,35 @@ def delay_stability(table: Taylor, linearisation: Linearisation) -> DelayStabili
     for indices in sorted(diagonal_blocks(sum(matrices[1:], matrices[0]))):
         parts = [matrix.extract(indices, indices) for matrix in matrices]
         entries = tuple(Let(name, values[name]) for part in parts for name in part if name != 0)
-        blocks.append(_block(sheet.continued(), indices, parts, entries))
-    return DelayStability(linearisation, tuple(blocks))
+        block = _block(sheet.continued(), indices, parts, entries)
+        blocks.append(replace(block, crossing=_crossing(sheet, block)))
+    found = DelayStability(linearisation, tuple(blocks))
+    return found if linearisation.equilibrium.is_continuum else replace(found, stability=_stability(sheet, found))
+
+
+def _stability(sheet: Workings, found: DelayStability) -> Statement | None:
+    """The statement on all factors together. They reuse their coefficients' names, so conditions are written out."""
+    where, states = CriticalSet(sheet.model, sheet.equilibrium), sheet.model.states
+    if found.is_lost:
+        statement = Statement(where, states, (), UnstableWithDelay(always=found.is_unstable))
+    else:
+        steps = [(*b.entries, *b.equation.steps, *b.comparison) for b in found.blocks]
+        written = [{s.symbol: inline(s.symbol, each) for s in each} for each in steps]
+        hypotheses = tuple(renamed(c, names) for b, names in zip(found.blocks, written) for c in b.stable)
+        iff = bool(hypotheses) and all(block.is_exact for block in found.blocks if block.stable)
+        statement = Statement(where, states, (), StableWithDelay(), hypotheses, iff=iff)
+    return next(iter(with_examples(sheet, [statement])), None)
+
+
+def _crossing(sheet: Workings, block: DelayBlock) -> Statement | None:
+    found = block.equation.crossings
+    if found is None or not block.stable:
+        return None
+    steps = (*block.entries, *block.equation.steps)
+    where = CriticalSet(sheet.model, sheet.equilibrium, (inline(found.equation, steps),))
+    conclusion = CriticalDelays(found.omega, found.lag, found.phase.symbol, found.direction, not found.reduced)
+    statement = Statement(where, block.states, (*steps, *found.angle), conclusion, regular=nonzero(found.divisor))
+    return next(iter(with_examples(sheet, [statement])), None)
 
 
 def _block(sheet: Workings, indices: list[int], parts: list[sp.MatrixBase], entries: tuple[Let, ...]) -> DelayBlock:

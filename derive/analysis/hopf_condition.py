@@ -5,15 +5,17 @@ By Orlando's formula the last but one Hurwitz determinant vanishes exactly when 
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from derive.algebra.calculus import differentiate
 from derive.algebra.compact import size
 from derive.algebra.matrices import hurwitz_determinant
-from derive.algebra.steps import Let
+from derive.algebra.steps import Let, inline
 from derive.analysis.critical import Critical, Excluded, critical_sheet, critical_values
+from derive.analysis.critical_points import CriticalSet
+from derive.analysis.local_statements import Crosses, ImaginaryPair, Statement, with_examples
 from derive.analysis.stability import Block, Linearisation
 from derive.analysis.taylor import Taylor
 from derive.analysis.workings import PRINTED_SIZE, TRIAL_SIZE, Scalar, Workings
@@ -45,6 +47,7 @@ class HopfCondition:
     others: tuple[sp.Expr, ...]
     factor: sp.Expr
     crossings: tuple[HopfCrossing, ...]
+    statements: tuple[Statement, ...] = ()  # the first is that the pair is there
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ class HopfConditions:
     linearisation: Linearisation
     conditions: tuple[HopfCondition, ...]
     excluded: tuple[Excluded, ...]
+    unmet: tuple[HopfCondition, ...] = ()  # not excluded, but no admissible point was found that meets them
 
 
 def hopf_conditions(
@@ -62,8 +66,27 @@ def hopf_conditions(
     """Solve for `parameters`: by default those that the file names or scans, and else the simplest for each block."""
     sheet = Workings(table, linearisation)
     found = [_condition(sheet, block, parameters) for block in linearisation.blocks if len(block.states) > 1]
-    conditions = tuple(item for item in found if isinstance(item, HopfCondition))
-    return HopfConditions(linearisation, conditions, tuple(item for item in found if isinstance(item, Excluded)))
+    stated = [replace(item, statements=_statements(sheet, item)) for item in found if isinstance(item, HopfCondition)]
+    return HopfConditions(
+        linearisation,
+        tuple(item for item in stated if item.statements),
+        tuple(item for item in found if isinstance(item, Excluded)),
+        tuple(item for item in stated if not item.statements),
+    )
+
+
+def _statements(sheet: Workings, found: HopfCondition) -> tuple[Statement, ...]:
+    """That the pair is there, and its crossing speeds, as far as they have examples."""
+    steps, omega = (*sheet.linearisation.entries, *found.block.coefficients), sheet.model.fresh("omega")
+    equations = tuple(inline(e, steps) for e in (found.written, found.square - omega**2))
+    where = CriticalSet(sheet.model, sheet.equilibrium, equations)
+    pair = Statement(where, found.block.states, steps, ImaginaryPair(omega, found.others))
+    speeds = [
+        Crosses(omega, c.critical.parameter, c.speed.step.value, c.speed.sign) for c in found.crossings if c.speed
+    ]
+    candidates = [pair, *(replace(pair, conclusion=speed) for speed in speeds)]
+    on = sheet.on(found.written) if found.written != 0 and len(found.block.states) <= 3 else sheet
+    return with_examples(on, candidates, found.crossings[0].critical.parameter if found.crossings else None)
 
 
 def _condition(general: Workings, block: Block, parameters: Sequence[sp.Symbol] | None) -> HopfCondition | Excluded:

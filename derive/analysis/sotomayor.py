@@ -2,38 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import sympy as sp
 
-from derive.algebra.calculus import differentiate
-from derive.algebra.steps import Step
-from derive.analysis.centre_manifold import CentreManifold, centre_manifold, solve_singular, zero_conditions
-from derive.analysis.critical import Critical, Excluded, critical_sheet, critical_values
+from derive.analysis.centre_manifold import CentreManifold, centre_manifold, zero_conditions
+from derive.analysis.critical import Excluded, critical_sheet, critical_values
+from derive.analysis.local_statements import Branches, Direction, Statement
 from derive.analysis.stability import Linearisation
-from derive.analysis.taylor import Taylor, Vector, components, dot, history
-from derive.analysis.workings import NotSmooth, Scalar, Workings
-
-Kind = Literal["fold", "transcritical", "pitchfork", "degenerate"]
-
-
-@dataclass(frozen=True)
-class Unfolding:
-    """The test for one parameter. `kind` holds wherever the scalars in `provided` are not zero.
-
-    Where the equilibrium is known to persist, the root is speed/scale times the parameter's excess over its critical
-    value. `speed` is `mixed` with the motion of the equilibrium added. Elsewhere `speed` is None.
-    """
-
-    critical: Critical
-    steps: tuple[Step, ...]  # of the scalars and the drift; they follow the manifold's
-    first: Scalar  # W.F_mu
-    mixed: Scalar  # W.DF_mu V
-    drift: Vector | None  # the derivative of an equilibrium that persists
-    speed: Scalar | None
-    kind: Kind
-    provided: tuple[Scalar, ...]  # those whose sign is not proved
-    side: Literal["above", "below"] | None  # where the two equilibria of a fold lie, or else the root is positive
+from derive.analysis.taylor import Taylor
+from derive.analysis.unfolding import Unfolding, unfold
+from derive.analysis.workings import NotSmooth, Workings
+from derive.analysis.zero_root_statements import zero_root_statements
 
 
 @dataclass(frozen=True)
@@ -45,6 +24,7 @@ class ZeroRoot:
 
     manifold: CentreManifold
     unfoldings: tuple[Unfolding, ...]
+    statements: tuple[Statement, ...]  # the first is that the root is zero and simple
 
     @property
     def needs_cubic(self) -> bool:
@@ -52,10 +32,9 @@ class ZeroRoot:
         return not self.manifold.quadratic.sign and {test.kind for test in self.unfoldings} != {"fold"}
 
     @property
-    def direction(self) -> Literal["forward", "backward"] | None:
-        """Forward if the new branch with u > 0 lies where the root is positive, and so is stable on the manifold."""
-        sign = self.manifold.a3.sign if self.manifold.a2.sign == 0 else self.manifold.a2.sign
-        return None if not sign else "forward" if sign < 0 else "backward"
+    def direction(self) -> Direction | None:
+        """Forward if the new branch in the domain lies where the root is positive, and so is stable on the manifold."""
+        return next((s.conclusion.direction for s in self.statements if isinstance(s.conclusion, Branches)), None)
 
 
 @dataclass(frozen=True)
@@ -85,56 +64,13 @@ def zero_roots(table: Taylor, linearisation: Linearisation, parameters: Sequence
                 if manifold is None:
                     undecided.append((condition, "the zero root is not simple"))
                     continue
-                roots.append(ZeroRoot(manifold, tuple(_unfold(sheet.continued(), manifold, c) for c in criticals)))
+                tests = tuple(unfold(sheet.continued(), manifold, c) for c in criticals)
+                if statements := zero_root_statements(sheet, manifold, tests):
+                    roots.append(ZeroRoot(manifold, tests, statements))
+                else:
+                    undecided.append((condition, "no admissible point was found at which that root is zero and simple"))
             except NotSmooth:
                 undecided.append((condition, "the right-hand side need not have three derivatives there"))
             except ZeroDivisionError:
                 undecided.append((condition, "the equilibrium or its null vectors are not defined there"))
     return ZeroRoots(linearisation, tuple(roots), tuple(excluded), tuple(undecided))
-
-
-def _unfold(sheet: Workings, manifold: CentreManifold, critical: Critical) -> Unfolding:
-    model, table, parameter = sheet.model, sheet.table, critical.parameter
-    w, v = manifold.w, history(model, manifold.v)
-    terms = [
-        w[row] * v[index[0]] * sheet.local(differentiate(step.value, parameter))
-        for (row, index), step in zip(table.names, table.of_order(1))
-        if w[row] != 0 and v[index[0]] != 0
-    ]
-    persists = not sheet.equilibrium.unknowns or set(manifold.states) <= set(sheet.absent)
-    forcing = [sheet.local(differentiate(f, parameter)) for f in model.steady_rhs]
-    first = sheet.scalar(model.fresh("Gamma1"), sp.S.Zero if persists else dot(w, forcing))
-    # With both of these zero, the terms that are left make a pitchfork whichever branch the equilibrium is on.
-    may_be_arm = not persists and first.sign == 0 and manifold.quadratic.sign == 0
-    persists |= may_be_arm
-    mixed = sheet.scalar(model.fresh("Gamma2"), sp.Add(*terms), signed=persists)
-
-    drift, speed = None, None
-    kind: Kind = "fold"
-    needed = [first, manifold.quadratic]
-    leading = [first.sign, manifold.quadratic.sign, -1]
-    if persists:
-        drift = _drift(sheet, manifold, parameter, forcing)
-        carried = dot(w, table.form(v, history(model, drift)))
-        speed = mixed
-        if sheet.explicit(carried) != 0:
-            speed = sheet.scalar(model.fresh("Gamma2_tilde"), mixed.symbol + carried)
-        kind = "pitchfork" if manifold.quadratic.sign == 0 else "transcritical"
-        needed = [speed, manifold.cubic if kind == "pitchfork" else manifold.quadratic]
-        leading = [speed.sign, manifold.scale.sign]
-    if any(scalar.sign == 0 for scalar in needed):
-        kind = "degenerate"
-    side: Literal["above", "below"] | None = None
-    if all(leading) and not may_be_arm:
-        side = "below" if leading.count(-1) % 2 else "above"
-    provided = tuple(scalar for scalar in needed if scalar.sign is None)
-    return Unfolding(critical, tuple(sheet.steps), first, mixed, drift, speed, kind, provided, side)
-
-
-def _drift(sheet: Workings, manifold: CentreManifold, parameter: sp.Symbol, forcing: Sequence[sp.Expr]) -> Vector:
-    """The derivative of the equilibrium in `parameter`, along the branch that persists."""
-    model, family = sheet.model, sheet.equilibrium
-    if not family.unknowns:
-        return sheet.vector(components(model, "zeta"), [differentiate(family.at(x), parameter) for x in model.states])
-    pivot = manifold.spare, model.states.index(manifold.pivot)
-    return solve_singular(sheet, "zeta", sheet.linearisation.named, pivot, tuple(-f for f in forcing))

@@ -1,6 +1,7 @@
 """A sheet of named steps at one equilibrium, each written out if that is short and left in names if it is not."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,8 +11,8 @@ from sympy.logic.boolalg import Boolean
 from sympy.utilities.iterables import strongly_connected_components
 
 from derive.algebra.compact import Compactor, shortest, size
-from derive.algebra.polynomials import Ring, factorise
-from derive.algebra.signs import Context
+from derive.algebra.polynomials import Ring, factorise, irreducible_factors
+from derive.algebra.signs import Context, Point
 from derive.algebra.steps import Let, Solve, Step
 from derive.analysis.faces import evident_sign, on_face, powers_of_zero
 from derive.analysis.stability import Linearisation
@@ -45,12 +46,15 @@ class Workings:
     """Steps in the parameters, the states at the equilibrium, the Jacobian's entries and the Taylor coefficients.
 
     Signs are proved wherever the equilibrium exists and meets Model.assume, and `on` narrows that to a critical set.
+    A state that is zero all over that set is `vanishing`: signs are then proved on the closure of the equilibrium.
     """
 
     def __init__(self, table: Taylor, linearisation: Linearisation) -> None:
         self.table, self.model = table, table.model
         self.linearisation, self.equilibrium = linearisation, linearisation.equilibrium
         self.absent = tuple(x for x in self.model.states if x not in self.equilibrium.support)
+        self.vanishing: tuple[sp.Symbol, ...] = ()
+        self.region: tuple[Boolean, ...] = ()  # bounds the solutions, beside the domain and Model.assume
         self.steps: list[Step] = []
         self.trial_size = TRIAL_SIZE
         self._general = {step.symbol: step.value for step in table.steps}
@@ -64,9 +68,12 @@ class Workings:
     def on(self, condition: sp.Expr, solved: Let | None = None) -> "Workings":
         """An empty sheet for the set where `condition` is 0; `solved` is that equation solved for a parameter."""
         sheet = self.continued()
-        sheet.__dict__.pop("_context", None)
+        for cached in ("_context", "_plain_context"):
+            sheet.__dict__.pop(cached, None)
         sheet._signs = {}
         sheet._zeros, sheet._solved = (self.spelt(condition),), {solved.symbol: solved.value} if solved else {}
+        symbols = (*self.model.parameters, *self.equilibrium.support)
+        sheet.vanishing = tuple(s for s in symbols if sheet._is_forced_to_zero(s))
         return sheet
 
     def continued(self) -> "Workings":
@@ -154,6 +161,14 @@ class Workings:
         """1, -1 or 0 where that is proved."""
         return self._sign(self.explicit(expr))
 
+    def vanishes(self, expr: sp.Expr) -> bool:
+        """Whether algebra shows that `expr` is zero."""
+        return bool(self.explicit(expr).xreplace(dict.fromkeys(self.vanishing, sp.S.Zero)) == 0)
+
+    def example(self) -> Point | None:
+        """Values of the parameters and the unknowns that meet what this sheet supposes, if some are quickly found."""
+        return self._context.example() if sum(map(size, self._equations)) <= PROOF_SIZE else None
+
     def is_nonzero(self, factor: sp.Expr) -> bool:
         """Whether an irreducible polynomial is known not to vanish: by its sign, or as a pole of the equilibrium."""
         if evident_sign(self.model, factor, self.equilibrium.support):
@@ -167,6 +182,20 @@ class Workings:
         spelt = {side: self.explicit(side) for atom in condition.atoms(sp.Rel) for side in atom.args}
         question = self._question(condition.xreplace(spelt))
         return question is not None and question[0].holds(question[1])
+
+    def _is_forced_to_zero(self, symbol: sp.Symbol) -> bool:
+        """Whether the critical condition divides the value of a symbol that cannot be negative."""
+        value, condition = self._placed.get(symbol, symbol), self._zeros[0].xreplace(self._placed)
+        if self.model.domain[symbol].start != 0 or not value.free_symbols & condition.free_symbols:
+            return False
+        if symbol not in self._placed:
+            return bool(condition == symbol or self._solved.get(symbol) == 0)
+        ring = Ring([value, condition])
+        with suppress(TooLarge):
+            factors = irreducible_factors(ring.numerator(condition))
+            factors = [f for f in factors if not evident_sign(self.model, ring.expression(f))]
+            return bool(factors) and all((ring.numerator(value) % f).is_zero() for f in factors)
+        return False
 
     def _sign(self, explicit: sp.Expr) -> int | None:
         if explicit.is_Rational:
@@ -203,7 +232,7 @@ class Workings:
         conditions = [*model.bounds(*model.parameters, *family.support), *family.conditions]
         conditions += [model.steady(c).xreplace(dict.fromkeys(self.absent, sp.S.Zero)) for c in model.assume]
         # A state that may take either sign can pass through zero within its family.
-        conditions += [x > 0 for x in family.support if model.domain[x].start >= 0]
+        conditions += [x > 0 for x in family.support if model.domain[x].start >= 0 and x not in self.vanishing]
         return Context(conditions)
 
     @cached_property

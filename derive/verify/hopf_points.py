@@ -16,6 +16,7 @@ from derive.numerics.records import Bifurcation, Scan
 from derive.verify.check import Check, compare
 from derive.verify.landing import DIGITS, Point, is_admissible, land
 from derive.verify.linear import determinant
+from derive.verify.local_statements import check_statements
 from derive.verify.small_cycles import Cycles, small_cycles
 from derive.verify.typed import typed_matrices
 from derive.verify.zero_roots import check_excluded, has_signs, meets
@@ -32,16 +33,23 @@ def check_scan_cycles(model: Model, scan: Scan) -> list[Check]:
     return compare(f"normal forms in the scan of {scan.parameter}", METHOD, outcomes, "Hopf point")
 
 
-def check_hopf_conditions(chain: HopfChain, found: HopfConditions) -> list[Check]:
-    """Land on each condition, and compare the frequency, the critical values, the speeds and the normal form."""
+def check_hopf_conditions(chain: HopfChain, found: HopfConditions, effort: int = 1) -> list[Check]:
+    """Land on each condition, and compare the frequency, the critical values, the speeds and the normal form.
+
+    The statements are attacked with this `effort`.
+    """
     linear = found.linearisation
     name = linear.equilibrium.name
     checks = check_excluded(chain.taylor, linear, found.excluded, f"absence of a Hopf point at {name}")
     with mp.workdps(DIGITS):
-        for condition in found.conditions:
+        for number, condition in enumerate(found.conditions, 1):
             where = f"{name}, block of {', '.join(map(str, condition.block.states))}"
             outcomes = _condition_outcomes(chain, linear, condition)
-            checks += compare(f"Hopf condition and normal form at {where}", METHOD, outcomes, "critical point")
+            label = f"hopf.{name}.{number}"
+            checks += compare(f"Hopf condition and normal form at {where}", METHOD, outcomes, "critical point", label)
+            checks += check_statements(
+                f"crossing and other eigenvalues at {where}", condition.statements, effort, label
+            )
     return checks
 
 
@@ -104,7 +112,8 @@ def _condition_outcomes(chain: HopfChain, linear: Linearisation, found: HopfCond
     steps = (*linear.entries, *found.block.coefficients)
     equations = [inline(e, steps) for e in (found.written, found.square - chain.omega**2)]
     outcomes: list[bool | None] = []
-    for index, point in enumerate(land(model, family, equations)):
+    points = land(model, family, equations) or [dict(found.statements[0].example or {})]
+    for index, point in enumerate(points):
         omega = point.pop(chain.omega)
         try:
             at = run(steps, point, DIGITS)

@@ -8,7 +8,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from derive.algebra.evaluation import DIGITS, Evaluator
+from derive.algebra.evaluation import DIGITS, Evaluator, pivoting
 from derive.analysis.equilibrium import Equilibrium
 from derive.model.model import Model, Values
 
@@ -84,8 +84,10 @@ def _by_newton(family: Equilibrium, values: Values) -> Iterator[Point]:
             return [at(constraint) for constraint in family.constraints]
 
         try:
-            root = mp.findroot(residuals, [start[x] for x in solved], solver="mdnewton", maxsteps=25) if solved else []
-        except (ZeroDivisionError, ValueError, TypeError):
+            with pivoting():
+                starts = [start[x] for x in solved]
+                root = mp.findroot(residuals, starts, solver="mdnewton", maxsteps=25) if solved else []
+        except (ZeroDivisionError, ValueError):
             continue
         if all(mp.im(x) == 0 for x in root):
             yield start | dict(zip(solved, root))

@@ -44,10 +44,11 @@ def check_linearisation(model: Model, linear: Linearisation) -> list[Check]:
             except ZeroDivisionError:
                 continue
     spectra = [outcome for block in linear.blocks if block.eigenvalue is None for outcome in _hurwitz_outcomes(block)]
+    hurwitz = compare(f"Routh-Hurwitz conditions at {name}", "polynomials built from known roots", spectra, "root set")
     return [
         *compare(f"Jacobian at {name}", "difference quotients of the equations as typed", entries),
         *compare(f"characteristic polynomial at {name}", "numerical determinants", polynomials),
-        *compare(f"Routh-Hurwitz conditions at {name}", "polynomials built from known roots", spectra, "root set"),
+        *(hurwitz if spectra else ()),
     ]
 
 

@@ -1,34 +1,43 @@
 """Checks of the centre manifold and of Sotomayor's scalars, on the typed equations at points of the critical set."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
 from derive.algebra.evaluation import Evaluator
-from derive.algebra.steps import Let, Step, inline, run
+from derive.algebra.steps import inline, run
 from derive.analysis.centre_manifold import CentreManifold
 from derive.analysis.critical import Critical, Excluded
-from derive.analysis.sotomayor import Unfolding, ZeroRoot, ZeroRoots
+from derive.analysis.local_statements import preceded
+from derive.analysis.sotomayor import ZeroRoot, ZeroRoots
 from derive.analysis.stability import Linearisation
 from derive.analysis.taylor import Taylor
+from derive.analysis.unfolding import Unfolding
 from derive.analysis.workings import Scalar
 from derive.model.model import Model
 from derive.verify.check import Check, close, compare
-from derive.verify.landing import DIGITS, Point, is_admissible, land
+from derive.verify.landing import DIGITS, Point, generic_members, is_admissible, land
+from derive.verify.local_statements import check_statements
 from derive.verify.typed import typed_rhs
 
 _REACH = 1e-17  # along the manifold, in its own unit of length: too short for fourth-order terms to show
 _AGREEMENT = 12  # digits
 
 
-def check_zero_roots(table: Taylor, found: ZeroRoots) -> list[Check]:
-    """Land on each critical set, and compare there."""
+def check_zero_roots(table: Taylor, found: ZeroRoots, effort: int = 1) -> list[Check]:
+    """Land on each critical set, compare the formulas there, and attack the statements with this `effort`."""
     linear = found.linearisation
     checks = check_excluded(table, linear, found.excluded, f"absence of a zero root at {linear.equilibrium.name}")
-    with mp.workdps(DIGITS):
-        return checks + [check for root in found.roots for check in _check_root(table, linear, root)]
+    for number, root in enumerate(found.roots, 1):
+        label = f"bifurcation.{linear.equilibrium.name}.{number}"
+        where = f"{linear.equilibrium.name}, zero root of {', '.join(map(str, root.manifold.states))}"
+        with mp.workdps(DIGITS):
+            checks += [replace(check, result=label) for check in _check_root(table, linear, root, where)]
+        checks += check_statements(f"sides and stability at {where}", root.statements, effort, label)
+    return checks
 
 
 def check_excluded(table: Taylor, linear: Linearisation, excluded: Sequence[Excluded], name: str) -> list[Check]:
@@ -40,7 +49,7 @@ def check_excluded(table: Taylor, linear: Linearisation, excluded: Sequence[Excl
             if is_admissible(model, family, point):
                 at = run(linear.entries, point)
                 outcomes.append(all(at(item.quantity) * item.sign > 0 for item in excluded if item.given == given))
-    return compare(name, "the signs at equilibria found by Newton's method", outcomes)
+    return compare(name, "the signs at equilibria found by Newton's method", outcomes) if excluded else []
 
 
 def meets(at: Evaluator, critical: Critical) -> bool:
@@ -55,16 +64,16 @@ def has_signs(at: Evaluator, scalars: Iterable[Scalar | None]) -> bool:
     return all(value * sign > 0 if sign else abs(value) < 1e-40 for value, sign in signed)
 
 
-def _check_root(table: Taylor, linear: Linearisation, root: ZeroRoot) -> list[Check]:
-    model, family, manifold = table.model, linear.equilibrium, root.manifold
-    parameter = root.unfoldings[0].critical.parameter if root.unfoldings else None
+def _check_root(table: Taylor, linear: Linearisation, root: ZeroRoot, where: str) -> list[Check]:
+    model, manifold = table.model, root.manifold
+    stated = root.statements[0]
     shapes: list[bool] = []
     tests: list[bool] = []
-    for point in land(model, family, [inline(manifold.condition, linear.entries)], parameter):
-        signed = is_admissible(model, family, point)
+    for point in filter(None, (stated.example, *generic_members(stated.where))):
+        signed = stated.where.admits(point)
         try:
-            at = _evaluate(table, linear, manifold.steps, point)
-            others = [_evaluate(table, linear, manifold.steps + u.steps, point) for u in root.unfoldings]
+            at = run(preceded(table, linear, manifold.steps), point, DIGITS)
+            others = [run(preceded(table, linear, manifold.steps + u.steps), point, DIGITS) for u in root.unfoldings]
         except ZeroDivisionError:
             continue
         divisors = (manifold.scale.symbol, manifold.minor, *_other_determinants(linear, manifold))
@@ -74,7 +83,6 @@ def _check_root(table: Taylor, linear: Linearisation, root: ZeroRoot) -> list[Ch
         shapes.append(_is_invariant(model, manifold, point, at) and (not signed or has_signs(at, scalars)))
         agreeing = [_unfolds(model, manifold, u, point, there, signed) for u, there in zip(root.unfoldings, others)]
         tests.append(_scalars_agree(model, manifold, point, at) and all(agreeing))
-    where = f"{family.name}, zero root of {', '.join(map(str, manifold.states))}"
     return [
         *compare(
             f"centre manifold at {where}", "its invariance under the equations as typed", shapes, "critical point"
@@ -87,13 +95,6 @@ def _check_root(table: Taylor, linear: Linearisation, root: ZeroRoot) -> list[Ch
 
 def _other_determinants(linear: Linearisation, manifold: CentreManifold) -> list[sp.Expr]:
     return [block.coefficients[-1].value for block in linear.blocks if block.states != manifold.states]
-
-
-def _evaluate(table: Taylor, linear: Linearisation, steps: Sequence[Step], point: Point) -> Evaluator:
-    """Run `steps` after the Taylor coefficients that they use; the others need not exist on this face."""
-    parts = [sp.Tuple(s.value) if isinstance(s, Let) else sp.Tuple(s.matrix, *getattr(s, "rhs", ())) for s in steps]
-    used = sp.Tuple(*parts).free_symbols
-    return run([*(s for s in table.steps if s.symbol in used), *linear.entries, *steps], point, DIGITS)
 
 
 def _is_invariant(model: Model, manifold: CentreManifold, point: Point, at: Evaluator) -> bool:

@@ -6,6 +6,7 @@ from derive.analysis.delay import delay_stability
 from derive.analysis.derivatives import derivatives
 from derive.analysis.equilibria import equilibria
 from derive.analysis.hopf_condition import hopf_conditions
+from derive.analysis.local_statements import StableAtCriticalPoint
 from derive.analysis.sotomayor import zero_roots
 from derive.analysis.stability import linearise
 from derive.analysis.taylor import taylor
@@ -81,7 +82,7 @@ def test_the_centre_manifold_on_the_boundary(paper):
     manifold = found.roots[0].manifold
     slope, bend = (written(model, found, vector[1], *manifold.steps) for vector in (manifold.v, manifold.h2))
     h1 = "(omega*K2/r2)"
-    assert manifold.is_one_sided
+    assert any(s.conclusion == StableAtCriticalPoint(within=True) for s in found.roots[0].statements)
     assert equal(model, slope, h1)
     assert equal(model, bend, f"{h1}*(r1*(1/K1 - delta2) + delta1*{h1} - r2*delta2)/r2", delta1="r1/K2")
 

@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.theorems.conclusions import Count, Exists, Stable, Unstable
 from derive.analysis.theorems.theorem import Theorem
+from derive.emit.latex.statements import conjunction
 from derive.results import Results
 
 
@@ -49,10 +50,9 @@ def _exists(results: Results, family: Equilibrium) -> Answer | None:
 def _stable(results: Results, family: Equilibrium) -> Answer | None:
     for found in results.delay_stability:
         if found.linearisation.equilibrium.name == family.name and not family.is_continuum:
-            blocks = [block for block in found.blocks if block.stable]
-            conditions = tuple(condition for block in blocks for condition in block.stable)
-            answer = Answer(conditions, all(block.is_exact for block in blocks), found.is_lost)
-            return answer if answer.never or not any(block.is_empty for block in blocks) else None
+            conditions = conjunction(condition for block in found.blocks for condition in block.stable)
+            stated = found.stability
+            return stated and Answer(conditions, stated.iff or not conditions, found.is_lost)
     theorems = _theorems(results, family)
     if any(isinstance(theorem.conclusion, Unstable) and not theorem.hypotheses for theorem in theorems):
         return Answer(never=True)

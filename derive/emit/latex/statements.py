@@ -1,13 +1,16 @@
 """Filters that lay out the model's equations, its equilibria and their linearisations for the formula filters."""
 
 from collections.abc import Callable, Iterable
+from math import isclose
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.steps import Let
+from derive.analysis.critical_points import Point
 from derive.analysis.equilibrium import Equilibrium, Polynomial
+from derive.analysis.local_statements import Statement
 from derive.analysis.stability import Block
 from derive.emit.latex.lines import unbroken
 from derive.emit.latex.ordering import is_negative
@@ -15,6 +18,12 @@ from derive.emit.latex.printer import Printer
 from derive.model.expressions import evaluate
 from derive.model.model import Model
 from derive.model.scope import Scope
+
+
+def conjunction(conditions: Iterable[Boolean]) -> tuple[Boolean, ...]:
+    """Conditions that all hold, as a list to print. With alternatives among them they are one formula, in brackets."""
+    found = tuple(conditions)
+    return (sp.And(*found),) if any(isinstance(condition, sp.Or) for condition in found) else found
 
 
 def statement_filters(model: Model) -> dict[str, Callable[..., Any]]:
@@ -74,5 +83,12 @@ def statement_filters(model: Model) -> dict[str, Callable[..., Any]]:
     def zero(expr: sp.Expr) -> Boolean:
         return balanced(sp.Eq(expr, 0, evaluate=False))
 
+    def departures(statement: Statement) -> Point:
+        """The example without its absent states and without the parameters that are at the baseline."""
+        point, support = statement.example or {}, statement.where.family.support
+        moved = [p for p in model.parameters if p not in model.values or not isclose(point[p], model.values[p])]
+        return {p: point[p] for p in moved} | {model.starred(x): point[x] for x in support}
+
     offered: list[Callable[..., Any]] = [rate, typed, pattern, roots, characteristic, column, by_domain, balanced, zero]
+    offered += [conjunction, departures]
     return {function.__name__: function for function in offered}

@@ -26,6 +26,7 @@ class _Block:
     """
 
     def __init__(self, at: Linearised, parts: list[sp.ImmutableMatrix]) -> None:
+        self.delays = [at.scene.here(delay) for delay in at.model.delays]
         self.parts, equation = parts, characteristic(at.model, parts)
         self.undelayed = hurwitz(linear.charpoly(sum(parts[1:], parts[0])))
         found = equation.crossings
@@ -42,6 +43,13 @@ class _Block:
             # One state that is stable without delay has a phase below pi, and then the first form is the simpler.
             half = sp.pi / 2 - sp.atan(self.cosine / sine)
             self.phase = half if len(h) == 1 else sp.pi - 2 * sp.atan(sine / (1 - self.cosine))
+
+    @property
+    def first_delay(self) -> tuple[Text, sp.Expr]:
+        """The first critical value of the delay, with its label. The block's lag may be a sum of delays."""
+        if len(self.delays) == 1:
+            return ("the first critical delay is",), self.delays[0] * self.phase / self.turn
+        return ("the first critical value of ", self.lag, " is"), self.lag * self.phase / self.turn
 
     @property
     def single(self) -> Boolean:
@@ -106,7 +114,7 @@ def with_delay(word: str, at: Linearised, timed: bool = False) -> Criterion:
     values: Labelled = tuple(
         ((f"without delay, {label[0]}",), x) for label, x in of_type("source", at).values if len(label) == 1
     )
-    values += tuple((("the first critical delay is",), b.lag * b.phase / b.turn) for b in blocks if b.is_timed)
+    values += tuple(b.first_delay for b in blocks if b.is_timed)
     method = f"the Routh-Hurwitz criterion and {FREQUENCY}"
     if word == "unstable":
         fault = ("At the point below, every characteristic root has a negative real part.",)
@@ -140,7 +148,7 @@ def at_switch(word: str, at: Linearised) -> Criterion:
         sufficient += [*map(signed, block.undelayed), zero(block.turn - block.phase)]
         critical = sp.Or(sp.Not(block.single), zero(sp.cos(block.turn) - block.cosine))
         necessary[critical] = ("At the point below, the stated delay gives no imaginary roots.",)
-        values = ((("the first critical delay is",), block.lag * block.phase / block.turn),)
+        values = (block.first_delay,)
     return Criterion(FREQUENCY, tuple(sufficient), necessary, at.names, values)
 
 

@@ -8,11 +8,10 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import shortened, size
 from derive.algebra.matrices import hurwitz_conditions
-from derive.analysis.faces import on_face
 from derive.analysis.theorems.conditions import signed
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.theorems.criterion import Criterion
-from derive.verify.claims.theorems.hypotheses import Hypotheses
+from derive.verify.claims.theorems.hypotheses import Hypotheses, at_rest
 from derive.verify.claims.theorems.linearised import Linearised
 from derive.verify.claims.theorems.unfolding import Unfolding
 from derive.verify.claims.theorems.wording import QUOTED_SIZE, Labelled, joined
@@ -27,18 +26,22 @@ _DECAYS = ("At the point below, every eigenvalue has a negative real part.",)
 def of_type(word: str, at: Linearised) -> Criterion:
     """The criterion for one of statement.TYPES, with the lags set to zero."""
     if word.startswith("stable "):
-        return of_type("linearly stable", at) & of_type(word.split()[1], at)
+        return of_type("linearly stable", at) & _of_shape(word.split()[1], at)
     left = [test for coefficients in at.polynomials for test in hurwitz(coefficients)]
     right = [test for p in at.polynomials for test in hurwitz([(-1) ** k * c for k, c in enumerate(p, 1)])]
     sufficient: tuple[Boolean, ...]
     necessary: dict[Boolean, Text]
-    if word in ("node", "focus"):
-        discriminants = [discriminant(coefficients) for coefficients in at.polynomials]
-        real = word == "node"
-        sufficient = tuple(signed(d, 1, False) for d in discriminants) if real else (_some_negative(discriminants),)
-        fault = f"At the point below, {'not every' if real else 'every'} eigenvalue is real."
-        values = tuple((("the discriminant is",), d) for d in discriminants if d != 0)
-        return Criterion("the discriminant", sufficient, dict.fromkeys(sufficient, (fault,)), at.names, values)
+    if word == "focus":
+        # Orlando's formula: the last but one Hurwitz determinant is zero if a pair is imaginary.
+        pairs = [(discriminant(p), p[0] if len(p) == 2 else p[0] * p[1] - p[2]) for p in at.polynomials if p[1:]]
+        spirals = sp.Or(*[sp.And(signed(d, -1), sp.Ne(real, 0, evaluate=False)) for d, real in pairs])
+        return replace(_of_shape(word, at), sufficient=(spirals,))
+    if word == "node":
+        one_side = sp.Or(sp.And(*map(signed, left)), sp.And(*map(signed, right)))
+        fault = "At the point below, the real parts of the eigenvalues are not all negative or all positive."
+        return Criterion(HURWITZ, (one_side,), {one_side: (fault,)}, at.names, coefficients_of(at)) & _of_shape(
+            word, at
+        )
     if word == "stable":
         sufficient, necessary = tuple(map(signed, left)), {signed(test, 1, False): _GROWS for test in left}
     elif word in ("linearly stable", "source"):
@@ -58,6 +61,15 @@ def of_type(word: str, at: Linearised) -> Criterion:
     found = Criterion(HURWITZ, sufficient, necessary, at.names, coefficients_of(at), _stable_where(at, left))
     is_critical = word in ("stable", "unstable") and any(isinstance(c, sp.Eq) for c in at.scene.given)
     return (_with_zero_root(word, at, found) if is_critical and not at.model.delays else None) or found
+
+
+def _of_shape(word: str, at: Linearised) -> Criterion:
+    """That every eigenvalue is real, for a node, or that some is not, for a focus."""
+    discriminants, real = [discriminant(coefficients) for coefficients in at.polynomials], word == "node"
+    tests = tuple(signed(d, 1, False) for d in discriminants) if real else (_some_negative(discriminants),)
+    fault = f"At the point below, {'not every' if real else 'every'} eigenvalue is real."
+    values = tuple((("the discriminant is",), d) for d in discriminants if d != 0)
+    return Criterion("the discriminant", tests, dict.fromkeys(tests, (fault,)), at.names, values)
 
 
 def hurwitz(coefficients: Sequence[sp.Expr]) -> list[sp.Expr]:
@@ -99,33 +111,28 @@ def _stable_where(at: Linearised, tests: Sequence[sp.Expr]) -> Text:
     if [len(p) for p in at.polynomials] == [2]:
         return ("It is linearly stable exactly where the trace is negative and the determinant positive.",)
     written = [test.xreplace(at.names) for test in tests]
-    if sum(map(size, written)) > QUOTED_SIZE:
-        return ()
-    starred = {x: at.model.starred(x) for x in at.model.states}
-    conditions = [signed(shortened(test).xreplace(starred)) for test in written]
-    kept = [condition for condition in conditions if condition is not sp.true]
-    return ("It is linearly stable exactly where ", *joined(kept)) if kept and sp.false not in kept else ()
+    return () if sum(map(size, written)) > QUOTED_SIZE else _where(at_rest(at.scene), "linearly stable", written)
+
+
+def _where(known: Hypotheses, word: str, tests: Sequence[sp.Expr]) -> Text:
+    """The sentence on a property that holds exactly where all `tests` are positive, without those that always are."""
+    model = known.scene.model
+    if known.assuming(*map(signed, tests)).is_empty:
+        return (f"It is never {word}.",)
+    starred = {x: model.starred(x) for x in model.states}
+    kept = [signed(shortened(test).xreplace(starred)) for test in tests if not known.prover.holds(signed(test))]
+    return (f"It is {word} exactly where ", *joined(kept)) if kept else (f"It is always {word}.",)
 
 
 def _with_zero_root(word: str, at: Linearised, linear: Criterion) -> Criterion | None:
     """The criterion by u' = a2*u**2 + a3*u**3 on the centre manifold, if a root is zero throughout the scene."""
-    scene, model, hypotheses = at.scene, at.model, Hypotheses(at.scene)
+    model, hypotheses = at.model, Hypotheses(at.scene)
     singular = [p for p in at.polynomials if hypotheses.vanishes(p[-1].xreplace(at.names))]
     if len(singular) != 1:
         return None
     zero = Unfolding(at, hypotheses)
-    absent = [k for k, x in enumerate(model.states) if scene.point[x] == 0 and model.domain[x].start == 0]
-    entering = [k for k in absent if not hypotheses.vanishes(zero.v[k])]
-    if entering not in ([], [zero.pivot]) or any(on_face(model, model.rhs[k], [model.states[k]]) for k in entering):
-        return None
     others = [test for p in at.polynomials for test in hurwitz(p[:-1] if p is singular[0] else p)]
-    a2, a3 = zero.quadratic / (2 * zero.scale), zero.cubic / (6 * zero.scale)
-    flat = sp.Eq(a2, 0, evaluate=False)
-    falls, rises = (sp.And(flat, signed(a3, side)) for side in (-1, 1))
-    if entering:
-        falls, rises = sp.Or(signed(a2, -1), falls), sp.Or(signed(a2), rises)
-    else:
-        rises = sp.Or(sp.Not(flat), rises)
+    a2, (falls, rises) = zero.quadratic / (2 * zero.scale), zero.stability()
     regular = (sp.Ne(zero.minor, 0, evaluate=False), sp.Ne(zero.scale, 0, evaluate=False))
     hyperbolic = tuple(map(signed, others))
     values = (*linear.values, (("the quadratic coefficient on the centre manifold is",), a2))
@@ -137,6 +144,14 @@ def _with_zero_root(word: str, at: Linearised, linear: Criterion) -> Criterion |
     fault = ("At the point below, solutions on the centre manifold move away from the equilibrium.",)
     necessary = {signed(test, 1, False): _GROWS for test in others}
     necessary[sp.Or(sp.Not(rises), _some_negative(others, strict=False))] = fault
-    correct = ("It is stable where ", signed(shortened(a2).xreplace({x: model.starred(x) for x in model.states}), -1))
-    is_short = entering and not hyperbolic[1:] and size(correct[1]) < QUOTED_SIZE and correct[1].is_Relational
-    return replace(found, sufficient=(*hyperbolic, falls), necessary=necessary, correct=correct if is_short else ())
+    correct: Text = ()
+    inward = next((c for c in (signed(a2, -1), signed(a2)) if c in sp.Or.make_args(falls)), None)
+    if inward is not None and not hyperbolic[1:] and not hypotheses.assuming(inward).is_empty:
+        short = shortened(a2).xreplace({x: model.starred(x) for x in model.states})
+        if (
+            size(short) < QUOTED_SIZE
+            and not short.is_Number
+            and all(map(hypotheses.prover.holds, found.written(hyperbolic)))
+        ):
+            correct = ("It is stable where ", signed(short, 1 if inward == signed(a2) else -1))
+    return replace(found, sufficient=(*hyperbolic, falls), necessary=necessary, correct=correct)

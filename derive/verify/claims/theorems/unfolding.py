@@ -1,60 +1,69 @@
-"""Sotomayor's scalars at a zero root, written out under a claim's own hypotheses."""
+"""The analysis's centre manifold and Sotomayor's scalars at a zero root, under a claim's own hypotheses."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
 from derive.algebra.calculus import differentiate
-from derive.analysis.derivatives import multilinear
-from derive.analysis.taylor import dot
+from derive.algebra.steps import Let, inline
+from derive.analysis.boundary import boundaries, stability_conditions
+from derive.analysis.centre_manifold import centre_manifold
+from derive.analysis.equilibrium import Equilibrium
+from derive.analysis.stability import Block, Linearisation
+from derive.analysis.taylor import Vector, dot, history
+from derive.analysis.workings import Scalar, Workings, diagonal_blocks
 from derive.verify.claims import linear
 from derive.verify.claims.context import Unavailable
 from derive.verify.claims.theorems.hypotheses import Hypotheses
 from derive.verify.claims.theorems.linearised import Linearised
+from derive.verify.claims.theorems.statement import conjuncts
 
 
 class Unfolding:
-    """Null vectors `v` and `w` with 1 in the places `pivot` and `spare`, wherever `minor` is not zero.
+    """The zero root of the one singular block, wherever `minor` is not zero.
 
-    They solve all equations but one, which follows where the determinant is zero. `minor` and `first` are in
-    `names`, and the rest is written out.
+    `minor` and `first` are in `names`, and the rest is written out.
     """
 
     def __init__(self, at: Linearised, hypotheses: Hypotheses) -> None:
         self.at, self.scene, self.model, self.names = at, at.scene, at.model, dict(at.names)
-        self._partials: dict[int, dict[Any, sp.Expr]] = {}
-        self.spare, self.pivot = self._place(hypotheses)
-        count, matrix = range(len(self.model.states)), at.named
-        self._rows, self._columns = [k for k in count if k != self.spare], [k for k in count if k != self.pivot]
-        self._minor = matrix.extract(self._rows, self._columns)
-        self.minor = linear.determinant(self._minor)
-        self.v = self._solved([-entry for entry in matrix[:, self.pivot]], sp.S.One)
-        self._left = linear.solve(self._minor.T, [-matrix[self.spare, k] for k in self._columns])
-        self._left.insert(self.spare, sp.S.One)
-        self.w = [entry.xreplace(at.names) for entry in self._left]
+        self._sheet = sheet = _UnderHypotheses(at, hypotheses)
+        determinants = {block: block.coefficients[-1].value for block in sheet.linearisation.blocks}
+        block = next((block for block, value in determinants.items() if sheet.vanishes(value)), None)
+        manifold = None if block is None else centre_manifold(sheet, block, sp.S.Zero)
+        if manifold is None:
+            raise Unavailable("The zero root is not simple here.")
+        self._manifold = manifold
+        self.minor = sp.Mul(manifold.minor, *(value for other, value in determinants.items() if other != block))
 
     @cached_property
     def scale(self) -> sp.Expr:
         """W.V, which is not zero if the zero root is simple."""
-        return dot(self.w, self.v)
+        return self._sheet.written(self._manifold.scale.symbol)
 
     @cached_property
     def quadratic(self) -> sp.Expr:
         """W.D2F(V, V)"""
-        return dot(self.w, self._form(self.v, self.v))
+        return self._sheet.written(self._manifold.quadratic.symbol)
 
     @cached_property
     def cubic(self) -> sp.Expr:
         """W.D3F(V, V, V) with the term that the centre manifold adds, where `quadratic` is zero."""
-        bend = self._solved([-entry for entry in self._form(self.v, self.v)], sp.S.Zero)
-        return dot(self.w, self._form(self.v, self.v, self.v)) + 3 * dot(self.w, self._form(self.v, bend))
+        return self._sheet.written(self._manifold.cubic.symbol, flat=self._manifold.a2.symbol)
+
+    def stability(self) -> tuple[Boolean, Boolean]:
+        """Where the flow on the centre manifold attracts the solutions in the domain, and where it repels some."""
+        terms = [(2, self.quadratic / (2 * self.scale), None), (3, self.cubic / (6 * self.scale), None)]
+        return stability_conditions(terms, boundaries(self._sheet, tuple(map(self._sheet.written, self._manifold.v))))
 
     def first(self, parameter: sp.Symbol) -> sp.Expr:
         """W.F_p"""
         forcing = {sp.Symbol(f"_J_{k}"): entry for k, entry in enumerate(self._forcing(parameter))}
         self.names |= {name: entry for name, entry in forcing.items() if entry != 0}
-        return dot(self._left, [name if name in self.names else sp.S.Zero for name in forcing])
+        return dot(self._manifold.w, [name if name in self.names else sp.S.Zero for name in forcing])
 
     def branch(self, parameter: sp.Symbol) -> tuple[sp.Expr, list[sp.Expr]]:
         """What is not zero where the equilibrium persists as the parameter varies, and then its derivative."""
@@ -70,30 +79,57 @@ class Unfolding:
 
     def speed(self, parameter: sp.Symbol) -> sp.Expr:
         """W.DF_p V, with the motion of the equilibrium added."""
+        sheet, v, w = self._sheet, self._manifold.v, self._manifold.w
         mixed = self.scene.jacobian.applyfunc(lambda entry: self.at.evaluated(differentiate(entry, parameter)))
-        carried = self._form(self.v, self.branch(parameter)[1])
-        return dot(self.w, [dot(row, self.v) + more for row, more in zip(mixed.tolist(), carried)])
-
-    def _place(self, hypotheses: Hypotheses) -> tuple[int, int]:
-        """An absent state if one will do, and otherwise the last: the usual scaling of printed null vectors."""
-        states, matrix = self.model.states, self.at.jacobian
-        order = sorted(range(len(states)), key=lambda k: (self.scene.point[states[k]] != 0, -k))
-        for row, column in [*zip(order, order), *((i, j) for i in order for j in order if i != j)]:
-            if not hypotheses.vanishes(linear.determinant(matrix.minor_submatrix(row, column))):
-                return row, column
-        raise Unavailable("The Jacobian has more than one null vector here.")
-
-    def _solved(self, rhs: list[sp.Expr], known: sp.Expr) -> list[sp.Expr]:
-        found = [x.xreplace(self.at.names) for x in linear.solve(self._minor, [rhs[k] for k in self._rows])]
-        return [*found[: self.pivot], known, *found[self.pivot :]]
+        carried = sheet.table.form(history(self.model, v), history(self.model, self.branch(parameter)[1]))
+        return sheet.spelt(dot(w, [dot(row, v) + more for row, more in zip(mixed.tolist(), carried)]))
 
     def _forcing(self, parameter: sp.Symbol) -> list[sp.Expr]:
         return [self.at.evaluated(differentiate(rate, parameter)) for rate in self.model.steady_rhs]
 
-    def _form(self, *vectors: list[sp.Expr]) -> list[sp.Expr]:
-        model, partials = self.model, linear.derivatives(self.scene).partials
-        histories = [[*v, *(v[model.states.index(item.state)] for item in model.delayed)] for v in vectors]
-        if (order := len(vectors)) not in self._partials:
-            steady = ((key, model.steady(f)) for key, f in partials.items() if len(key[1]) == order)
-            self._partials[order] = {key: self.at.evaluated(f) for key, f in steady}
-        return [sp.S(entry) for entry in multilinear(self._partials[order], len(model.states), *histories)]
+
+class _UnderHypotheses(Workings):
+    """A sheet on which zeros and signs follow from a claim's hypotheses. It is never printed, so nothing is named."""
+
+    def __init__(self, at: Linearised, hypotheses: Hypotheses) -> None:
+        scene, states = at.scene, at.model.states
+        support = tuple(x for x in states if scene.point[x] != 0)
+        family = Equilibrium("", support, (), {x: sp.S.Zero for x in states if x not in support}, support)
+        blocks = tuple(
+            Block(tuple(states[k] for k in rows), tuple(Let(sp.Dummy(), c) for c in coefficients), (), None)
+            for rows, coefficients in zip(sorted(diagonal_blocks(at.named)), at.polynomials)
+        )
+        entries = tuple(Let(*item) for item in at.names.items())
+        super().__init__(linear.taylor_table(scene), Linearisation(family, at.jacobian, (), at.named, entries, blocks))
+        self._at, self._hypotheses = at, hypotheses
+        self._scalars: list[Let] = []
+        stated = [part for condition in scene.setting.given for part in conjuncts(condition)]
+        self.region = tuple(
+            c.func(*(scene.written(side).xreplace(scene.setting.values) for side in c.args), evaluate=False)
+            for c in stated
+            if isinstance(c, sp.Le | sp.Ge) and c.has(*states) and not c.atoms(AppliedUndef)
+        )
+
+    def written(self, expr: sp.Expr, flat: sp.Symbol | None = None) -> sp.Expr:
+        """`expr` in the claim's own symbols, with the scalar named `flat` taken as zero."""
+        steps = [Let(flat, sp.S.Zero) if step.symbol == flat else step for step in self._scalars]
+        return self.spelt(inline(expr, steps))
+
+    def local(self, expr: sp.Expr) -> sp.Expr:
+        return self._at.evaluated(expr)
+
+    def vanishes(self, expr: sp.Expr) -> bool:
+        return self._hypotheses.vanishes(self.spelt(expr))
+
+    def sign(self, expr: sp.Expr) -> int | None:
+        return int(sp.sign(expr)) if expr.is_Rational else self._hypotheses.light.sign(self.spelt(expr))
+
+    def define(self, symbol: sp.Symbol, expr: sp.Expr) -> sp.Expr:
+        return expr
+
+    def scalar(self, symbol: sp.Symbol, expr: sp.Expr, signed: bool = True) -> Scalar:
+        self._scalars.append(Let(symbol, expr))
+        return Scalar(self._scalars[-1], 0 if expr == 0 else None)
+
+    def solve(self, symbols: Sequence[sp.Symbol], matrix: sp.MatrixBase, rhs: Sequence[sp.Expr]) -> Vector:
+        return tuple(linear.solve(matrix, rhs))
