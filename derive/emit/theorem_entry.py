@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from derive.analysis.theorems import conclusions as c
 from derive.analysis.theorems.theorem import Proviso, Theorem
 from derive.emit.claim_entry import if_set, plain
+from derive.emit.local_entry import local_entries
 from derive.results import Results
 
 _KINDS = {c.NoCycle: "no cycle"}  # the others are named by their class
@@ -17,7 +18,8 @@ _KINDS = {c.NoCycle: "no cycle"}  # the others are named by their class
 
 def theorem_entries(results: Results) -> list[dict[str, Any]]:
     """The list "theorems"."""
-    return [_theorem(found) for found in results.theorems if isinstance(found, Theorem)]
+    entries = [_theorem(found) for found in results.theorems if isinstance(found, Theorem)]
+    return entries + [statement_entry(**arguments) for arguments in local_entries(results)]
 
 
 def statement_entry(

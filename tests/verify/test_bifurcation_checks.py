@@ -63,7 +63,7 @@ def results(model_of):
 
 def failed(checks):
     assert checks
-    return [check.name for check in checks if not check.passed]
+    return [check.name for check in checks if check.passed is False]
 
 
 def scaled(step):

@@ -8,7 +8,6 @@ from sympy.logic.boolalg import Boolean
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.theorems.conclusions import Count, Exists, Stable, Unstable
 from derive.analysis.theorems.theorem import Theorem
-from derive.emit.latex.statements import conjunction
 from derive.results import Results
 
 
@@ -50,7 +49,7 @@ def _exists(results: Results, family: Equilibrium) -> Answer | None:
 def _stable(results: Results, family: Equilibrium) -> Answer | None:
     for found in results.delay_stability:
         if found.linearisation.equilibrium.name == family.name and not family.is_continuum:
-            conditions = conjunction(condition for block in found.blocks for condition in block.stable)
+            conditions = tuple(condition for block in found.blocks for condition in block.stable)
             stated = found.stability
             return stated and Answer(conditions, stated.iff or not conditions, found.is_lost)
     theorems = _theorems(results, family)
@@ -64,5 +63,5 @@ def _theorems(results: Results, family: Equilibrium) -> list[Theorem]:
 
 
 def _best(theorems: Iterable[Theorem]) -> Answer | None:
-    answers = [Answer(theorem.hypotheses, theorem.iff or not theorem.hypotheses) for theorem in theorems]
+    answers = [Answer((*t.generic, *t.hypotheses), (t.iff or not t.hypotheses) and not t.generic) for t in theorems]
     return min(answers, key=lambda answer: (not answer.iff, len(answer.conditions)), default=None)

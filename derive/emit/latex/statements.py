@@ -20,12 +20,6 @@ from derive.model.model import Model
 from derive.model.scope import Scope
 
 
-def conjunction(conditions: Iterable[Boolean]) -> tuple[Boolean, ...]:
-    """Conditions that all hold, as a list to print. With alternatives among them they are one formula, in brackets."""
-    found = tuple(conditions)
-    return (sp.And(*found),) if any(isinstance(condition, sp.Or) for condition in found) else found
-
-
 def statement_filters(model: Model) -> dict[str, Callable[..., Any]]:
     """The filters, by name. Each returns something that `inline` or `display` can print."""
     printer = Printer(model)
@@ -90,5 +84,5 @@ def statement_filters(model: Model) -> dict[str, Callable[..., Any]]:
         return {p: point[p] for p in moved} | {model.starred(x): point[x] for x in support}
 
     offered: list[Callable[..., Any]] = [rate, typed, pattern, roots, characteristic, column, by_domain, balanced, zero]
-    offered += [conjunction, departures]
+    offered.append(departures)
     return {function.__name__: function for function in offered}
