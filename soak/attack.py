@@ -32,7 +32,7 @@ def soak_file(path: Path, options: Options, steps: Steps) -> Outcome:
     with effort(EFFORT):
         derive_model(model, replace(options, claims=False), steps)
     ground = Derivation(model, steps).groundwork()
-    supports = list(dict.fromkeys(family.support for family in ground.equilibria))
+    supports = {family.name: family.support for family in ground.equilibria}
     drawn = random_claims(model, supports, find_theorems(ground, steps), CLAIMS)
     claims = {f"c{k}": claim for k, claim in enumerate(drawn, 1)}
     model.claim_files[0].write_text("\n".join(claim.text(name) for name, claim in claims.items()), encoding="utf-8")

@@ -1,7 +1,7 @@
 """Random claims about a model, many of them just beside a true theorem, each with a test at one parameter set."""
 
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -41,46 +41,60 @@ class Claim:
         return f"[claim.{name}]\n{toml_lines(self.keys | given)}"
 
 
-def random_claims(model: Model, supports: Sequence[Support], findings: Sequence[Finding], count: int) -> list[Claim]:
-    """`count` claims, on all solutions or on the equilibria that have one of `supports`."""
-    rng, parameters = random.Random(model.name), set(model.parameters)
-    stated = [
-        found.hypotheses
-        for found in findings
-        if isinstance(found, Theorem) and found.hypotheses
-        if all(isinstance(h, sp.Lt | sp.Le | sp.Gt | sp.Ge) and h.free_symbols <= parameters for h in found.hypotheses)
-    ]
-    return [rng.choice([*_claims(model, supports, _hypotheses(model, stated, rng), rng)]) for _ in range(count)]
+def random_claims(
+    model: Model, supports: Mapping[str, Support], findings: Sequence[Finding], count: int
+) -> list[Claim]:
+    """`count` claims, on all solutions or on an equilibrium. `supports` has the states present in each family."""
+    rng, claims = random.Random(model.name), []
+    theorems = [found for found in findings if isinstance(found, Theorem) and _is_in_parameters(model, found)]
+    for _ in range(count):
+        if theorems and rng.random() < 0.75:
+            theorem = rng.choice([t for t in theorems for _ in range(3 if t.hypotheses else 1)])
+            support, given = supports.get(theorem.subject, ()), _varied(theorem.hypotheses, rng)
+            options = _claims(model, support, given, rng)
+            claims.append(options.get(type(theorem.conclusion)) or rng.choice([*options.values()]))
+        else:
+            support, given = rng.choice([*supports.values()] or [()]), (less(*rng.sample(model.parameters, 2)),)
+            claims.append(rng.choice([*_claims(model, support, given, rng).values()]))
+    return claims
 
 
-def _hypotheses(model: Model, stated: Sequence[tuple[Boolean, ...]], rng: random.Random) -> tuple[Boolean, ...]:
-    """Those of a theorem as they are, with equality allowed, reversed, on their boundary or cut short; or others."""
-    if not stated or rng.random() < 0.2:
-        return rng.choice([(), (less(*rng.sample(model.parameters, 2)),)])
-    first, *rest = rng.choice(stated)
+def _is_in_parameters(model: Model, theorem: Theorem) -> bool:
+    """Whether its hypotheses are inequalities that a claim can state."""
+    are_plain = all(isinstance(condition, sp.Lt | sp.Le | sp.Gt | sp.Ge) for condition in theorem.hypotheses)
+    return are_plain and sp.Tuple(*theorem.hypotheses).free_symbols <= {*model.parameters}
+
+
+def _varied(hypotheses: tuple[Boolean, ...], rng: random.Random) -> tuple[Boolean, ...]:
+    """As they are, or with one of them closed, reversed, made an equation or left out."""
+    if not hypotheses:
+        return ()
+    first, *rest = rng.sample(hypotheses, len(hypotheses))
     changed = [[first], [first], [closed(first)], [first.negated], [sp.Eq(*first.args, evaluate=False)], []]
     return (*rng.choice(changed), *rest)
 
 
-def _claims(
-    model: Model, supports: Sequence[Support], given: tuple[Boolean, ...], rng: random.Random
-) -> Iterator[Claim]:
-    for support in rng.sample(supports, min(2, len(supports))):
-        at, number = {"at": [x.name for x in support] or "origin"}, rng.choice([0, 1, 1])
-        yield Claim(at | {"count": number}, given, partial(_count, support, number), two_sided=True)
-        yield Claim(at | {"is": "stable"}, given, partial(_stability, support, True), two_sided=True)
-        yield Claim(at | {"is": "unstable"}, given, partial(_stability, support, False), two_sided=True)
-        yield Claim(at | {"is": "globally stable"}, given, partial(_attraction, support))
-    x, top = rng.choice(model.states), rng.choice(model.parameters)
-    general: list[tuple[dict[str, str], c.Conclusion]] = [
-        ({"is": "bounded"}, c.Bounded()),
-        ({"is": "persistent"}, c.Persistent(tuple((state,) for state in model.states))),
-        ({"eventually": f"{x} <= {top}"}, c.Bounded(((x, top),), complete=False)),
-    ]
+def _claims(model: Model, support: Support, given: tuple[Boolean, ...], rng: random.Random) -> dict[type, Claim]:
+    """One claim of each kind, under the class of the conclusion that is most like it."""
+
+    def tried(keys: dict[str, str], conclusion: c.Conclusion) -> Claim:
+        return Claim(keys, given, partial(trial, conclusion=conclusion))
+
+    at: dict[str, Any] = {"at": [x.name for x in support] or "origin"}
+    number, x, top = rng.choice([0, 1, 2]), rng.choice(model.states), rng.choice(model.parameters)
+    claims: dict[type, Claim] = {
+        c.Exists: Claim(at | {"count": 1}, given, partial(_count, support, 1), two_sided=True),
+        c.Count: Claim(at | {"count": number}, given, partial(_count, support, number), two_sided=True),
+        c.Stable: Claim(at | {"is": "stable"}, given, partial(_stability, support, True), two_sided=True),
+        c.Unstable: Claim(at | {"is": "unstable"}, given, partial(_stability, support, False), two_sided=True),
+        c.Attracts: Claim(at | {"is": "globally stable"}, given, partial(_attraction, support)),
+        c.Bounded: tried({"is": "bounded"}, c.Bounded()),
+        c.Invariant: tried({"eventually": f"{x} <= {top}"}, c.Bounded(((x, top),), complete=False)),
+        c.Persistent: tried({"is": "persistent"}, c.Persistent(tuple((state,) for state in model.states))),
+    }
     if len(model.states) == 2 and not model.delays:
-        general.append(({"is": "without cycles"}, c.NoCycle()))
-    for keys, conclusion in rng.sample(general, 2):
-        yield Claim(keys, given, partial(trial, conclusion=conclusion))
+        claims[c.NoCycle] = tried({"is": "without cycles"}, c.NoCycle())
+    return claims
 
 
 def _members(support: Support, specimen: Specimen) -> list[SteadyState] | None:

@@ -17,7 +17,7 @@ x, r, q = sp.symbols("x r q")
 
 
 def test_a_random_model_has_no_fault(capsys):
-    assert main(["--models", "1", "--seed", "1", "--jobs", "1"]) == 0
+    assert main(["--models", "1", "--seed", "30", "--jobs", "1"]) == 0
     assert "claims: " in capsys.readouterr().out
 
 
@@ -41,5 +41,5 @@ def test_every_random_model_is_valid_input(tmp_path, monkeypatch):
 )
 def test_a_wrong_verdict_on_existence_is_a_fault(given, entry, is_wrong):
     model = model_from_text(HARVEST)
-    claim = next(claim for claim in random_claims(model, [(x,)], [], 60) if claim.keys.get("count") == 1)
+    claim = next(claim for claim in random_claims(model, {"E1": (x,)}, [], 60) if claim.keys.get("count") == 1)
     assert bool(verdict_fault(Bench(model), replace(claim, given=(given,)), entry)) == is_wrong

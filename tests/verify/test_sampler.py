@@ -44,3 +44,8 @@ def test_the_failure_of_a_strict_inequality_includes_equality_and_no_pole():
 
 def test_conditions_that_cannot_hold_have_no_point():
     assert list(samples(MODEL, [r > a, sp.Eq(r, a * m)], 3)) == []
+
+
+def test_a_closed_end_is_visited_when_its_parameter_stands_in_an_exponent():
+    points = list(samples(MODEL, [sp.Eq(r * sp.exp(-m), a)], 12))
+    assert {sp.S.Zero, sp.S.One} <= {p[m] for p in points}

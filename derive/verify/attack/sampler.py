@@ -54,7 +54,7 @@ def samples(
 
     A point has a value for every parameter and every symbol of `conditions`. It is rational, but for a symbol that an
     equation forces to be irrational, which has 50 digits. Edges and generic points come by turns, an edge first.
-    `near` are points from which to stray, which need not meet the conditions. `effort` raises the count.
+    `near` are points from which to stray: they need not meet the conditions, and are left out. See also `effort`.
     """
     count *= EFFORT.get()
     return islice(_Sampler(model, conditions, seed, near).points(3 * count + 3), count)
@@ -68,7 +68,7 @@ class _Sampler:
         self.holding = {condition: condition.free_symbols for condition in self.conditions}
         self.symbols = sorted({*model.parameters}.union(*self.holding.values()), key=str)
         self.domain = {**model.domain, **{model.starred(x): model.domain[x] for x in model.states}}
-        self.starts: list[Mapping] = [*near] or [model.values]
+        self.near = near
         self.found: list[Point] = []
         self._systems: dict[tuple[sp.Expr, ...], _Equations] = {}
 
@@ -99,26 +99,35 @@ class _Sampler:
         return (next(stream) for stream in cycle(filter(None, turns)))
 
     def _draw(self, edge: Edge) -> Point | None:
-        start, share = self.rng.choice([*self.starts, *self.found]), self.rng.choice((0.2, 0.5, 1))
+        start, share = (
+            self.rng.choice([*(self.near or [self.model.values]), *self.found]),
+            self.rng.choice((0.2, 0.5, 1)),
+        )
         decades = self.rng.choice(DECADES)
         point = {s: self._value(s, start.get(s), decades * (self.rng.random() < share)) for s in self.symbols}
-        equations = (*edge, *(e for condition in self.conditions for e in self._equations(condition)))
+        ends = [(end, *end.as_coeff_Add()) for end in edge]
+        pinned = {symbol: -constant for _, constant, symbol in ends if symbol.is_Symbol}
+        point |= pinned  # not solved for, since such a symbol may stand in an exponent
+        equations = (
+            *(end for end, _, rest in ends if not rest.is_Symbol),
+            *(e for condition in self.conditions for e in self._equations(condition)),
+        )
         try:
             if equations not in self._systems:
                 self._systems[equations] = _Equations(equations)
-            unknowns = self._systems[equations].unknowns(self.rng)
+            unknowns = self._systems[equations].unknowns(self.rng, pinned)
             settled = [c for c in self.conditions if self.holding[c].isdisjoint(unknowns)]
             at = Evaluator(point)
             if not all(is_met(condition, at) for condition in settled):
                 return None
-            solutions = self._systems[equations].solutions(unknowns, point) if equations else [{}]
+            solutions = self._systems[equations].solutions(unknowns, point)
         except (TooLarge, ZeroDivisionError):
             return None
         return next(filter(self._is_new_example, (point | solution for solution in solutions)), None)
 
     def _is_new_example(self, point: Point) -> bool:
         at = Evaluator(point)
-        if point in self.found or not all(is_met(condition, at) for condition in self.conditions):
+        if point in (*self.found, *self.near) or not all(is_met(condition, at) for condition in self.conditions):
             return False
         if all(value.is_Rational for value in point.values()):  # rounding may have hidden a pole
             return all(holds_at(condition, point) for condition in self.conditions)
@@ -158,12 +167,12 @@ class _Equations:
         self.tops = [top for top in map(ring.numerator, exprs) if not top.is_zero()]
         self.enclosed = {s for g in self.generators if not g.is_Symbol for s in g.free_symbols}
 
-    def unknowns(self, rng: random.Random) -> list[sp.Symbol]:
+    def unknowns(self, rng: random.Random, pinned: Point) -> list[sp.Symbol]:
         """A symbol for each equation, as a rule one of low degree. The shortest equations choose first."""
         chosen: list[sp.Symbol] = []
         for top in sorted(self.tops, key=len):
             degrees = {g: int(k) for g, k in zip(self.generators, top.degrees()) if k > 0 and g.is_Symbol}
-            if options := [g for g in degrees if g not in chosen and g not in self.enclosed]:
+            if options := [g for g in degrees if g not in {*chosen, *pinned, *self.enclosed}]:
                 chosen += rng.choices(options, [degrees[g] ** -3 for g in options])
         return chosen
 
@@ -171,8 +180,10 @@ class _Equations:
         """The isolated real solutions for `unknowns`, with the other symbols as in `point`."""
         at = Evaluator(point, DIGITS + 10)
         given = {g: point[g] if g.is_Symbol else at(g) for g in self.generators if g not in unknowns}
-        if not unknowns or any(isinstance(value, mp.mpc) or mp.isinf(value) for value in given.values()):
+        if any(isinstance(value, mp.mpc) or mp.isinf(value) for value in given.values()):
             return []
+        if not unknowns:
+            return [{}]
         known = {g: _fraction(value) for g, value in given.items()}
         places = range(len(unknowns))
         polys = [self._specialised(top, unknowns, known) for top in self.tops]
