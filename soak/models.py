@@ -25,7 +25,7 @@ def model_text(name: str, claims: str) -> str:
         if rng.random() < 0.25:
             values[p] = 0
     scanned = rng.choice(names)
-    sections = {
+    sections: dict[str, dict] = {
         "equations": equations,
         "parameters": values,
         "domain": domain,

@@ -154,3 +154,8 @@ def test_a_spiral_is_not_taken_for_a_cycle(force, domain):
 def test_a_slow_transient_does_not_refute_a_bound():
     text = '[equations]\nx = "-x/100000"\ny = "x - y/100000"\nz = "-100*z"'
     assert trial(Specimen(Bench(model_from_text(text)), {}), c.Bounded(((y, sp.S.Zero),))).holds is not False
+
+
+def test_a_zero_eigenvalue_is_not_given_the_sign_of_its_rounding():
+    model = model_from_text('[equations]\nx = "x*(r*K - d - x)"\n[parameters]\nr = 0.1\nK = 3\nd = 0.3')
+    assert trial(Specimen(Bench(model), {}), c.Unstable((sp.S.Zero,))).holds is None

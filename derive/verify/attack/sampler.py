@@ -30,6 +30,7 @@ from derive.model.model import Model
 
 TRIES = 12  # draws for one edge
 FIRST_TRIES = 150  # draws for a first point, from which the others stray
+MOST_ROOTS = 12  # by Bezout's bound; a choice of unknowns that allows more is too costly
 DECADES = (0.3, 0.5, 1, 1, 2)  # how far a draw strays
 
 Edge = tuple[sp.Expr, ...]  # what vanishes there; nothing at a generic point
@@ -168,12 +169,13 @@ class _Equations:
         self.enclosed = {s for g in self.generators if not g.is_Symbol for s in g.free_symbols}
 
     def unknowns(self, rng: random.Random, pinned: Point) -> list[sp.Symbol]:
-        """A symbol for each equation, as a rule one of low degree. The shortest equations choose first."""
+        """A symbol for each equation, as a rule of low degree and in few others. The shortest choose first."""
         chosen: list[sp.Symbol] = []
+        uses = {g: sum(top.degrees()[k] > 0 for top in self.tops) for k, g in enumerate(self.generators)}
         for top in sorted(self.tops, key=len):
             degrees = {g: int(k) for g, k in zip(self.generators, top.degrees()) if k > 0 and g.is_Symbol}
             if options := [g for g in degrees if g not in {*chosen, *pinned, *self.enclosed}]:
-                chosen += rng.choices(options, [degrees[g] ** -3 for g in options])
+                chosen += rng.choices(options, [degrees[g] ** -3 * uses[g] ** -2 for g in options])
         return chosen
 
     def solutions(self, unknowns: Sequence[sp.Symbol], point: Point) -> list[Point]:
@@ -187,6 +189,8 @@ class _Equations:
         known = {g: _fraction(value) for g, value in given.items()}
         places = range(len(unknowns))
         polys = [self._specialised(top, unknowns, known) for top in self.tops]
+        if math.prod(max(1, int(poly.total_degree())) for poly in polys) > MOST_ROOTS:
+            return []
         sets = [found for found in decompose(polys, places, []) if not found.free]
         roots = [root for found in sets for root in real_solutions(found, dict.fromkeys(places, (None, None)))]
         return [{x: _number(root[k]) for k, x in enumerate(unknowns)} for root in roots]

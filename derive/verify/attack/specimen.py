@@ -23,7 +23,8 @@ from derive.numerics.system import System
 from derive.verify.typed import typed_rhs
 
 CLEAR = 1e-7  # a smaller relative margin may be a rounding error
-ASTRAY = 1e-4  # the same for a simulated state
+NUDGE = 1e-10  # a relative change of the values, far above their rounding
+ASTRAY = 1e-4  # a smaller relative margin may be an error of the simulation
 TIMES = 901  # in one run
 RELAXATIONS = 20  # of the slowest mode, in one run
 MOST_RADIANS = 300  # of the fastest oscillation, in one run
@@ -122,16 +123,27 @@ class Specimen:
 
     def field(self, states: Array) -> Array:
         """The equations as typed, at the columns of `states`, with a constant history."""
-        with np.errstate(all="ignore"):
-            rates = typed_rhs(self.model, {**self.floats, **dict(zip(self.model.states, states))}, np)
-        return np.array([np.broadcast_to(rate, states.shape[1:]) for rate in rates])
+        return self._rates(states, self.floats)
 
     def jacobian(self, state: Sequence[Any] | Array) -> Array:
-        """The derivative of the equations as typed, by complex steps; NaN where two steps disagree, as for x**1.01."""
-        count, steps = len(state), np.repeat([2.0**-460, 2.0**-230], len(state))  # these round alike
-        moved = np.array(state, dtype=float)[:, None] + 1j * steps * np.tile(np.eye(count), 2)
-        fine, coarse = np.split(self.field(moved).imag / steps, 2, axis=1)
+        """The derivative of the equations as typed. An entry that may be nothing but rounding is 0."""
+        point, count = np.array(state, dtype=float), len(state)
+        nudges = 1 + NUDGE * np.sin(np.arange(1, 1 + count + len(self.floats)) ** 2)
+        nudged = {symbol: value * nudge for (symbol, value), nudge in zip(self.floats.items(), nudges[count:])}
+        found, beside = self._slopes(point, self.floats), self._slopes(point * nudges[:count], nudged)
+        return np.where(abs(found) < abs(found - beside), 0.0, found)
+
+    def _slopes(self, state: Array, values: Mapping[sp.Symbol, float]) -> Array:
+        """By complex steps; NaN where two steps disagree, as for x**1.01."""
+        steps = np.repeat([2.0**-460, 2.0**-230], len(state))  # these round alike
+        moved = state[:, None] + 1j * steps * np.tile(np.eye(len(state)), 2)
+        fine, coarse = np.split(self._rates(moved, values).imag / steps, 2, axis=1)
         return np.where(abs(fine - coarse) <= CLEAR * abs(coarse) + 1e-30, fine, np.nan)
+
+    def _rates(self, states: Array, values: Mapping[sp.Symbol, float]) -> Array:
+        with np.errstate(all="ignore"):
+            rates = typed_rhs(self.model, {**values, **dict(zip(self.model.states, states))}, np)
+        return np.array([np.broadcast_to(rate, states.shape[1:]) for rate in rates])
 
     def is_at_rest(self, state: Array) -> bool:
         """Whether the equations as typed vanish at `state`, next to the terms that cancel in them."""
