@@ -79,3 +79,16 @@ def test_the_witness_is_the_point_that_the_reason_names(verdict_on):
 def test_a_region_is_left_only_where_the_equations_point_out_of_it(model_of, rate, wall, holds):
     model = model_of(f'[equations]\nx = "{rate}"\ny = "1 - y"')
     assert trial(Specimen(Bench(model), {}), Invariant((wall,))).holds is holds
+
+
+@pytest.mark.parametrize("lines", ["point = [1.41421357, 1]", "threshold = { p = 1.41421358 }"])
+def test_a_correction_has_more_digits_than_the_statement(verdict_on, lines):
+    model = '[equations]\nx = "2 - x^2"\ny = "y*(1 - y)*(x - p)"\n[parameters]\np = 1'
+    (found,) = verdict_on(model, lines).findings
+    assert found.outcome == "refuted" and "1.414213562" in plain(found.correct)
+
+
+@pytest.mark.parametrize(("start", "outcome"), [("[0.3, 0.3000000001]", "undecided"), ("[0.3, 0.31]", "confirmed")])
+def test_a_start_beside_a_separatrix_stays_open(verdict_on, start, outcome):
+    model = '[equations]\nx = "x*(1 - x - 2*y)"\ny = "y*(1 - y - 2*x)"'
+    assert verdict_on(model, f'attractor = ["y"]\nstart = {start}').outcome == outcome

@@ -16,6 +16,7 @@ from derive.verify.claims.numerical.wording import Support, described, listed, n
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Text
 
+NUDGE = 1e-6  # a relative change of a start, far above the error of a run, which must not change its end
 CYCLE = "the return map converges to an attracting cycle"
 NO_RIVAL = "no other attractor was found from distant starts"
 
@@ -113,7 +114,13 @@ class Attractors:
 
     def _follow(self, snapshot: Snapshot) -> Observation:
         end = snapshot.fate([float(x) for x in self.start])
-        if isinstance(end, Cycle):
+        cycle = end if isinstance(end, Cycle) else None
+        if isinstance(end, Cycle | SteadyState) and len(snapshot.sinks) + bool(cycle) > 1:
+            for sign in (1, -1):
+                beside = [float(x) * (1 + sign * NUDGE * (-2) ** (k % 5)) for k, x in enumerate(self.start)]
+                if snapshot.fate(beside, known=cycle) is not end:
+                    return Observation(None, ("the start is too near the border of a basin for a simulation to tell",))
+        if cycle:
             return Observation(self.cycle, (f"along the solution, {CYCLE}",))
         if not isinstance(end, SteadyState):
             return Observation(None, ("the solution did not settle in a simulation",))

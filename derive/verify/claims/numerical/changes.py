@@ -13,7 +13,7 @@ from derive.verify.claims.numerical.attractors import Attractors
 from derive.verify.claims.numerical.printed import Printed, covers
 from derive.verify.claims.numerical.snapshot import Snapshot, refutation
 from derive.verify.claims.numerical.survey import Survey, members, sinks_in, spread, stretches, survey
-from derive.verify.claims.numerical.wording import besides, listed, paragraph, sentence, setting, shown
+from derive.verify.claims.numerical.wording import besides, digits_beside, listed, paragraph, sentence, setting, shown
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Text
 
@@ -36,7 +36,8 @@ def judge(claimed: Changes, scene: Scene) -> Iterator[Finding]:
     found = survey(scene, parameter, [end for b in brackets if b is not None for end in (b.inf, b.sup)])
     describe = partial(sinks_in, scene)
     runs = [run for _, run in stretches(found.regimes, describe)]
-    stated, table = _wording(claimed, scene), found.summary(describe)
+    digits = digits_beside(border for border in claimed.borders if isinstance(border, Printed))
+    stated, table = _wording(claimed, scene), found.summary(describe, digits=digits)
     for chosen in (runs[k : k + size] for k in range(len(runs) - size + 1)):
         ordered = all(_allows(stage, scene, run[0]) for stage, run in zip(claimed.stages, chosen))
         if ordered and all(b is None or covers(b, run[0].start) for b, run in zip(brackets, chosen[1:])):

@@ -8,7 +8,17 @@ from derive.numerics.records import SteadyState
 from derive.verify.claims.numerical.printed import Printed, number
 from derive.verify.claims.numerical.snapshot import Snapshot
 from derive.verify.claims.numerical.types import Type, pair_off
-from derive.verify.claims.numerical.wording import Labelled, Support, counted, described, listed, name, shown
+from derive.verify.claims.numerical.wording import (
+    DIGITS,
+    Labelled,
+    Support,
+    counted,
+    described,
+    digits_beside,
+    listed,
+    name,
+    shown,
+)
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Text
 
@@ -92,12 +102,18 @@ class Portrait:
         holds = decisive if decisive in answers else None if None in answers else bool(answers) and not decisive
         if not points and not snapshot.found.certified:
             holds = None
+        if self.point and not placed and snapshot.may_hide([float(x.value) for x in self.point]):
+            holds = None
         if holds is not False:
             return Observation(holds, described(snapshot.model, placed) or inventory(snapshot, self.support))
-        roots = leading_roots(snapshot, placed, len(snapshot.model.states) if self.roots else 1)
+        digits = digits_beside([*self.point, *(part for root in self.roots for part in root)])
+        roots = leading_roots(snapshot, placed, len(snapshot.model.states) if self.roots else 1, digits)
         misprint = any(self.type.fits(point, bool(snapshot.model.delays)) for point in placed or points)
         return Observation(
-            False, inventory(snapshot, self.support), roots or self._misses(snapshot, points), misprint and decisive
+            False,
+            inventory(snapshot, self.support, digits),
+            roots or self._misses(snapshot, points),
+            misprint and decisive,
         )
 
     def _misses(self, snapshot: Snapshot, points: list[SteadyState]) -> Labelled:
@@ -109,7 +125,7 @@ class Portrait:
             value
             for state, x, true in zip(snapshot.model.states, self.point, nearest.state)
             if not x.shows(true)
-            for value in ((("printed ", state), x.value), (("derived ", state), shown(true, x.digits + 3)))
+            for value in ((("printed ", state), shown(x.value)), (("derived ", state), shown(true, x.digits + 3)))
         )
 
     def _fits(self, point: SteadyState, delayed: bool) -> bool | None:
@@ -127,22 +143,22 @@ def is_at(point: SteadyState, printed: tuple[Printed, ...], named: bool) -> bool
     return all(x.shows(true) and (named or x != zero or not true) for x, true in zip(printed, point.state))
 
 
-def inventory(snapshot: Snapshot, support: Support | None) -> Text:
+def inventory(snapshot: Snapshot, support: Support | None, digits: int = DIGITS) -> Text:
     """The equilibria on `support`, also those that the claim does not count."""
     points = snapshot.on(support, every=True)
     if points:
-        return described(snapshot.model, points)
+        return described(snapshot.model, points, digits)
     return _there_are(snapshot.scene, 0, support) if snapshot.found.certified else ("no such equilibrium was found",)
 
 
-def leading_roots(snapshot: Snapshot, points: list[SteadyState], count: int = 1) -> Labelled:
+def leading_roots(snapshot: Snapshot, points: list[SteadyState], count: int = 1, digits: int = DIGITS) -> Labelled:
     """The rightmost roots of each of `points`, or all eigenvalues if there are two, as values for a witness."""
     model = snapshot.model
     count = 2 if len(model.states) == 2 and not model.delays else count
     noun = "root" if model.delays else "eigenvalue"
     noun, verb = (f"{noun}s", " include" if model.delays else " are") if count > 1 else (f"leading {noun}", " is")
     return tuple(
-        (("and" if k else f"the {noun} of ", *(() if k else (*name(model, point.support), verb))), shown(root))
+        (("and" if k else f"the {noun} of ", *(() if k else (*name(model, point.support), verb))), shown(root, digits))
         for point in points
         for k, root in enumerate(point.eigenvalues[:count])
     )

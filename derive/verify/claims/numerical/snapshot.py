@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -62,6 +63,16 @@ class Snapshot:
         """The equilibria with these nonzero states that the claim counts, or `every` one."""
         return [p for p in self.found.points if support in (None, p.support) and (every or counts(self.scene, p))]
 
+    def may_hide(self, state: Sequence[float]) -> bool:
+        """Whether the search may have missed an equilibrium beside `state`, as Newton's method from there suggests."""
+        from scipy.optimize import root
+
+        if self.found.certified:
+            return False
+        near = root(lambda x: self._floats(x)[0], state)
+        is_listed = any(np.allclose(near.x, np.array(p.state, dtype=float), 1e-5, 1e-9) for p in self.found.points)
+        return bool(near.success and not is_listed and self._is_inside(near.x.tolist()))
+
     @property
     def sinks(self) -> list[SteadyState]:
         """The stable equilibria that the claim counts."""
@@ -119,9 +130,12 @@ class Snapshot:
     def _distant(self) -> list[list[float]]:
         return list(filter(self._is_inside, distant_starts(self.model, self._sizes)))
 
+    def _floats(self, state: Sequence[float]) -> tuple[Any, ...]:
+        return self.bench.system.floats(state, [float(self.values[p]) for p in self.model.parameters])
+
     def _is_singular(self, state: Sequence[float]) -> bool:
         """Whether the equations or their derivatives have no value at `state`."""
-        rates, jacobians, *_ = self.bench.system.floats(state, [float(self.values[p]) for p in self.model.parameters])
+        rates, jacobians, *_ = self._floats(state)
         return not (np.isfinite(rates).all() and np.isfinite(jacobians).all())
 
     def _is_inside(self, state: Sequence[float]) -> bool:

@@ -20,7 +20,17 @@ from derive.verify.claims import linear
 from derive.verify.claims.linear import bench_of
 from derive.verify.claims.numerical.printed import number
 from derive.verify.claims.numerical.snapshot import counts, values_of
-from derive.verify.claims.numerical.wording import Support, counted, listed, name, paragraph, sentence, shown, within
+from derive.verify.claims.numerical.wording import (
+    DIGITS,
+    Support,
+    counted,
+    listed,
+    name,
+    paragraph,
+    sentence,
+    shown,
+    within,
+)
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Text
 
@@ -57,7 +67,9 @@ class Survey:
         how = "a certified scan" if self.complete else "a scan, which is not certified,"
         return sentence(f"{how} finds ", *listed(clauses, "; ", "; "))
 
-    def summary(self, describe: Callable[[Regime], Text], values: sp.Interval | None = None) -> Text:
+    def summary(
+        self, describe: Callable[[Regime], Text], values: sp.Interval | None = None, digits: int = DIGITS
+    ) -> Text:
         """A sentence on what holds in each stretch of `values`, or of the domain."""
         regimes: Sequence[Regime] = self.regimes if values is None else self.pieces(values)
         if self.blind:
@@ -65,7 +77,7 @@ class Survey:
             regimes = [replace(regime, end=min(regime.end, high)) for regime in regimes if regime.start < high]
         runs = stretches(regimes, describe)
         return self.finds(
-            (*text, " for ", *within(self.scan.parameter, run[0].start, run[-1].end)) for text, run in runs
+            (*text, " for ", *within(self.scan.parameter, run[0].start, run[-1].end, digits)) for text, run in runs
         )
 
     def pieces(self, values: sp.Interval) -> list[Regime]:

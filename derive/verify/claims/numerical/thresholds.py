@@ -15,7 +15,7 @@ from derive.verify.claims.numerical.properties import inventory, leading_roots
 from derive.verify.claims.numerical.snapshot import Snapshot, counts, refutation
 from derive.verify.claims.numerical.survey import Survey, census_in, members, stretches, survey
 from derive.verify.claims.numerical.turning_points import folds
-from derive.verify.claims.numerical.wording import besides, name, paragraph, sentence, setting
+from derive.verify.claims.numerical.wording import besides, digits_beside, name, paragraph, sentence, setting
 from derive.verify.claims.scene import Scene
 from derive.verify.claims.verdict import Finding, Text
 
@@ -39,7 +39,8 @@ def judge(claimed: Threshold, scene: Scene) -> Iterator[Finding]:
     parameter, value, support = claimed.parameter, claimed.value, scene.setting.support
     found = survey(scene, parameter, (value.neighbourhood.inf, value.neighbourhood.sup) if value else ())
     points, stated = bifurcations(scene, found), _wording(claimed, scene)
-    table = found.summary(partial(census_in, scene, support))
+    digits = digits_beside([value] if value else [])
+    table = found.summary(partial(census_in, scene, support), digits=digits)
 
     def is_placed(where: Number) -> bool:
         return (not value or covers(value.neighbourhood, where)) and _becomes(claimed, scene, found, where)
@@ -47,12 +48,12 @@ def judge(claimed: Threshold, scene: Scene) -> Iterator[Finding]:
     near = [point for point in points if is_placed(point.value)]
     answers = [_fits(claimed, point) for point in near]
     if True in answers or (not claimed.kind and any(map(is_placed, _borders(scene, found)))):
-        reason = found.finds([_described(scene, near[answers.index(True)])]) if True in answers else table
+        reason = found.finds([_described(scene, near[answers.index(True)], digits)]) if True in answers else table
         yield Finding("confirmed", "computation", statement=stated, reason=reason)
         return
     alike = near or [point for point in points if point.kind == claimed.kind] or points
-    correct = found.finds([_described(scene, point) for point in alike] or [("no such bifurcation",)])
-    correct = correct if claimed.kind and not claimed.becomes else table
+    correct = found.finds([_described(scene, point, digits) for point in alike] or [("no such bifurcation",)])
+    correct = correct if (claimed.kind or (points and not _borders(scene, found))) and not claimed.becomes else table
     is_hidden = any(not point.decided for regime in found.regimes for point in members(scene, regime, support))
     if value and not (found.complete or found.of_delay):  # a fold on a branch that continuation did not reach
         met = [point.value for point in found.scan.points]
@@ -146,9 +147,9 @@ def _wording(claimed: Threshold, scene: Scene) -> Text:
     return sentence(f"there is {title}", *subject, *where, *besides(scene.setting.values, parameter), details)
 
 
-def _described(scene: Scene, point: Bifurcation) -> Text:
+def _described(scene: Scene, point: Bifurcation, digits: int) -> Text:
     text = (f"{_title(_criticality(point), point.kind)} of ", *name(scene.model, point.support))
-    text += (" at ", setting(point.parameter, point.value))
+    text += (" at ", setting(point.parameter, point.value, digits))
     if point.hopf and point.hopf.side:
         l1 = setting(sp.Symbol("l_1"), point.hopf.l1)
         return (*text, " (", l1, f", cycles {point.hopf.side})")

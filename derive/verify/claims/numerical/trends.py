@@ -48,9 +48,11 @@ def judge(claimed: Trend, scene: Scene) -> Iterator[Finding]:
     subject = ("the amplitude of the cycle",) if claimed.expr is None else (displayed(scene, claimed.expr),)
     verb = "rises" if claimed.rises else "falls"
     stated = sentence(*range_wording(claimed.over, scene), *subject, f" {verb} as ", parameter, " rises")
-    digits, margin = (3, VISIBLE) if of_cycle else (DIGITS, 1e-25)
+    margin = VISIBLE if of_cycle else 1e-25
 
     def movement(label: Text, first: int, last: int) -> Text:
+        a, b = rows[first][label], rows[last][label]
+        digits = 3 if of_cycle else next((n for n in range(DIGITS, 16) if shown(a, n) != shown(b, n)), DIGITS)
         before, after = ((shown(rows[k][label], digits), " at ", setting(parameter, samples[k])) for k in (first, last))
         return sentence("", *label, " goes from ", *before, " to ", *after)
 

@@ -54,7 +54,7 @@ def judge(claimed: Numbers, scene: Scene) -> Iterator[Finding]:
     site = min(sites, key=misses)
     for (expr, (real, imaginary)), x, statement in zip(claimed.pairs, said, stated):
         z = evaluate(scene, expr, site)
-        true = shown(z, min(max(real.digits, imaginary.digits) + 3, 12))
+        true = shown(z, min(max(real.digits, imaginary.digits) + 3, 15))
         correct = sentence(sp.Eq(displayed(scene, expr), true, evaluate=False))
         if real.shows(z.real) and imaginary.shows(z.imag):
             yield Finding("confirmed", "computation", statement=statement, reason=correct)

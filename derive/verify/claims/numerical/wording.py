@@ -8,6 +8,7 @@ import sympy as sp
 from derive.model.model import Model, Values
 from derive.numerics.records import Number, SteadyState
 from derive.verify.claims.formulas import values
+from derive.verify.claims.numerical.printed import Printed
 from derive.verify.claims.verdict import Text
 
 DIGITS = 6
@@ -19,13 +20,18 @@ Labelled = tuple[tuple[Text, sp.Expr], ...]  # the values of a witness
 def shown(value: Number, digits: int = DIGITS) -> sp.Expr:
     """A real or complex number as a decimal. An exact one keeps its digits."""
     if isinstance(value, sp.Rational):
-        return values.shown(value.evalf(30), 12) if value.q > 1 else value
+        return values.shown(value.evalf(30), 15) if value.q > 1 else value
     return values.shown(value, digits)
 
 
-def setting(parameter: sp.Symbol, value: Number) -> sp.Basic:
+def digits_beside(printed: Iterable[Printed]) -> int:
+    """Enough digits to show where a derived number differs from these."""
+    return min(15, max([DIGITS, *(x.digits + 2 for x in printed)]))
+
+
+def setting(parameter: sp.Symbol, value: Number, digits: int = DIGITS) -> sp.Basic:
     """parameter = value."""
-    return sp.Eq(parameter, shown(value), evaluate=False)
+    return sp.Eq(parameter, shown(value, digits), evaluate=False)
 
 
 def place(changes: Values) -> Text:
@@ -39,14 +45,14 @@ def besides(changes: Values, parameter: sp.Symbol) -> Text:
     return (" (", *place(others), ")") if others else ()
 
 
-def within(parameter: sp.Symbol, start: Number, end: Number) -> Text:
+def within(parameter: sp.Symbol, start: Number, end: Number, digits: int = DIGITS) -> Text:
     """The open range between two computed values."""
     if mp.isinf(start) and mp.isinf(end):
         return ("every ", parameter)
     if mp.isinf(start) or mp.isinf(end):
         relation, bound = (sp.Lt, end) if mp.isinf(start) else (sp.Gt, start)
-        return (relation(parameter, shown(bound), evaluate=False),)
-    return (parameter, " in ", sp.Tuple(shown(start), shown(end)))
+        return (relation(parameter, shown(bound, digits), evaluate=False),)
+    return (parameter, " in ", sp.Tuple(shown(start, digits), shown(end, digits)))
 
 
 def listed(items: Iterable[Text], last: str = " and ", comma: str = ", ") -> Text:
@@ -92,12 +98,12 @@ def character(point: SteadyState, delayed: bool) -> str:
     return f"a {point.type}" if point.type in ("saddle", "saddle-focus", "centre") else point.type
 
 
-def described(model: Model, points: Sequence[SteadyState]) -> Text:
+def described(model: Model, points: Sequence[SteadyState], digits: int = DIGITS) -> Text:
     """Each equilibrium with its coordinates and its type."""
 
     def one(point: SteadyState) -> Text:
         outside = "" if point.admissible else " (outside the model's assumption)"
-        label, state = name(model, point.support), sp.Tuple(*map(shown, point.state))
+        label, state = name(model, point.support), sp.Tuple(*(shown(x, digits) for x in point.state))
         where = (" at " if isinstance(label[0], str) else " = ", state) if point.support else ()
         return (*label, *where, f" is {character(point, bool(model.delays))}{outside}")
 
