@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 _ACCENT = re.compile(r"\\(?:wide)?(hat|bar|tilde|overline)(?![a-z])")
-_FONT = re.compile(r"\\(?:math(?:rm|it)|text(?:rm|it)?|operatorname|rm|var(?=[a-z]))")
+_FONT = re.compile(r"\\(?:math(?:rm|it)|text(?:rm|it)?|operatorname|rm)")
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
 
 

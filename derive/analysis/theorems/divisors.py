@@ -33,6 +33,13 @@ def constant_factors(model: Model, expr: sp.Expr) -> tuple[sp.Expr, ...]:
     return tuple(f for f in factors if not (f.is_number or f.has_free(*model.arguments) or evident_sign(model, f)))
 
 
+def poles_of(model: Model, family: Equilibrium) -> list[sp.Expr]:
+    """Expressions in the parameters at whose zeros a coordinate of `family`, or the model there, is not defined."""
+    there = [family.at(model.steady(divisor)) for divisor in model.denominators if divisor.has_free(*model.arguments)]
+    own = divisors(model, [*family.coordinates.values()])
+    return list(dict.fromkeys([*own, *(factor for expr in there for factor in constant_factors(model, expr))]))
+
+
 def degeneracies(model: Model, face: Face, family: Equilibrium) -> list[sp.Expr]:
     """Expressions in the parameters at whose zeros `family` may not be what the equations of its `face` give."""
     exprs = [*face.equations, *map(family.at, family.nonzero), *_cancelled(model, face)]

@@ -121,7 +121,8 @@ def _cut(
     """Premises that fix the signs of `factor` between `low` and `high`, and the point at which it changes sign."""
     ring = writer.ring
     u, written = ring.generators[0], writer.fraction((factor, ring.one))
-    if premises.quick.sign(written):
+    between = [less(low, u), *([] if high is sp.oo else [less(u, high)])]  # the other walls are yet to be shown
+    if premises.context.assuming(*between).sign(written):
         return premises, []
     parts = [writer.fraction((part, ring.one)) if part != 0 else sp.S.Zero for part in coefficients(factor, 0)]
     if len(parts) > 2:

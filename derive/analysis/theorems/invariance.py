@@ -54,7 +54,8 @@ def confine(premises: Premises, conditions: Sequence[Boolean]) -> tuple[Premises
     """Premises under which no solution in the region leaves it through one of `conditions`."""
     walls = []
     for condition in conditions:
-        quantity, rate, place = _on_wall(premises, condition)
+        quantity, rate, place, powers = _on_wall(premises, condition)
+        premises = premises.defined(powers)
         side = -1 if quantity == condition.lts else 1
         model, region = premises.model, premises.region
         held = [x for x in model.states if condition.has(x)]
@@ -108,8 +109,11 @@ def _positivity(premises: Premises) -> Theorem:
     return premises.conclude("positivity", "", Invariant(domains), argument, region=region, staying=left)
 
 
-def _on_wall(premises: Premises, wall: Boolean) -> tuple[sp.Expr, sp.Expr, tuple[Boolean, ...]]:
-    """A quantity that the wall holds back, its rate there, and what the other states then satisfy."""
+def _on_wall(premises: Premises, wall: Boolean) -> tuple[sp.Expr, sp.Expr, tuple[Boolean, ...], list[sp.Expr]]:
+    """A quantity that the wall holds back, its rate there, what the other states then satisfy, and the rate's powers.
+
+    The powers keep the denominators that a zero factor removes from the rate, as K in x/(K + x).
+    """
     model, region = premises.model, premises.region
     sides = [side for side in (wall.lts, wall.gts) if region.moves(side)]
     quantity = sides[0] if len(sides) == 1 else margin(wall)
@@ -117,10 +121,11 @@ def _on_wall(premises: Premises, wall: Boolean) -> tuple[sp.Expr, sp.Expr, tuple
     for state in reversed(model.states):
         found = isolate(margin(wall), state) if wall.has(state) else None
         if found and not found.conditions and region.context.sign(found.divisor):
+            powers = [power.xreplace({state: found.step.value}) for power in sp.ordered(rate.atoms(sp.Pow))]
             rate = _substituted(model, rate, state, found.step.value)
             others = [renamed(edge, {state: found.step.value}) for edge in region.edges if edge.has(state)]
-            return quantity, rate, tuple(edge for edge in others if region.moves(edge) and margin(edge) != 0)
-    return quantity, rate, (signed(margin(wall), -1, strict=False),)
+            return quantity, rate, tuple(edge for edge in others if region.moves(edge) and margin(edge) != 0), powers
+    return quantity, rate, (signed(margin(wall), -1, strict=False),), []
 
 
 def _substituted(model: Model, rate: sp.Expr, state: sp.Symbol, value: sp.Expr) -> sp.Expr:

@@ -82,13 +82,17 @@ class Premises:
         return written_out(condition, self.definitions)
 
     def proves(self, condition: Boolean) -> bool:
-        """Whether `condition` is shown to hold, on the whole region if it holds a state."""
-        condition = self.written_out(condition)
-        if condition is sp.true or self.region.context.holds(condition):
+        """Whether `condition` is shown to hold, on the whole region if it holds a state.
+
+        Nothing is inferred of the parameters from the region, which may be empty for some of them.
+        """
+        condition, region = self.written_out(condition), self.region
+        moves = region.moves(condition)
+        if condition is sp.true or (region.context if moves else region.stateless).holds(condition):
             return True
         if not (self.equations or self.hypotheses or self.generic or self.thorough):
             return False
-        context = self._with_states if self.region.moves(condition) else self.context
+        context = self._with_states if moves else self.context
         return context.holds(condition, "thorough" if self.thorough else "quick")
 
     def sign(self, expr: sp.Expr) -> int | None:
@@ -120,7 +124,8 @@ class Premises:
 
     def away_from_zero(self, expr: sp.Expr) -> Boolean:
         """That `expr` is not zero: as a strict inequality, if it cannot change its sign."""
-        return signed(expr, side) if (side := self.region.sign(expr)) else nonzero(expr)
+        side = next((side for side in (1, -1) if self.region.stateless.holds(signed(expr, side, False))), None)
+        return signed(expr, side) if side else nonzero(expr)
 
     def _needing(self, condition: Boolean, purpose: str) -> "Premises":
         full = self.written_out(condition)

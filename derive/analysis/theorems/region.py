@@ -70,6 +70,11 @@ class Region:
         """Everything that is known, for the prover."""
         return self.draws.context((*self.facts, *self.conditions))
 
+    @cached_property
+    def stateless(self) -> Context:
+        """What is known even where the region is empty."""
+        return self.draws.context(self.facts)
+
     def keeping(self, positive: Iterable[sp.Symbol]) -> "Region":
         """The part in which further states are positive."""
         return self.narrowed(map(signed, positive))
@@ -111,9 +116,9 @@ class Region:
         for wall in self.walls:
             held = [x for x in self.model.states if wall.has(x)]
             found = isolate(margin(wall), held[0]) if len(held) == 1 and self.is_linear(wall) else None
-            if found and (slope := self.context.sign(margin(wall).diff(held[0]))):
+            if found and (slope := self.stateless.sign(margin(wall).diff(held[0]))):
                 end, value = box[held[0]][slope < 0], found.step.value
-                if end.is_infinite or self.draws.context(self.facts).holds(signed(value - end, slope, strict=False)):
+                if end.is_infinite or self.stateless.holds(signed(value - end, slope, strict=False)):
                     box[held[0]][slope < 0] = value
         return box
 

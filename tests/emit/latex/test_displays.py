@@ -68,3 +68,12 @@ def test_widths_are_close_to_those_of_tex_and_not_below(show, random_expression)
 
 def test_an_absurdly_long_formula_is_left_to_the_module(show):
     assert "module" in show["display"](sp.Add(*sp.symbols("w1:3000")))
+
+
+def test_a_disjunction_beside_other_conditions_has_brackets(show):
+    r, c, m = sp.symbols("r c m")
+    either = sp.Or(r > 1, c > 1)
+    alone, inner = show["inline"](either), show["math"](either)
+    assert show["series"]([alone]) == show["briefly"]([either], "") == f"${inner}$"
+    assert show["briefly"]([either, m > 1], "") == show["prose"]([either, " and ", m > 1]) == f"$({inner})$ and $m > 1$"
+    assert "(c > 1" in show["displays"]([either, m > 1])
