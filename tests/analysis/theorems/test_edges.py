@@ -85,7 +85,7 @@ def test_an_empty_region_holds_no_equilibrium(survey):
 
 
 def test_a_wall_in_two_states_ends_the_admissible_interval(survey):
-    found = survey("x = s - x^3 - y; y = k*(3 - x) - y", "s=8 k=0.5", "x + y <= 3", k="(0, 1)")
+    found = survey("x = s - x^3; y = k*(3 - x) - y", "s=8 k=0.5", "x + y <= 3", k="(0, 1)")
     ones = [theorem for theorem in counts(found, "xy") if theorem.conclusion.least]
     assert ones and not any(applies(theorem, s=64, k=0.5) for theorem in ones)
 

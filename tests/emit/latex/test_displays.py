@@ -76,4 +76,4 @@ def test_a_disjunction_beside_other_conditions_has_brackets(show):
     alone, inner = show["inline"](either), show["math"](either)
     assert show["series"]([alone]) == show["briefly"]([either], "") == f"${inner}$"
     assert show["briefly"]([either, m > 1], "") == show["prose"]([either, " and ", m > 1]) == f"$({inner})$ and $m > 1$"
-    assert "(c > 1" in show["displays"]([either, m > 1])
+    assert "(r > 1" in show["displays"]([either, m > 1])
