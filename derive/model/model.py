@@ -137,11 +137,20 @@ class Model:
         return self.marked(state, "star") if state in self.states else self.fresh(f"{state.name}_star")
 
     @cached_property
+    def coefficient_names(self) -> tuple[sp.Symbol, ...]:
+        """The file's names for the coefficients of its polynomial, with a hat on any that it also uses otherwise."""
+        return tuple(_unlike(name, self._own) for name in self.notation.polynomial.coefficients)
+
+    @cached_property
+    def _own(self) -> frozenset[str]:
+        notation = self.notation
+        names = [symbol.name for symbol in (*self.states, *self.parameters, *notation.terms)]
+        return frozenset(map(reading, (*names, *notation.latex.values(), *notation.equilibria)))
+
+    @cached_property
     def _names(self) -> tuple[dict[tuple[sp.Symbol, Mark], sp.Symbol], set[str]]:
         """The marked states, and how these and the user's names read."""
-        notation = self.notation
-        own = [symbol.name for symbol in (*self.states, *self.parameters, *notation.terms)]
-        taken = set(map(reading, (*own, *notation.latex.values(), *notation.equilibria)))
+        taken = set(self._own)
         marked = {}
         for mark, state in product(get_args(Mark), self.states):
             stem = state.name.replace("_", "") if mark == "max" else state.name  # which has room for one subscript

@@ -1,6 +1,7 @@
-"""Conditions that involve equilibria, tested at given parameter values by listing those equilibria."""
+"""Parameter values that meet a theorem's hypotheses. Those on equilibria are tested by listing the equilibria."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import sympy as sp
@@ -9,12 +10,37 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.elimination import decompose
 from derive.algebra.evaluation import DIGITS, Evaluator
 from derive.algebra.polynomials import Ring
-from derive.algebra.signs import Point
+from derive.algebra.signs import Context, Effort, Point
 from derive.algebra.solutions import real_solutions
 from derive.analysis.theorems.conditions import is_met, margin
+from derive.analysis.theorems.region import Region
 from derive.analysis.theorems.theorem import Proviso
 from derive.errors import TooLarge
 from derive.model.model import Model
+
+PLAIN = 10_000  # the largest numerator or denominator that an example should have
+EXAMPLE_TRIES = 12  # parameter sets tested against the provisos
+
+
+def example_of(
+    region: Region, context: Context, provisos: Sequence[Proviso], effort: Effort, is_closed_form: bool
+) -> Point | None:
+    """Exact values that meet `context` and `provisos`, if any are found: the baseline where it will do."""
+    model, draws, conditions = region.model, region.draws, context.hypotheses
+
+    def candidates() -> Iterator[Point]:
+        for point in islice(draws.nearest(conditions), 3):
+            yield from () if is_closed_form else _rounded(model, conditions, point)
+            yield point
+        yield from draws.spread(conditions, EXAMPLE_TRIES)
+        is_scarce = provisos or draws.meeting(conditions)[1].sum() <= EXAMPLE_TRIES
+        if is_scarce and (witness := context.decide(sp.false, effort).witness) is not None:
+            yield witness
+
+    found = (point for point in candidates() if all(meets(model, one, region.walls, point) for one in provisos))
+    if (first := next(found, None)) is None or _is_plain(model, first):
+        return first
+    return next((point for point in islice(found, EXAMPLE_TRIES // 2) if _is_plain(model, point)), first)
 
 
 def meets(model: Model, proviso: Proviso, walls: Sequence[Boolean], values: Mapping[sp.Symbol, sp.Expr]) -> bool:
@@ -40,6 +66,23 @@ def with_equilibrium(conditions: Sequence[Boolean], unknowns: Sequence[sp.Symbol
         if all(is_met(condition, at) for condition in conditions if not isinstance(condition, sp.Eq)):
             return values | {symbol: sp.Float(number, DIGITS) for symbol, number in solution.items()}
     return None
+
+
+def _rounded(model: Model, conditions: Sequence[Boolean], point: Point) -> Iterator[Point]:
+    """Where a parameter was solved for to land on an equilibrium: the baseline, or that value cut short."""
+    held = sp.Tuple(*[c for c in conditions if isinstance(c, sp.Eq)]).free_symbols
+    unknowns = sorted(held - set(model.parameters), key=lambda symbol: symbol.name)
+    if unknowns and all(point[p].is_Rational for p in model.parameters):
+        short = [{p: sp.Rational(f"{float(point[p]):.{digits}g}") for p in model.parameters} for digits in (2, 4)]
+        for values in (model.values, *short):
+            kept = {p: value for p, value in values.items() if point[p] != model.values.get(p)}
+            if (found := with_equilibrium(conditions, unknowns, point | kept)) is not None:
+                yield found
+
+
+def _is_plain(model: Model, point: Point) -> bool:
+    changed = [point[p] for p in model.parameters if point.get(p) not in (None, model.values.get(p))]
+    return all(value.is_Rational and max(abs(value.p), value.q) <= PLAIN for value in changed)
 
 
 def _solutions(

@@ -1,9 +1,8 @@
 """What a proof may use. When the engine looks for a theorem the hypotheses grow as needed; a claim's are fixed."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, reduce
-from itertools import islice
 from typing import Any
 
 import sympy as sp
@@ -12,7 +11,7 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.compact import size
 from derive.algebra.evaluation import Evaluator
 from derive.algebra.polynomials import Ring, irreducible_factors
-from derive.algebra.signs import Context, Point
+from derive.algebra.signs import Context, Effort, Point
 from derive.algebra.steps import Let, inline
 from derive.analysis.theorems.arguments import Argument
 from derive.analysis.theorems.conclusions import Conclusion
@@ -30,7 +29,7 @@ from derive.analysis.theorems.conditions import (
 )
 from derive.analysis.theorems.divisors import constant_factors, divisors
 from derive.analysis.theorems.draws import draws_of
-from derive.analysis.theorems.examples import meets, with_equilibrium
+from derive.analysis.theorems.examples import example_of
 from derive.analysis.theorems.region import Region
 from derive.analysis.theorems.suprema import supremum
 from derive.analysis.theorems.theorem import Finding, NoProof, Proviso, Theorem, Topic, Unproved
@@ -38,8 +37,6 @@ from derive.errors import TooLarge
 from derive.model.model import Model
 
 SHORT_FACTOR = 6  # terms
-PLAIN = 10_000  # the largest numerator or denominator that an example should have
-EXAMPLE_TRIES = 12  # parameter sets tested against the provisos
 
 
 @dataclass(frozen=True, eq=False)
@@ -197,10 +194,9 @@ class Premises:
     @cached_property
     def example(self) -> Point | None:
         """Exact values that meet everything, if any were found: the baseline where it will do."""
-        found = filter(self._meets_provisos, self._candidates())
-        if (first := next(found, None)) is None or self._is_plain(first):
-            return first
-        return next(filter(self._is_plain, islice(found, EXAMPLE_TRIES // 2)), first)
+        is_cheap = self.fixed or (self.model.is_rational and not self.definitions and not self.provisos)
+        effort: Effort = "thorough" if is_cheap else "quick"
+        return example_of(self.region, self.context, self.provisos, effort, is_closed_form=bool(self.formulas))
 
     def conclude(self, topic: Topic, subject: str, conclusion: Conclusion, argument: Argument, **more: Any) -> Theorem:
         """The theorem, or NoProof if hypotheses that the engine chose have no example or leave no state in the region.
@@ -238,37 +234,6 @@ class Premises:
     @cached_property
     def _with_states(self) -> Context:
         return self.context.assuming(*self.region.conditions)
-
-    def _candidates(self) -> Iterator[Point]:
-        conditions, draws = self.context.hypotheses, self.region.draws
-        for point in islice(draws.nearest(conditions), 3):
-            yield from self._rounded(point)
-            yield point
-        yield from draws.spread(conditions, EXAMPLE_TRIES)
-        if not self.provisos and draws.meeting(conditions)[1].sum() > EXAMPLE_TRIES:
-            return
-        is_cheap = self.fixed or (self.model.is_rational and not self.definitions and not self.provisos)
-        if (witness := self.context.decide(sp.false, "thorough" if is_cheap else "quick").witness) is not None:
-            yield witness
-
-    def _rounded(self, point: Point) -> Iterator[Point]:
-        """Where a parameter was solved for to land on an equilibrium: the baseline, or that value cut short."""
-        model, conditions = self.model, self.context.hypotheses
-        held = sp.Tuple(*[c for c in conditions if isinstance(c, sp.Eq)]).free_symbols
-        unknowns = sorted(held - set(model.parameters), key=lambda symbol: symbol.name)
-        if unknowns and not self.formulas and all(point[p].is_Rational for p in model.parameters):
-            short = [{p: sp.Rational(f"{float(point[p]):.{digits}g}") for p in model.parameters} for digits in (2, 4)]
-            for values in (model.values, *short):
-                kept = {p: value for p, value in values.items() if point[p] != model.values.get(p)}
-                if (found := with_equilibrium(conditions, unknowns, point | kept)) is not None:
-                    yield found
-
-    def _is_plain(self, point: Point) -> bool:
-        changed = [point[p] for p in self.model.parameters if point.get(p) not in (None, self.model.values.get(p))]
-        return all(value.is_Rational and max(abs(value.p), value.q) <= PLAIN for value in changed)
-
-    def _meets_provisos(self, point: Point) -> bool:
-        return all(meets(self.model, proviso, self.region.walls, point) for proviso in self.provisos)
 
 
 def premises_of(model: Model, given: Sequence[Boolean] | None = None) -> Premises:

@@ -7,6 +7,7 @@ import pytest
 
 from derive.analysis.theorems.conclusions import Attracts
 from derive.emit.report import render_report
+from derive.verify.attack import effort
 from derive.verify.theorems import check_theorems
 
 OPEN = "(0, inf)"
@@ -76,8 +77,9 @@ def test_no_sample_refutes_a_theorem_on_a_random_model(survey, seed):
     values = " ".join(f"{name}={rng.choice([0.2, 0.5, 1, 3])}" for name in "abcdpq" if name in equations)
     domain = rng.choice([{}, {}, {"x": OPEN}, {"y": "[0, 4]"}, {"p": "real"}])
     found = survey(equations, values, rng.choice(["", "", "y < 4", "x + y <= 6"]), **domain)
-    checks = check_theorems(found.model, found.findings, effort=2)
-    assert checks and [check for check in checks if not check.passed] == []
+    with effort(2):
+        checks = check_theorems(found.model, found.findings)
+    assert checks and [check for check in checks if check.passed is False] == []
 
 
 @pytest.mark.parametrize(
