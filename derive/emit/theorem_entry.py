@@ -13,7 +13,7 @@ from derive.emit.claim_entry import if_set, plain
 from derive.emit.local_entry import local_entries
 from derive.results import Results
 
-_KINDS = {c.NoCycle: "no cycle"}  # the others are named by their class
+_KINDS: dict[type, str] = {c.NoCycle: "no cycle"}  # the others are named by their class
 
 
 def theorem_entries(results: Results) -> list[dict[str, Any]]:

@@ -40,7 +40,7 @@ _METHODS = {
     c.Stable: "eigenvalues of the typed equations",
     c.Unstable: "eigenvalues of the typed equations",
     c.Threshold: "eigenvalues of the typed equations",
-    c.Invariant: "simulation from the walls",
+    c.Invariant: "the direction of the equations on the boundary",
     c.Persistent: "eigenvalues at all boundary equilibria",
 }
 

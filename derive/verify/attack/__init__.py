@@ -1,7 +1,7 @@
 """Tests a conclusion at one parameter set, by eigenvalues and simulation. It can refute, and never proves.
 
-A conclusion fails only on positive evidence, such as a second equilibrium or a lasting oscillation. An orbit that is
-merely slow leaves the trial open.
+A conclusion fails only on positive evidence, such as a second equilibrium or a cycle whose Floquet multipliers were
+tested. An orbit that is merely slow leaves the trial open.
 """
 
 from derive.analysis.theorems import conclusions as c

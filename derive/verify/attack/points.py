@@ -61,7 +61,7 @@ def threshold(specimen: Specimen, claim: Threshold) -> Trial:
     state, rows = state_of(specimen, claim.point), [specimen.model.states.index(x) for x in claim.states]
     jacobian = specimen.jacobian(state)
     block, quantity = jacobian[np.ix_(rows, rows)], float(specimen.exactly(claim.quantity))
-    if claim.level == 0 and abs(block[0, 0] - quantity) > CLEAR * max(abs(jacobian).max(), *specimen.floats.values()):
+    if claim.level == 0 and abs(block[0, 0] - quantity) > CLEAR * max([abs(jacobian).max(), *specimen.floats.values()]):
         return Trial(False, f"the invasion rate at {shown(state)} is {block[0, 0]:.4g}")
     if claim.level == 0 and np.isfinite(block).all():
         return Trial(True)

@@ -197,7 +197,7 @@ class _Equations:
 
     def _specialised(self, top: Poly, unknowns: Sequence[sp.Symbol], known: Mapping[sp.Expr, Any]) -> Poly:
         context = flint.fmpq_mpoly_ctx.get(top.context().names())
-        values = {k: known[g] for k, g in enumerate(self.generators) if g in known}
+        values: dict[str | int, Any] = {k: known[g] for k, g in enumerate(self.generators) if g in known}
         terms = list(context.from_dict(top.to_dict()).subs(values).terms())
         scale, places = math.lcm(*(int(c.q) for _, c in terms)), [self.generators.index(x) for x in unknowns]
         return Ring([], unknowns).context.from_dict({tuple(ks[k] for k in places): (c * scale).p for ks, c in terms})

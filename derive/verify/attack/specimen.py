@@ -166,14 +166,14 @@ class Specimen:
             return []
 
     @cached_property
-    def horizon(self) -> tuple[float, bool]:
-        """How long to run, and whether that lets the slowest mode of every equilibrium die away."""
+    def horizon(self) -> float:
+        """How long to run: until the slowest mode of every equilibrium has died away, if that is affordable."""
         roots = [complex(z) for point in self.equilibria for z in point.eigenvalues] or [-1 + 0j]
         slow, fast = min(abs(z.real) for z in roots), max(abs(z) for z in roots) or 1.0
         turning = fast * 3 if self.model.delays else max(abs(z.imag) for z in roots)
         wanted = RELAXATIONS / max(slow, 1e-12 * fast)
         allowed = MOST_RADIANS / max(turning, 1e-5 * fast)
-        return min(wanted, allowed), wanted <= allowed
+        return min(wanted, allowed)
 
     def scattered(self, count: int, decades: float = 1.5) -> Array:
         """Seeded states round the size of the equilibria, with no regard to the region."""
@@ -193,24 +193,16 @@ class Specimen:
         states = self.scattered(200)
         states = states[:, self.depth(self.edges, states) > CLEAR]
         order = np.argsort(self.depth(within, states) < 0, kind="stable")
-        return (self.orbit(start, self.horizon[0], self.edges) for start in [*self.starts, *states.T[order[:count]]])
+        return map(self._orbit, [*self.starts, *states.T[order[:count]]])
 
-    def orbit(self, start: Array, duration: float, region: Sequence[Boolean]) -> Orbit:
-        """The solution from `start`, for as long as it keeps to `region`."""
-        return self._follow(start, np.linspace(0, duration, TIMES), region, 1e-6)
-
-    def sequel(self, orbit: Orbit, factor: int) -> Orbit:
-        """The same solution, more exactly, over a stretch of the same length that ends `factor` times later."""
-        times = np.union1d(np.linspace(0, factor - 1, TIMES), np.linspace(factor - 1, factor, TIMES))
-        found = self._follow(orbit.y[:, 0], times * orbit.t[-1], self.edges, 1e-7 if self.model.delays else 1e-8)
-        return Orbit(found.t[-TIMES:], found.y[:, -TIMES:], found.left)
-
-    def _follow(self, start: Array, times: Array, region: Sequence[Boolean], rtol: float) -> Orbit:
-        key = (*start, times[-1], rtol, *[self.floats[p] for p in self.model.parameters])
+    def _orbit(self, start: Array) -> Orbit:
+        """The solution from `start`, for as long as it keeps to the region."""
+        times = np.linspace(0, self.horizon, TIMES)
+        key = (*start, self.horizon, *[self.floats[p] for p in self.model.parameters])
         if key not in self.bench.runs:
-            self.bench.runs[key] = self.bench.simulator.simulate(start, times, self.floats, rtol=rtol)
+            self.bench.runs[key] = self.bench.simulator.simulate(start, times, self.floats, rtol=1e-6)
         run = self.bench.runs[key]
-        outside = np.flatnonzero(self.depth(region, run.y) < -ASTRAY)
+        outside = np.flatnonzero(self.depth(self.edges, run.y) < -ASTRAY)
         end = max(1, outside[0]) if len(outside) else len(run.t)
         return Orbit(run.t[:end], run.y[:, :end], end < len(times))
 
