@@ -23,6 +23,7 @@ from derive.verify.check import Check
 SETS = 4  # parameter sets beside the example, for a conclusion that needs no simulation
 SIMULATED_SETS = 1  # and one more if a parameter's domain has a closed end
 
+_AT_A_POINT = (c.Exists, c.Stable, c.Unstable, c.Threshold)
 _TITLES = {
     "existence": "existence of",
     "stability": "stability conditions for",
@@ -45,18 +46,18 @@ _METHODS = {
 }
 
 
-def check_theorems(model: Model, findings: Sequence[Finding], effort: int = 1) -> list[Check]:
-    """One check for each theorem. `effort` multiplies the number of parameter sets."""
+def check_theorems(model: Model, findings: Sequence[Finding]) -> list[Check]:
+    """One check for each theorem."""
     bench = Bench(model)
-    return [_check(bench, finding, effort) for finding in findings if isinstance(finding, Theorem)]
+    return [_check(bench, finding) for finding in findings if isinstance(finding, Theorem)]
 
 
-def _check(bench: Bench, theorem: Theorem, effort: int) -> Check:
+def _check(bench: Bench, theorem: Theorem) -> Check:
     name = f"{_TITLES[theorem.topic]} {theorem.subject}".strip()
     how = _METHODS.get(type(theorem.conclusion), "simulation and the list of all equilibria")
     is_number = isinstance(theorem.conclusion, c.Threshold) and theorem.conclusion.level == 1
     result = f"{'reproduction' if is_number else theorem.topic}.{theorem.subject}".rstrip(".")
-    trials = list(_trials(bench, theorem, effort))
+    trials = list(_trials(bench, theorem))
     made = [found for found in trials if found.holds is not None]
     if not made:
         why = trials[0].detail if trials else "no parameter set that meets its hypotheses was found"
@@ -66,29 +67,38 @@ def _check(bench: Bench, theorem: Theorem, effort: int) -> Check:
     return Check(name, method, not faults, faults[0] if faults else "", result)
 
 
-def _trials(bench: Bench, theorem: Theorem, effort: int) -> Iterator[Trial]:
+def _trials(bench: Bench, theorem: Theorem) -> Iterator[Trial]:
     model, conclusion = bench.model, theorem.conclusion
     hypotheses = [written_out(condition, theorem.definitions) for condition in theorem.hypotheses]
-    conditions, count = [*theorem.setting, *hypotheses], effort * _sets(model, conclusion)
+    conditions, count = [*theorem.setting, *hypotheses], _sets(model, conclusion)
     examples = [] if theorem.example is None else [dict(theorem.example)]
     if not all(is_met(condition, Evaluator(point)) for point in examples for condition in conditions):
         yield Trial(False, "its example does not meet its hypotheses")
-    drawn = samples(model, conditions, count * (4 if theorem.provisos else 1), near=examples)
+    drawn = _points(model, conclusion, conditions, count * (4 if theorem.provisos else 1), examples)
     inside = (p for p in drawn if all(meets(model, proviso, theorem.region, p) for proviso in theorem.provisos))
     for point in [*examples, *islice(inside, count * EFFORT.get())]:
         yield _located(_first_fault(Specimen(bench, point, theorem.region), theorem), point)
-    for point in samples(
-        model, _converse(theorem, hypotheses), count if theorem.iff and hypotheses else 0, near=examples
-    ):
+    if not (theorem.iff and hypotheses):
+        return
+    for point in _points(model, conclusion, _converse(theorem, hypotheses), count, examples):
         found = trial(Specimen(bench, point, theorem.region), conclusion)
         if found.holds is not None and not (found.holds and isinstance(conclusion, c.Invariant)):
             yield _located(Trial(not found.holds, "it also holds where the hypotheses fail"), point)
 
 
 def _sets(model: Model, conclusion: c.Conclusion) -> int:
-    if isinstance(conclusion, c.Exists | c.Stable | c.Unstable | c.Threshold):
+    if isinstance(conclusion, _AT_A_POINT):
         return SETS
     return SIMULATED_SETS + any(isinstance(end, sp.Le | sp.Ge) for end in model.bounds(*model.parameters))
+
+
+def _points(
+    model: Model, conclusion: c.Conclusion, conditions: Sequence[Boolean], count: int, near: Sequence[Point]
+) -> Iterator[Point]:
+    """The list of all equilibria needs rational parameters: on a critical set, rounding them adds or removes one."""
+    for point in samples(model, conditions, count, near=near):
+        if isinstance(conclusion, _AT_A_POINT) or all(point[p].is_Rational for p in model.parameters):
+            yield point
 
 
 def _converse(theorem: Theorem, hypotheses: Sequence[Boolean]) -> list[Boolean]:
