@@ -139,6 +139,7 @@ class CriticalSet:
                 steps = [mp.fdot(row, residuals) for row in rows]
                 point = point | {s: point[s] - step for s, step in zip(unknowns, steps)}
                 if all(abs(step) < 10.0 ** (12 - DIGITS) * size for step, size in zip(steps, sizes)):
+                    point = {s: mp.chop(x, 10.0**-DIGITS) for s, x in point.items()}
                     return point if all(abs(r) < ROUNDING for r in residuals) and self._is_member(point) else None
         return None
 

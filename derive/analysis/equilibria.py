@@ -125,7 +125,7 @@ def _polynomial(model: Model, face: Face, writer: Compactor, variable: int, poly
                 f"[polynomial] names {len(notation.coefficients)} coefficients, but the polynomial in "
                 f"{ring.generators[variable]} has degree {len(parts) - 1}; give {len(parts)} names, highest power first"
             )
-        symbols = [model.fresh(name) for name in notation.coefficients]
+        symbols = list(model.coefficient_names)
     abbreviations, values = abbreviate(values, names.abbreviations)
     return Polynomial(ring.generators[variable], tuple(map(Let, symbols, values)), abbreviations)
 

@@ -33,11 +33,8 @@ def check_scan_cycles(model: Model, scan: Scan) -> list[Check]:
     return compare(f"normal forms in the scan of {scan.parameter}", METHOD, outcomes, "Hopf point")
 
 
-def check_hopf_conditions(chain: HopfChain, found: HopfConditions, effort: int = 1) -> list[Check]:
-    """Land on each condition, and compare the frequency, the critical values, the speeds and the normal form.
-
-    The statements are attacked with this `effort`.
-    """
+def check_hopf_conditions(chain: HopfChain, found: HopfConditions) -> list[Check]:
+    """Land on each condition, and compare the frequency, the critical values, the speeds and the normal form."""
     linear = found.linearisation
     name = linear.equilibrium.name
     checks = check_excluded(chain.taylor, linear, found.excluded, f"absence of a Hopf point at {name}")
@@ -47,9 +44,7 @@ def check_hopf_conditions(chain: HopfChain, found: HopfConditions, effort: int =
             outcomes = _condition_outcomes(chain, linear, condition)
             label = f"hopf.{name}.{number}"
             checks += compare(f"Hopf condition and normal form at {where}", METHOD, outcomes, "critical point", label)
-            checks += check_statements(
-                f"crossing and other eigenvalues at {where}", condition.statements, effort, label
-            )
+            checks += check_statements(f"crossing and other eigenvalues at {where}", condition.statements, label)
     return checks
 
 

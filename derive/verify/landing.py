@@ -12,15 +12,18 @@ from derive.model.model import Model
 
 __all__ = ["DIGITS", "Point", "generic_members", "is_admissible", "land"]
 
+_SEEDS = (0, 10, 11, 12)  # each is tried only if those before it found nothing
+
 
 def land(model: Model, family: Equilibrium, conditions: Sequence[sp.Expr] = (), count: int = 2) -> list[Point]:
     """Up to `count` generic members of `family` where all `conditions` are 0, admissible ones first."""
     return generic_members(CriticalSet(model, family, tuple(conditions)), count)
 
 
-def generic_members(where: CriticalSet, count: int = 2) -> list[Point]:
+def generic_members(where: CriticalSet, count: int = 2, admissible: bool = False) -> list[Point]:
     """Up to `count` points of the set, from other starts than those that gave the report its examples."""
-    return list(islice(where.points(where.generic_starts()), count))
+    rounds = (list(islice(where.points(where.generic_starts(seed), admissible), count)) for seed in _SEEDS)
+    return next(filter(None, rounds), [])
 
 
 def is_admissible(model: Model, family: Equilibrium, point: Mapping[sp.Symbol, Any]) -> bool:

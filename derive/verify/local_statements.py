@@ -14,24 +14,25 @@ from derive.analysis import local_statements as s
 from derive.analysis.critical_points import CriticalSet, Point, Start, holds
 from derive.analysis.delay import DelayStability
 from derive.verify.attack import roots, samples
+from derive.verify.attack.sampler import EFFORT
 from derive.verify.attack.zero_root import NearZeroRoot
 from derive.verify.check import Check, compare
 from derive.verify.reduction import REDUCTION_DIGITS
 
 METHOD = "the roots and the flow of the equations as typed"
-EDGE_POINTS = 4  # for each unit of effort
+EDGE_POINTS = 4  # the sampler multiplies them by its effort
 SOLVED_EQUATIONS, SOLVED_SIZE = 3, 40  # beyond these the sampler is slow, and only Newton's method meets the equations
 
 
-def check_statements(name: str, statements: Sequence[s.Statement], effort: int = 1, result: str = "") -> list[Check]:
+def check_statements(name: str, statements: Sequence[s.Statement], result: str = "") -> list[Check]:
     """Test statements that share a critical set at their examples, at generic points and at its edges.
 
-    `effort` multiplies the number of points. `result` is the label of the proposition that makes the statements.
+    `result` is the label of the proposition that makes the statements.
     """
     if not statements:
         return []
     where, points = statements[0].where, []
-    for point in (*filter(None, (each.example for each in statements)), *_points(where, effort)):
+    for point in (*filter(None, (each.example for each in statements)), *_points(where)):
         if point not in points:
             points.append(point)
     with mp.workdps(REDUCTION_DIGITS):
@@ -44,28 +45,28 @@ def check_statements(name: str, statements: Sequence[s.Statement], effort: int =
     return [check]
 
 
-def check_delay_statements(found: DelayStability, effort: int = 1) -> list[Check]:
+def check_delay_statements(found: DelayStability) -> list[Check]:
     """Attack the statement on stability at every delay, and those on the critical delays."""
     name = found.linearisation.equilibrium.name
     stability = [found.stability] if found.stability else []
-    checks = check_statements(f"conditions for stability with delay at {name}", stability, effort, f"delay.{name}")
+    checks = check_statements(f"conditions for stability with delay at {name}", stability, f"delay.{name}")
     for number, crossing in enumerate(filter(None, (block.crossing for block in found.blocks)), 1):
         title = f"direction of crossing at {name}, factor of {', '.join(map(str, crossing.states))}"
-        checks += check_statements(title, [crossing], effort, f"critical.{name}.{number}")
+        checks += check_statements(title, [crossing], f"critical.{name}.{number}")
     return checks
 
 
-def _points(where: CriticalSet, effort: int) -> Iterator[Point]:
+def _points(where: CriticalSet) -> Iterator[Point]:
     """Generic admissible points, then the falsifier's, refined to full precision with the closed ends kept."""
     model = where.model
-    for seed in range(effort):
+    for seed in range(EFFORT.get()):
         yield from islice(where.points(where.generic_starts(100 + seed), admissible=True), 1)
     conditions = [condition.xreplace(where.zeros) for condition in where.inequalities]
     conditions += [sp.Eq(p, 0, evaluate=False) for p in model.parameters if p in where.vanishing]
     if len(where.equations) <= SOLVED_EQUATIONS and sum(map(size, where.equations)) <= SOLVED_SIZE:
         conditions += [sp.Eq(e, 0, evaluate=False) for e in where.equations]
     starts = []
-    for sample in samples(model, conditions, EDGE_POINTS * effort):
+    for sample in samples(model, conditions, EDGE_POINTS):
         ends = frozenset(x for x, value in sample.items() if x in model.domain and value in model.domain[x].args[:2])
         starts.append(Start(dict.fromkeys(where.unknowns, sp.S.One) | dict(sample), ends))
     yield from where.points(starts, admissible=True)

@@ -11,6 +11,7 @@ from derive.algebra.evaluation import Evaluator
 from derive.algebra.steps import inline, run
 from derive.analysis.centre_manifold import CentreManifold
 from derive.analysis.critical import Critical, Excluded
+from derive.analysis.critical_points import CriticalSet
 from derive.analysis.local_statements import preceded
 from derive.analysis.sotomayor import ZeroRoot, ZeroRoots
 from derive.analysis.stability import Linearisation
@@ -19,7 +20,7 @@ from derive.analysis.unfolding import Unfolding
 from derive.analysis.workings import Scalar
 from derive.model.model import Model
 from derive.verify.check import Check, close, compare
-from derive.verify.landing import DIGITS, Point, generic_members, is_admissible, land
+from derive.verify.landing import DIGITS, Point, generic_members
 from derive.verify.local_statements import check_statements
 from derive.verify.typed import typed_rhs
 
@@ -27,8 +28,8 @@ _REACH = 1e-17  # along the manifold, in its own unit of length: too short for f
 _AGREEMENT = 12  # digits
 
 
-def check_zero_roots(table: Taylor, found: ZeroRoots, effort: int = 1) -> list[Check]:
-    """Land on each critical set, compare the formulas there, and attack the statements with this `effort`."""
+def check_zero_roots(table: Taylor, found: ZeroRoots) -> list[Check]:
+    """Land on each critical set, compare the formulas there, and attack the statements."""
     linear = found.linearisation
     checks = check_excluded(table, linear, found.excluded, f"absence of a zero root at {linear.equilibrium.name}")
     for number, root in enumerate(found.roots, 1):
@@ -36,7 +37,7 @@ def check_zero_roots(table: Taylor, found: ZeroRoots, effort: int = 1) -> list[C
         where = f"{linear.equilibrium.name}, zero root of {', '.join(map(str, root.manifold.states))}"
         with mp.workdps(DIGITS):
             checks += [replace(check, result=label) for check in _check_root(table, linear, root, where)]
-        checks += check_statements(f"sides and stability at {where}", root.statements, effort, label)
+        checks += check_statements(f"sides and stability at {where}", root.statements, label)
     return checks
 
 
@@ -45,10 +46,9 @@ def check_excluded(table: Taylor, linear: Linearisation, excluded: Sequence[Excl
     model, family = table.model, linear.equilibrium
     outcomes = []
     for given in dict.fromkeys(item.given for item in excluded):
-        for point in land(model, family, [inline(given, linear.entries)]):
-            if is_admissible(model, family, point):
-                at = run(linear.entries, point)
-                outcomes.append(all(at(item.quantity) * item.sign > 0 for item in excluded if item.given == given))
+        for point in generic_members(CriticalSet(model, family, (inline(given, linear.entries),)), admissible=True):
+            at = run(linear.entries, point)
+            outcomes.append(all(at(item.quantity) * item.sign > 0 for item in excluded if item.given == given))
     return compare(name, "the signs at equilibria found by Newton's method", outcomes) if excluded else []
 
 
