@@ -42,6 +42,7 @@ class Identity:
     left: sp.Expr
     right: sp.Expr
     label: str = ""
+    is_real: bool = True  # otherwise a square root may be imaginary, as in a pair of eigenvalues
 
 
 def read(table: Table) -> Iterator[Identity]:
@@ -102,7 +103,8 @@ def judge_entry(identity: Identity, scene: Scene, diagnose: bool = True) -> Find
     if proof:
         example = printed_point(scene, defined, left, right)
         finding = replace(finding, outcome="confirmed", evidence="proof", reason=(proof,), example=example)
-        return only_where(finding, scene, [need for need in requirements([left, right]) if _is_unmet(scene, need)])
+        needs = [need for need in requirements([left, right]) if identity.is_real or isinstance(need, sp.Ne)]
+        return only_where(finding, scene, [need for need in needs if _is_unmet(scene, need)])
     if agree and (claim := arccosine_claim(left, right)):
         scene = with_negative_sine(scene, claim[0])
     point = first_point(scene, left, right, unequal=True)
@@ -191,7 +193,7 @@ def _spectrum(printed: list[sp.Expr], scene: Scene) -> list[Identity]:
 def _symmetric(exact: list[sp.Expr], printed: list[sp.Expr]) -> list[Identity]:
     """That the printed eigenvalues have the `exact` elementary symmetric functions."""
     pairs = zip(exact, _elementary(printed))
-    return [Identity(a, b, f"sum of the products of {k}") for k, (a, b) in enumerate(pairs, 1)]
+    return [Identity(a, b, f"sum of the products of {k}", is_real=False) for k, (a, b) in enumerate(pairs, 1)]
 
 
 def _elementary(items: list[sp.Expr]) -> list[sp.Expr]:
