@@ -124,12 +124,13 @@ def _is_uneventful(scene: Scene, claimed: Threshold, value: Printed) -> bool:
     """Whether the equilibria are alike at the printed value and at both ends of its neighbourhood, found afresh."""
     domain = scene.model.domain[claimed.parameter]
     unit = value.unit or abs(value.value) / 10**6
-    ends = [next((v for k in (1, 2, 4) if (v := value.value + side * unit / k) in domain), None) for side in (-1, 1)]
-    if None in ends:
-        return False
-    first, *others = (
-        Snapshot(scene, {claimed.parameter: v}).found.signature(scene.model) for v in (*ends, sum(ends) / 2)
+    low, high = (
+        next((v for k in (1, 2, 4) if (v := value.value + side * unit / k) in domain), None) for side in (-1, 1)
     )
+    if low is None or high is None:
+        return False
+    snapshots = [Snapshot(scene, {claimed.parameter: v}) for v in (low, (low + high) / 2, high)]
+    first, *others = (snapshot.found.signature(scene.model) for snapshot in snapshots)
     return all(first == other for other in others)
 
 
