@@ -8,7 +8,7 @@ from functools import partial
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.signs import Context, Point
+from derive.algebra.signs import Point
 from derive.analysis.theorems.anchors import stars
 from derive.analysis.theorems.conclusions import Attracts, NoCycle, Persistent
 from derive.analysis.theorems.conditions import margin, renamed, signed
@@ -20,6 +20,7 @@ from derive.verify.claims.scene import Scene
 from derive.verify.claims.theorems.criterion import Criterion, failures
 from derive.verify.claims.theorems.delays import with_delay
 from derive.verify.claims.theorems.hypotheses import Hypotheses, rescened
+from derive.verify.claims.theorems.instances import holds_everywhere
 from derive.verify.claims.theorems.linearised import Linearised
 from derive.verify.claims.theorems.regions import escape
 from derive.verify.claims.theorems.solutions import SAMPLES, SIMULATION, attacked, premises, proved, region, specimen
@@ -139,10 +140,8 @@ def _admits(
         listed = sample.bench.equilibria(sample.values)
         if not listed.certified or sum(p.support == scene.setting.support for p in sample.equilibria) != 1:
             return False
-    if everywhere:
-        inside = Context([renamed(edge, sample.values) for edge in sample.edges])
-        if not all(inside.holds(renamed(condition, sample.values), "thorough") for condition in everywhere):
-            return False
+    if not holds_everywhere(scene, everywhere, point):
+        return False
     if not ultimately:
         return True
     orbits = [orbit for orbit in sample.orbits(SAMPLES // 2) if not (orbit.left and statement.staying)]

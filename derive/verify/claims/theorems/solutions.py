@@ -78,7 +78,7 @@ def attacked(
         if found.holds is False and admits(point):
             reason = f"In a computation at the point below, {found.detail}."
             if found.start and (scene.setting.moving or not scene.point):  # the states are a start: show the one named
-                point = point | {x: sp.Float(value, 4) for x, value in zip(scene.model.states, found.start)}
+                point = point | {x: sp.Float(value) for x, value in zip(scene.model.states, found.start)}
             correct = known_form(scene, type(conclusion))
             return Finding(
                 "refuted", "computation", reason=(reason,), witness=hypotheses.witness(point), correct=correct
