@@ -51,7 +51,7 @@ def _stable(results: Results, family: Equilibrium) -> Answer | None:
         if found.linearisation.equilibrium.name == family.name and not family.is_continuum:
             conditions = tuple(condition for block in found.blocks for condition in block.stable)
             stated = found.stability
-            return stated and Answer(conditions, stated.iff or not conditions, found.is_lost)
+            return Answer(conditions, stated.iff or not conditions, found.is_lost) if stated else None
     theorems = _theorems(results, family)
     if any(isinstance(theorem.conclusion, Unstable) and not theorem.hypotheses for theorem in theorems):
         return Answer(never=True)
