@@ -12,7 +12,7 @@ from derive.analysis.equilibria import equilibria
 from derive.analysis.equilibrium import Equilibrium
 from derive.analysis.faces import Face, faces
 from derive.analysis.theorems.conditions import closed, less, renamed, signed, zero
-from derive.analysis.theorems.divisors import degeneracies
+from derive.analysis.theorems.divisors import degeneracies, reciprocals
 from derive.analysis.theorems.premises import Premises
 from derive.analysis.theorems.theorem import NoProof
 from derive.model.model import Model
@@ -118,7 +118,7 @@ def at_family(premises: Premises, family: Equilibrium, siblings: Sequence[Equili
     model = premises.model
     formulas = {} if family.unknowns else {model.starred(x): family.at(x) for x in family.support}
     anchored = _anchored(premises, stars(model, family.support), [*conditions, *map(zero, equations)])
-    return replace(anchored, formulas=formulas)
+    return replace(anchored, formulas=formulas).defined(reciprocals(model, family))
 
 
 def _anchored(premises: Premises, values: Mapping[sp.Symbol, sp.Expr], conditions: Sequence[Boolean]) -> Premises:

@@ -33,11 +33,11 @@ def constant_factors(model: Model, expr: sp.Expr) -> tuple[sp.Expr, ...]:
     return tuple(f for f in factors if not (f.is_number or f.has_free(*model.arguments) or evident_sign(model, f)))
 
 
-def poles_of(model: Model, family: Equilibrium) -> list[sp.Expr]:
-    """Expressions in the parameters at whose zeros a coordinate of `family`, or the model there, is not defined."""
-    there = [family.at(model.steady(divisor)) for divisor in model.denominators if divisor.has_free(*model.arguments)]
-    own = divisors(model, [*family.coordinates.values()])
-    return list(dict.fromkeys([*own, *(factor for expr in there for factor in constant_factors(model, expr))]))
+def reciprocals(model: Model, family: Equilibrium) -> list[sp.Expr]:
+    """One over each of the model's denominators at `family`. Where one is not defined, the point is no equilibrium."""
+    return [
+        1 / family.at(model.steady(divisor)) for divisor in model.denominators if divisor.has_free(*model.arguments)
+    ]
 
 
 def degeneracies(model: Model, face: Face, family: Equilibrium) -> list[sp.Expr]:

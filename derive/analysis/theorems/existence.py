@@ -14,7 +14,7 @@ from derive.analysis.theorems.anchors import admissibility, nondegenerate, stars
 from derive.analysis.theorems.arguments import Coordinates
 from derive.analysis.theorems.conclusions import Exists
 from derive.analysis.theorems.conditions import LONG_CONDITION, either, readable, renamed, signed, zero
-from derive.analysis.theorems.divisors import poles_of
+from derive.analysis.theorems.divisors import divisors, reciprocals
 from derive.analysis.theorems.premises import Premises, attempt
 from derive.analysis.theorems.root_counts import count_theorems
 from derive.analysis.theorems.theorem import Finding, NoProof, Theorem, Unproved
@@ -72,7 +72,8 @@ def _criterion(premises: Premises, family: Equilibrium, admissible: bool) -> The
         if family.unknowns and _is_on(premises, c, family)
     ]
     premises = premises.knowing(*[renamed(c, starred) for c in own])
-    poles = [pole for pole in poles_of(model, family) if not premises.is_nonzero(pole)]
+    poles = divisors(model, [*family.coordinates.values(), *reciprocals(model, family)])
+    poles = [pole for pole in poles if not premises.is_nonzero(pole)]
     needs = (*_radicands(family), *conditions_on(premises, family, walls), *map(premises.away_from_zero, poles))
     cases = readable(premises.context, [renamed(c, starred) for c in needs])
     if not cases:

@@ -201,7 +201,8 @@ class Premises:
     def conclude(self, topic: Topic, subject: str, conclusion: Conclusion, argument: Argument, **more: Any) -> Theorem:
         """The theorem, or NoProof if hypotheses that the engine chose have no example or leave no state in the region.
 
-        The special parameters that were left out are among the hypotheses, unless those are necessary too.
+        The special parameters that were left out are among the hypotheses, except in an equivalence and in
+        a statement of linear stability, which name them apart.
         """
         is_local = topic in ("existence", "stability")  # of an equilibrium that is supposed, or shown, to be defined
         whole = self if is_local else self.defined(conclusion, argument)
@@ -210,7 +211,7 @@ class Premises:
                 raise NoProof("no parameters were found that meet the method's conditions")
             if not is_local and self.region.walls and whole.context.assuming(*self.region.edges).holds(sp.false):
                 raise NoProof("the method's conditions leave no state in the region")
-        generic = whole.generic if more.get("iff") else ()
+        generic = whole.generic if more.get("iff") or topic == "stability" else ()
         setting, hypotheses = (*self.setting, *generic), self.hypotheses
         if not generic and whole.generic:
             rest = replace(self, generic=()).quick

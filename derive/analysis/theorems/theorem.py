@@ -48,7 +48,7 @@ class Theorem:
     weights: tuple[sp.Symbol, ...] = ()  # any positive values that meet the hypotheses will do
     region: tuple[Boolean, ...] = ()  # where solutions start, beside the states' domains
     staying: tuple[Boolean, ...] = ()  # not shown to be invariant: only solutions that keep to these are covered
-    generic: tuple[Boolean, ...] = ()  # of an equivalence: the part of `setting` that leaves out special parameters
+    generic: tuple[Boolean, ...] = ()  # the part of `setting` that leaves out special parameters
 
 
 @dataclass(frozen=True)

@@ -119,3 +119,8 @@ def test_a_state_may_have_the_name_of_a_total(survey):
         found.formula("L/m"),
         found.formula("L*k/(c*m)"),
     )
+
+
+def test_the_origin_has_no_stability_where_the_model_is_not_defined(survey):
+    (theorem,) = survey("x = x*(1 - x) - x*y/(K + x); y = -y", "K=1", K=CLOSED).proved("stability", "")
+    assert applies(theorem, K=1) and not applies(theorem, K=0)
