@@ -9,6 +9,8 @@ from sympy.printing.str import StrPrinter
 from derive.verify.claims.claim import Derived
 from derive.verify.claims.verdict import Finding, Text, Verdict
 
+_SPELLINGS = {"Max": "max", "Min": "min", "Abs": "abs", "conjugate": "conj"}
+
 
 class _Plain(StrPrinter):
     """Writes formulas as a claims file does."""
@@ -27,6 +29,12 @@ class _Plain(StrPrinter):
 
     def _operand(self, condition: Any) -> str:
         return f"({self._print(condition)})" if isinstance(condition, sp.And | sp.Or) else self._print(condition)
+
+    def _print_Function(self, call: Any) -> str:
+        name = call.func.__name__
+        return f"{_SPELLINGS.get(name, name)}({self.stringify(call.args, ', ')})"
+
+    _print_LatticeOp = _print_Function
 
     def _print_Interval(self, span: sp.Interval) -> str:
         ends = (self._print(end.evalf() if end.is_Rational and end.q > 1 else end) for end in span.args[:2])

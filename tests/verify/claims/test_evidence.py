@@ -154,3 +154,8 @@ def test_nested_conditions_keep_their_brackets():
     a, b, c = (x > 0 for x in sp.symbols("a b c"))
     assert plain(((a & b) | c,)) == "c > 0 or (a > 0 and b > 0)"
     assert plain((~(a & (b | c)),)) == "not (a > 0 and (b > 0 or c > 0))"
+
+
+def test_functions_are_spelt_as_in_a_claims_file():
+    a, b = sp.symbols("a b")
+    assert plain((sp.Max(a, b), ", ", sp.Min(a, sp.Abs(b)), ", ", sp.exp(a))) == "max(a, b), min(a, abs(b)), exp(a)"
