@@ -150,7 +150,7 @@ class Model:
     @cached_property
     def _names(self) -> tuple[dict[tuple[sp.Symbol, Mark], sp.Symbol], set[str]]:
         """The marked states, and how these and the user's names read."""
-        taken = set(self._own)
+        taken = {*self._own, *(reading(symbol.name) for symbol in self.coefficient_names)}
         marked = {}
         for mark, state in product(get_args(Mark), self.states):
             stem = state.name.replace("_", "") if mark == "max" else state.name  # which has room for one subscript

@@ -27,3 +27,9 @@ def test_our_names_avoid_the_users_latex_and_one_another(model_of):
     ours += map(model.fresh, ("W", "W_max", "omega", "q1_star"))
     readings = [reading(name) for name in ("W", "q1", r"\omega", "W^*", *map(str, ours))]
     assert len(set(readings)) == len(readings)
+
+
+def test_our_names_avoid_the_coefficients_that_the_file_names(model_of):
+    model = model_of("[equations]\nx = '1 - x - x^2'\n[polynomial]\ncoefficients = ['c2', 'c1', 'c0']")
+    assert [symbol.name for symbol in model.coefficient_names] == ["c2", "c1", "c0"]
+    assert model.fresh("c1").name == "c1_hat"
