@@ -22,6 +22,7 @@ from derive.verify.check import Check, close, compare
 from derive.verify.hopf_points import METHOD, chain_agrees, hassard_agrees, hassard_values
 from derive.verify.landing import DIGITS, Point, is_admissible, land
 from derive.verify.linear import determinant
+from derive.verify.local_statements import check_delay_statements
 from derive.verify.small_cycles import small_cycles
 from derive.verify.typed import typed_matrices
 
@@ -44,15 +45,12 @@ def check_delay_stability(chain: HopfChain, hassard: HassardChain | None, found:
                 verdicts.append(None if set(outcomes) == {None} else False not in outcomes)
         crossings = [o for block in found.blocks for o in _crossing_outcomes(chain, hassard, family, block)]
     checks = compare(f"characteristic equation at {family.name}", "numerical determinants", equations)
-    checks += compare(f"stability at every delay at {family.name}", "characteristic roots at several delays", verdicts)
-    if crossings or any(_may_cross(block) for block in found.blocks):
+    if found.stability:
+        method = "characteristic roots at several delays"
+        checks += compare(f"stability at every delay at {family.name}", method, verdicts)
+    if crossings or any(block.crossing for block in found.blocks):
         checks += compare(f"critical delays and normal form at {family.name}", METHOD, crossings, "critical point")
-    return checks
-
-
-def _may_cross(block: DelayBlock) -> bool:
-    """Whether `block` has a formula for critical delays, and is not proved to have none."""
-    return bool(block.equation.crossings and block.stable)
+    return checks + check_delay_statements(found)
 
 
 def check_switches(
