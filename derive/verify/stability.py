@@ -53,7 +53,8 @@ def check_linearisation(model: Model, linear: Linearisation) -> list[Check]:
 
 
 def _characteristic_agrees(model: Model, linear: Linearisation, at: Evaluator, jacobian: mp.matrix) -> bool:
-    x = mp.mpc(0.3, 0.8) * (mp.mnorm(jacobian, 1) or 1)
+    norm = mp.mnorm(jacobian, 1)
+    x = mp.mpc(0.3, 0.8) * (norm if norm > 1e-15 else 1)  # a smaller norm is the error of the difference quotients
     product: Any = 1
     for block in linear.blocks:
         product *= mp.polyval([1, *[at(step.symbol) for step in block.coefficients]], x)
