@@ -15,7 +15,7 @@ from derive.verify.attack.specimen import CLEAR, Specimen, Trial, shown
 
 def exists(specimen: Specimen, claim: Exists) -> Trial:
     """Whether the point is real, lies where it is said to, and is at rest."""
-    model, exact = specimen.model, [value.xreplace(specimen.values) for value in claim.point]
+    model, exact = specimen.model, [_placed(specimen, value) for value in claim.point]
     if any(value.has(sp.zoo, sp.nan) for value in exact):
         return Trial(False, "the point is not defined")
     numbers = [specimen.exactly(value) for value in exact]
@@ -73,7 +73,7 @@ def threshold(specimen: Specimen, claim: Threshold) -> Trial:
 
 def state_of(specimen: Specimen, point: Sequence[sp.Expr]) -> Array:
     """A point's coordinates in floats."""
-    return np.array([float(specimen.exactly(value.xreplace(specimen.values))) for value in point])
+    return np.array([float(specimen.exactly(_placed(specimen, value))) for value in point])
 
 
 def growth_sign(matrix: Array) -> int:
@@ -82,6 +82,12 @@ def growth_sign(matrix: Array) -> int:
         return 0
     largest = np.linalg.eigvals(matrix).real.max()
     return int(np.sign(largest)) if abs(largest) > CLEAR * abs(matrix).max() else 0
+
+
+def _placed(specimen: Specimen, value: sp.Expr) -> sp.Expr:
+    """A rational function's exact value, so that rounding hides no pole. An exact power could be endless."""
+    is_rational = all(power.exp.is_Integer for power in value.atoms(sp.Pow))
+    return value.xreplace(specimen.values) if is_rational else value
 
 
 def _at_rest(specimen: Specimen, state: Array) -> Trial | None:

@@ -30,6 +30,7 @@ from derive.model.model import Model
 
 TRIES = 12  # draws for one edge
 FIRST_TRIES = 150  # draws for a first point, from which the others stray
+REACH = 1e8  # the most by which a parameter differs from its baseline; trials in floats resolve no more
 MOST_ROOTS = 12  # by Bezout's bound; a choice of unknowns that allows more is too costly
 DECADES = (0.3, 0.5, 1, 1, 2)  # how far a draw strays
 
@@ -129,6 +130,9 @@ class _Sampler:
     def _is_new_example(self, point: Point) -> bool:
         at = Evaluator(point)
         if point in (*self.found, *self.near) or not all(is_met(condition, at) for condition in self.conditions):
+            return False
+        ratios = [abs(at(p) / float(usual)) for p, usual in self.model.values.items() if usual and point[p]]
+        if not all(1 / REACH < ratio < REACH for ratio in ratios):
             return False
         if all(value.is_Rational for value in point.values()):  # rounding may have hidden a pole
             return all(holds_at(condition, point) for condition in self.conditions)
