@@ -736,12 +736,9 @@ def characteristic_roots(matrices: ArrayLike, delays: Sequence[float], count: in
     guesses = collocation_roots(stack, delays)
     if len(guesses) == stack.shape[1]:
         return guesses
-    guesses = roots = guesses[: np.count_nonzero(guesses.real >= 0) + 2 * count + 2]
-    with np.errstate(all="ignore"):
-        for _ in range(4):
-            roots = roots - _newton_step(stack, lags, roots)
-    roots = np.where(guesses.imag == 0, roots.real, roots)
-    roots = _rightmost_first(roots[np.abs(roots - guesses) <= 1e-3 * (np.abs(guesses) + 1 / lags.max())])
+    roots = _refined(stack, lags, guesses[: np.count_nonzero(guesses.real >= 0) + 2 * count + 2])
+    if not len(roots):  # where the delayed terms are weak, the mesh's own eigenvalues lie to the right of every root
+        roots = _refined(stack, lags, guesses)
     kept = roots[: np.count_nonzero(roots.real >= 0) + count]
     return roots[roots.real >= kept[-1].real] if len(kept) else kept
 
@@ -801,6 +798,18 @@ def frequency_bound(present: NDArray[np.float64], lagged: NDArray[np.float64], e
     trials = largest * 0.7 ** np.arange(24)
     radii = np.abs(np.linalg.eigvals(coupling / np.hypot(trials[:, None], decay)[:, :, None])).max(axis=1)
     return float(trials[radii < 1].min(initial=largest))
+
+
+def _refined(
+    stack: NDArray[np.float64], lags: NDArray[np.float64], guesses: NDArray[np.complex128]
+) -> NDArray[np.complex128]:
+    """The roots that lie close to `guesses`, rightmost first."""
+    roots = guesses
+    with np.errstate(all="ignore"):
+        for _ in range(4):
+            roots = roots - _newton_step(stack, lags, roots)
+    roots = np.where(guesses.imag == 0, roots.real, roots)
+    return _rightmost_first(roots[np.abs(roots - guesses) <= 1e-3 * (np.abs(guesses) + 1 / lags.max())])
 
 
 def _newton_step(
@@ -1049,8 +1058,11 @@ def _guarded(field: Callable[..., Any], origin: float, size: float) -> Callable[
                 reach = 1e-13 * math.hypot(*found) * (t - origin)
                 if reach < size or reach < math.hypot(*states[0]):
                     return found
-            except (ArithmeticError, TypeError):  # the second is a complex power
+            except ArithmeticError:
                 pass
+            except TypeError as error:
+                if "complex" not in str(error):  # a root of a negative number, which a real function then refuses
+                    raise
             # A state that dies out overshoots zero by a rounding error, and then has no square root.
             states = tuple(np.where((y < 0) & (y > -1e-10 * size), 0.0, y) for y in states)
         return np.full(len(states[0]), _HUGE_RATE)
