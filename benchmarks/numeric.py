@@ -14,13 +14,15 @@ from scipy.optimize import fsolve
 
 from benchmarks.measuring import Row, best_of, duration, race
 from benchmarks.models import STAGE_STRUCTURE
-from derive.budget import Steps
-from derive.derivation import Derivation
+from derive.catalogue import results_for
 from derive.emit.python.importing import import_source
 from derive.emit.python.module import render_module
 from derive.model.loading import load_model
 from derive.model.model import Model
-from derive.numerics.records import Scan
+from derive.results import Stage
+from derive.schedule import derive_stages
+from derive.topics.scans.record import Scan
+from derive.topics.scans.topic import scan_of
 
 SETS = 100_000
 CALLS = 20_000
@@ -29,7 +31,9 @@ CALLS = 20_000
 def rows() -> Iterator[Row]:
     """All rows of this file."""
     model = load_model(STAGE_STRUCTURE)
-    module = import_source(render_module(Derivation(model, Steps()).results()), model.name)
+    results = results_for(model)
+    derive_stages(results, Stage.GROUNDWORK, Stage.SYMBOLS)
+    module = import_source(render_module(results), model.name)
     rhs = _lambdified(model, list(model.rhs))
     jacobian = _lambdified(model, sp.Matrix(model.rhs).jacobian(model.states))
     values = tuple(float(model.values[p]) for p in model.parameters)
@@ -77,7 +81,7 @@ def _at(function: Callable[..., Any], values: tuple[float, ...], state: Any) -> 
 
 def _scan(model: Model, parameter: sp.Symbol) -> Row:
     work = f"Scan of `{parameter}` in `stage_structure`"
-    ours, scan = best_of(lambda: Derivation(model, Steps()).scan(parameter), 3)
+    ours, scan = best_of(lambda: scan_of(results_for(model), parameter), 3)
     points = [point for point in scan.points if point.admissible]
     mine = f"{duration(ours)}; {len(points)} points to 30 digits, proved complete"
     try:

@@ -18,12 +18,12 @@ from benchmarks.measuring import Row, best_of, duration, race
 from benchmarks.models import STAGE_STRUCTURE, food_chain
 from derive.algebra.evaluation import Evaluator
 from derive.algebra.polynomials import Ring
-from derive.analysis.derivatives import derivatives
-from derive.analysis.equilibria import eliminate
-from derive.analysis.faces import faces
+from derive.dynamics.derivatives import derivatives
+from derive.dynamics.faces import faces
 from derive.model.loading import load_model, model_from_text
 from derive.model.model import Model
 from derive.model.sampling import generic_points
+from derive.topics.equilibria.families import eliminate
 
 Order = Sequence[tuple[int, int]]  # an equation and the state that it is solved for; one equation is left over
 PATIENCE = 60  # seconds

@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from derive.errors import InputError
-from derive.job import Options
 from derive.model.spelling import suggestion
-from derive.supervisor.clock import Budget
-from derive.terminal import say
+from derive.run.clock import Budget
+from derive.run.job import Options
+from derive.run.terminal import say
 
 _PAPERS = Path(__file__).parent / "papers"
 _STARTER = Path(__file__).parent / "starter.toml"
@@ -132,7 +132,7 @@ def _papers(names: Sequence[str]) -> list[Path]:
 
 
 def _derive(paths: Sequence[Path], arguments: argparse.Namespace) -> int:
-    from derive.batch import derive_all
+    from derive.run.batch import derive_all
 
     options = Options(
         arguments.out, dict(arguments.set), arguments.pdf, not arguments.no_figures, not arguments.no_claims

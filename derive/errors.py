@@ -13,3 +13,18 @@ class TooLarge(Exception):
 
 class NoResult(RuntimeError):
     """The Python API was asked for a result that it does not have, or that failed its check. The message says why."""
+
+
+class Unavailable(Exception):
+    """A statement needs something that does not exist here. The message is the reason for leaving it undecided."""
+
+
+class NotReal(ArithmeticError):
+    """A value is complex or not finite where a real number is needed."""
+
+
+class Degenerate(ArithmeticError):
+    """A numerical method does not apply at this point, or does not converge there."""
+
+
+UNDEFINED = (ZeroDivisionError, NotReal)  # the two ways in which an expression has no real value at a point

@@ -10,21 +10,27 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.steps import inline
-from derive.analysis.derivatives import jacobians
-from derive.analysis.equilibrium import Equilibrium
-from derive.analysis.stability import Linearisation
-from derive.budget import Steps
-from derive.derivation import Derivation
-from derive.emit.results_file import bifurcation_entry, equilibrium_entry
+from derive.catalogue import results_for
+from derive.checking.check import Task
+from derive.dynamics.derivatives import jacobians
+from derive.dynamics.kinds import is_ode
 from derive.errors import InputError, NoResult
-from derive.job import Options
 from derive.model.loading import load_model, make_model
 from derive.model.model import Model
 from derive.model.spelling import declared, plain_name, suggestion
 from derive.model.transcription import symbols_in
-from derive.pipeline import publish, run_checks
-from derive.results import Results
-from derive.terminal import skipped_lines
+from derive.pipeline import publish
+from derive.run.job import Options
+from derive.run.terminal import skipped_lines
+from derive.topics.baseline.entries import equilibrium_entry
+from derive.topics.baseline.topic import BASELINE
+from derive.topics.derivatives.topic import DERIVATIVES
+from derive.topics.equilibria.record import Equilibrium
+from derive.topics.equilibria.topic import EQUILIBRIA, family_check
+from derive.topics.scans.entries import bifurcation_entry
+from derive.topics.scans.topic import SCANS, scan_of
+from derive.topics.stability.record import Linearisation
+from derive.topics.stability.topic import STABILITY, linearisation_at
 
 Result = TypeVar("Result")
 
@@ -50,7 +56,7 @@ class Study:
 
     def __init__(self, model: Model, symbols: Iterable[sp.Symbol] = ()) -> None:
         self._model = model
-        self._derivation = Derivation(model, Steps())
+        self._results = results_for(model)
         self._own: dict[sp.Symbol, sp.Symbol] = {}  # the model's plain symbol -> the caller's first of that name
         names = {symbol.name for symbol in (*model.states, *model.parameters)}
         for symbol in symbols:
@@ -66,8 +72,8 @@ class Study:
 
     def names(self) -> list[str]:
         """The names of the families of equilibria, lowest face first."""
-        families = self._derivation.equilibria
-        if not families and (reason := self._derivation.steps.skipped.get("equilibria")):
+        families = self._results[EQUILIBRIA]
+        if not families and (reason := self._results.skipped.get("equilibria")):
             raise NoResult(f"No list of equilibria: {reason}.")
         return [family.name for family in families]
 
@@ -82,14 +88,14 @@ class Study:
         """The Jacobian in general, or at the named equilibrium. That of a delay model has the lags set to zero."""
         if name is not None:
             return self._in_own_symbols(self._linearisation(name).jacobian)
-        derivatives = self._given(self._derivation.derivatives, "derivatives")
-        self._confirm(derivatives=derivatives)
+        derivatives = self._given(self._results[DERIVATIVES], "derivatives")
+        self._confirm(DERIVATIVES.checks(derivatives, self._results))
         first, *lagged = jacobians(self._model, derivatives.partials, self._model.steady)
         return self._in_own_symbols(sum(lagged, first))
 
     def stability(self, name: str) -> Boolean:
         """The Routh-Hurwitz conditions, which hold exactly when the equilibrium of an ODE is linearly stable."""
-        if self._model.delays:
+        if not is_ode(self._model):
             raise NoResult("With a delay, stability is no set of Routh-Hurwitz conditions: see the report.")
         linear = self._linearisation(name)
         written = [inline(c, linear.entries + block.coefficients) for block in linear.blocks for c in block.hurwitz]
@@ -97,8 +103,8 @@ class Study:
 
     def steady_states(self) -> list[dict[str, Any]]:
         """The isolated equilibria at the baseline, as the results file lists them."""
-        found = self._given(self._derivation.baseline, "equilibria at the baseline")
-        self._confirm(baseline=found)
+        found = self._given(self._results[BASELINE], "equilibria at the baseline")
+        self._confirm(BASELINE.checks(found, self._results))
         return list(map(equilibrium_entry, found.points))
 
     def bifurcations(self, parameter: str) -> list[dict[str, Any]]:
@@ -106,14 +112,14 @@ class Study:
         symbol = sp.Symbol(plain_name(str(parameter)))
         if symbol not in self._model.scans:
             raise InputError(f"The model has no scan of {parameter}. Give it a range under scan.")
-        scan = self._given(self._derivation.scan(symbol), f"scan of {symbol}")
-        self._confirm(scans=(scan,))
+        scan = self._given(scan_of(self._results, symbol), f"scan of {symbol}")
+        self._confirm(SCANS.checks((scan,), self._results))
         return list(map(bifurcation_entry, scan.points))
 
     def write(self, out: Path | str = "generated", figures: bool = True, pdf: bool = False) -> None:
         """Derive everything, write the files that `derive run` writes, and print what it prints."""
-        outcome = publish(self._derivation, Options(out=Path(out), figures=figures, pdf=pdf))
-        print(*outcome.summary, *skipped_lines(self._derivation.steps.skipped), sep="\n")
+        outcome = publish(self._results, Options(out=Path(out), figures=figures, pdf=pdf))
+        print(*outcome.summary, *skipped_lines(self._results.skipped), sep="\n")
         if outcome.failed:
             raise NoResult("A result failed its check: " + "; ".join(outcome.failed))
         if outcome.pdf_error:
@@ -127,22 +133,22 @@ class Study:
         if name not in names:
             hint = suggestion(str(name), names)
             raise InputError(f"Unknown equilibrium {name}.{hint} There are: {', '.join(names)}.")
-        family = self._derivation.equilibria[names.index(name)]
-        self._confirm(equilibria=(family,))
+        family = self._results[EQUILIBRIA][names.index(name)]
+        self._confirm([family_check(self._model, family)])
         return family
 
     def _linearisation(self, name: str) -> Linearisation:
-        linear = self._given(self._derivation.linearisation(self._family(name)), f"linearisation at {name}")
-        self._confirm(linearisations=(linear,))
+        linear = self._given(linearisation_at(self._results, self._family(name)), f"linearisation at {name}")
+        self._confirm(STABILITY.checks((linear,), self._results))
         return linear
 
     def _given(self, result: Result | None, step: str) -> Result:
         if result is None:
-            raise NoResult(f"No {step}: {self._derivation.steps.skipped.get(step, 'it is not defined')}.")
+            raise NoResult(f"No {step}: {self._results.skipped.get(step, 'it is not defined')}.")
         return result
 
-    def _confirm(self, **found: Any) -> None:
-        for check in run_checks(Results(self._model, **found), self._derivation.steps):
+    def _confirm(self, tasks: Iterable[Task]) -> None:
+        for check in self._results.check(tasks):
             if check.passed is None:
                 _warn(f"A result could not be checked: {check.name}: {check.detail}")
             elif not check.passed:

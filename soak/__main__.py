@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from derive.errors import INTERNAL_ERROR
-from derive.job import Options
-from derive.supervisor.clock import Budget
-from derive.supervisor.messages import Done
-from derive.supervisor.pool import Pool
+from derive.run.clock import Budget
+from derive.run.job import Options
+from derive.run.messages import Done
+from derive.run.pool import Pool
 from soak.models import model_text
 
 

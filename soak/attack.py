@@ -9,14 +9,17 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.signs import Point, holds_at
 from derive.budget import NestedSteps, Steps
-from derive.derivation import Derivation, find_theorems
-from derive.job import Options, Outcome
+from derive.catalogue import results_for
+from derive.checking.falsification import CompiledModel, ModelInstance, effort, samples
 from derive.model.loading import load_model
 from derive.model.model import Model
 from derive.pipeline import derive_model
-from derive.verify.attack import Bench, Specimen, effort, samples
+from derive.prover.signs import Point, holds_at
+from derive.results import Stage
+from derive.run.job import Options, Outcome
+from derive.schedule import derive_stages
+from derive.topics.equilibria.topic import EQUILIBRIA
 from soak.claims import Claim, random_claims
 
 EFFORT = 5  # times the points of a run
@@ -31,37 +34,38 @@ def soak_file(path: Path, options: Options, steps: Steps) -> Outcome:
     model = load_model(path)
     with effort(EFFORT):
         derive_model(model, replace(options, claims=False), steps)
-    ground = Derivation(model, steps).groundwork()
-    supports = {family.name: family.support for family in ground.equilibria}
-    drawn = random_claims(model, supports, find_theorems(ground, steps), CLAIMS)
+    results = results_for(model, steps)
+    derive_stages(results, Stage.THEOREMS)
+    supports = {family.name: family.support for family in results[EQUILIBRIA]}
+    drawn = random_claims(model, supports, results.theorems, CLAIMS)
     claims = {f"c{k}": claim for k, claim in enumerate(drawn, 1)}
     model.claim_files[0].write_text("\n".join(claim.text(name) for name, claim in claims.items()), encoding="utf-8")
-    outcome, bench = derive_model(model, options, steps), Bench(model)
+    outcome, compiled = derive_model(model, options, steps), CompiledModel(model)
     written = max(options.out.rglob(f"{model.name}.json"), key=lambda file: file.stat().st_mtime)
     faults = list(outcome.failed)
     for entry in json.loads(written.read_text(encoding="utf-8"))["claims"]:
         name = f"claim {entry['id']}"
-        if fault := steps.attempt(f"attack on {name}", partial(verdict_fault, bench, claims[entry["id"]], entry)):
+        if fault := steps.attempt(f"attack on {name}", partial(verdict_fault, compiled, claims[entry["id"]], entry)):
             faults.append(f"{name}: {fault}")
     return replace(outcome, failed=tuple(faults))
 
 
-def verdict_fault(bench: Bench, claim: Claim, entry: dict[str, Any]) -> str:
+def verdict_fault(compiled: CompiledModel, claim: Claim, entry: dict[str, Any]) -> str:
     """What is wrong with the verdict in this `entry` of a results file, or nothing."""
-    model = bench.model
+    model = compiled.model
     region = [condition for condition in model.assume if condition.has(*model.states)]
     given = [*claim.given, *(condition for condition in model.assume if condition not in region)]
     if entry["verdict"] == "confirmed":
         for point in samples(model, given, SETS if claim.two_sided else SETS // 4):
             is_exact = all(value.is_Rational for value in point.values())
-            if is_exact and (found := claim.test(Specimen(bench, point, region))).holds is False:
+            if is_exact and (found := claim.test(ModelInstance(compiled, point, region))).holds is False:
                 return f"confirmed, but {found.detail} at {point}"
     for finding in entry["findings"] if entry["verdict"] == "refuted" else ():
         if (witness := _parameters(model, finding)) is None:
             continue
         if broken := _broken([*model.bounds(*model.parameters), *given], witness):
             return f"refuted at {witness}, where {broken[0]} fails"
-        if claim.two_sided and claim.test(Specimen(bench, witness, region)).holds:
+        if claim.two_sided and claim.test(ModelInstance(compiled, witness, region)).holds:
             return f"refuted at {witness}, where it holds"
     return ""
 

@@ -9,15 +9,15 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.analysis.theorems import conclusions as c
-from derive.analysis.theorems.conditions import closed, less
-from derive.analysis.theorems.theorem import Finding, Theorem
-from derive.emit.claim_entry import plain
+from derive.checking.falsification import ModelInstance, Trial, trial
+from derive.checking.falsification.model_instance import shown
+from derive.emit.plain_text import plain
 from derive.errors import TooLarge
 from derive.model.model import Model
-from derive.numerics.records import SteadyState
-from derive.verify.attack import Specimen, Trial, trial
-from derive.verify.attack.specimen import shown
+from derive.numerics.record import SteadyState
+from derive.prover import conclusions as c
+from derive.prover.conditions import closed, less
+from derive.prover.theorem import ProofOutcome, Theorem
 from soak.models import toml_lines
 
 Support = tuple[sp.Symbol, ...]
@@ -32,7 +32,7 @@ class Claim:
 
     keys: dict[str, Any]
     given: tuple[Boolean, ...]
-    test: Callable[[Specimen], Trial]
+    test: Callable[[ModelInstance], Trial]
     two_sided: bool = False
 
     def text(self, name: str) -> str:
@@ -42,7 +42,7 @@ class Claim:
 
 
 def random_claims(
-    model: Model, supports: Mapping[str, Support], findings: Sequence[Finding], count: int
+    model: Model, supports: Mapping[str, Support], findings: Sequence[ProofOutcome], count: int
 ) -> list[Claim]:
     """`count` claims, on all solutions or on an equilibrium. `supports` has the states present in each family."""
     rng, claims = random.Random(model.name), []
@@ -97,10 +97,10 @@ def _claims(model: Model, support: Support, given: tuple[Boolean, ...], rng: ran
     return claims
 
 
-def _members(support: Support, specimen: Specimen) -> list[SteadyState] | None:
+def _members(support: Support, instance: ModelInstance) -> list[SteadyState] | None:
     """The admissible equilibria with this support, or None unless they are known to be all."""
     try:
-        listed = specimen.bench.equilibria(specimen.values)
+        listed = instance.compiled.equilibria(instance.values)
     except (TooLarge, ZeroDivisionError):
         return None
     if listed.continua or not listed.certified:
@@ -108,20 +108,20 @@ def _members(support: Support, specimen: Specimen) -> list[SteadyState] | None:
     return [point for point in listed.points if point.admissible and set(point.support) == set(support)]
 
 
-def _count(support: Support, number: int, specimen: Specimen) -> Trial:
-    members = _members(support, specimen)
+def _count(support: Support, number: int, instance: ModelInstance) -> Trial:
+    members = _members(support, instance)
     return Trial(None) if members is None else Trial(len(members) == number, f"there are {len(members)}")
 
 
-def _stability(support: Support, stable: bool, specimen: Specimen) -> Trial:
-    members = _members(support, specimen)
+def _stability(support: Support, stable: bool, instance: ModelInstance) -> Trial:
+    members = _members(support, instance)
     for point in members or ():
         if point.decided and point.stable != stable:
             return Trial(False, f"the equilibrium {shown(point.state)} is {'un' * stable}stable")
     return Trial(True if members is not None and all(point.decided for point in members) else None)
 
 
-def _attraction(support: Support, specimen: Specimen) -> Trial:
-    if not (members := _members(support, specimen)):
+def _attraction(support: Support, instance: ModelInstance) -> Trial:
+    if not (members := _members(support, instance)):
         return Trial(None)
-    return trial(specimen, c.Attracts(tuple(sp.Float(x, 30) for x in members[0].state), support))
+    return trial(instance, c.Attracts(tuple(sp.Float(x, 30) for x in members[0].state), support))

@@ -13,8 +13,8 @@ from types import SimpleNamespace
 import pytest
 
 from derive.cli import main
-from derive.job import Outcome
-from derive.supervisor.messages import Done
+from derive.run.job import Outcome
+from derive.run.messages import Done
 
 ROOT = Path(__file__).parent.parent
 LOGISTIC = '[equations]\nx = "r*x*(1 - x/K)"\n[parameters]\nr = 1\nK = 4\n'
@@ -38,7 +38,7 @@ def pretend(monkeypatch, done):
         asked.size = size
         return nullcontext(SimpleNamespace(submit=submit))
 
-    monkeypatch.setattr("derive.batch.Pool", pool)
+    monkeypatch.setattr("derive.run.batch.Pool", pool)
     return asked
 
 
@@ -112,7 +112,7 @@ def test_exit_statuses(monkeypatch, capsys, done, flags, status, words):
 
 
 def test_the_supervisor_imports_no_mathematics():
-    program = f"import sys; sys.path[:] = {sys.path!r}; import derive.cli, derive.batch; print(*sys.modules)"
+    program = f"import sys; sys.path[:] = {sys.path!r}; import derive.cli, derive.run.batch; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
     assert not {"sympy", "numpy", "lark"} & set(modules)
 

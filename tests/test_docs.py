@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from derive.claims.reading import read_claims
 from derive.model.loading import load_model
-from derive.verify.claims.reading import read_claims
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}

@@ -5,13 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from derive import batch, pipeline
+from derive import pipeline
 from derive.budget import Steps
 from derive.emit.files import Destination
 from derive.errors import TooLarge
-from derive.job import Options
-from derive.supervisor.messages import Assignment
-from derive.supervisor.worker import _carry_out
+from derive.run import batch
+from derive.run.job import Options
+from derive.run.messages import Assignment
+from derive.run.worker import _carry_out
 
 DECAY = 'claims = "claims.toml"\n[equations]\nx = "b - d*x"\n[parameters]\nb = 2\nd = 1\n'
 CLAIM = '[claim.rate]\nformula = "b - b = 0"\n'
@@ -25,7 +26,7 @@ def run(tmp_path, monkeypatch):
     Path("claims.toml").write_text(CLAIM)
 
     def run(**options):
-        task = Assignment("derive.supervisor.worker:derive_file", Path("m.toml"), Options(**options))
+        task = Assignment("derive.run.worker:derive_file", Path("m.toml"), Options(**options))
         return batch._report(_carry_out(task, lambda _: None, None), strict=False)
 
     return run
@@ -45,10 +46,10 @@ def results():
 @pytest.mark.parametrize(
     ("culprit", "step"),
     [
-        ("derive.verify.suite.check_derivatives", "check of the derivatives"),
-        ("derive.pipeline.judge", "claim rate"),
+        ("derive.topics.derivatives.topic.check_derivatives", "check of the derivatives"),
+        ("derive.claims.topic.judge", "claim rate"),
         ("derive.emit.figures.drawing.draw", "figure dynamics-0.pdf"),
-        ("derive.derivation.conservation", "conserved totals"),
+        ("derive.topics.conservation.topic.conservation", "conserved totals"),
     ],
 )
 def test_an_internal_error_fails_the_run_and_the_rest_is_written(run, monkeypatch, capsys, culprit, step):
@@ -60,7 +61,7 @@ def test_an_internal_error_fails_the_run_and_the_rest_is_written(run, monkeypatc
 
 @pytest.mark.parametrize(("error", "status"), [(TooLarge("too many terms"), 0), (KeyError(), 1)])
 def test_a_check_that_was_not_run_is_counted_and_named(run, monkeypatch, capsys, error, status):
-    monkeypatch.setattr("derive.verify.suite.check_derivatives", raising(error))
+    monkeypatch.setattr("derive.topics.derivatives.topic.check_derivatives", raising(error))
     assert run(figures=False) == status
     out, made, unmade = capsys.readouterr().out, results()["checks"], results()["unchecked"]
     assert [check["name"] for check in unmade].count("the derivatives") == 1

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 import sympy as sp
 
+from derive.checking.falsification import CompiledModel
 from derive.model.loading import model_from_text
-from derive.verify.attack import Bench
 from soak.__main__ import main
 from soak.attack import verdict_fault
 from soak.claims import random_claims
@@ -42,4 +42,4 @@ def test_every_random_model_is_valid_input(tmp_path, monkeypatch):
 def test_a_wrong_verdict_on_existence_is_a_fault(given, entry, is_wrong):
     model = model_from_text(HARVEST)
     claim = next(claim for claim in random_claims(model, {"E1": (x,)}, [], 60) if claim.keys.get("count") == 1)
-    assert bool(verdict_fault(Bench(model), replace(claim, given=(given,)), entry)) == is_wrong
+    assert bool(verdict_fault(CompiledModel(model), replace(claim, given=(given,)), entry)) == is_wrong

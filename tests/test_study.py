@@ -7,8 +7,8 @@ import pytest
 import sympy as sp
 
 import derive
-from derive import derivation
 from derive.errors import TooLarge
+from derive.topics.equilibria.families import equilibria
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 x, y, a, d, e, h, r, K = sp.symbols("x y a d e h r K")
@@ -38,14 +38,16 @@ def test_numbers(study):
 
 
 def test_one_result_does_not_pay_for_the_rest(monkeypatch):
-    monkeypatch.setattr(derivation, "scan", None)
-    monkeypatch.setattr(derivation, "derivatives", None)
+    monkeypatch.setattr("derive.topics.scans.topic.scan", None)
+    monkeypatch.setattr("derive.results.derivatives", None)
     assert derive.load(EXAMPLES / "rosenzweig_macarthur.toml").equilibrium("E1") == (sp.Eq(x, K), sp.Eq(y, 0))
 
 
 def test_a_result_that_fails_its_check_is_not_returned(monkeypatch):
-    true = derivation.equilibria
-    monkeypatch.setattr(derivation, "equilibria", lambda model: [replace(true(model)[1], coordinates={x: 2 * K})])
+    monkeypatch.setattr(
+        "derive.topics.equilibria.topic.equilibria",
+        lambda model: [replace(equilibria(model)[1], coordinates={x: 2 * K})],
+    )
     with pytest.raises(derive.NoResult, match="failed its check"):
         derive.define({"x": "r*x*(1 - x/K)"}, {"r": 1, "K": 2}).equilibrium("E1")
 
@@ -81,7 +83,7 @@ def test_a_result_that_could_not_be_checked_comes_with_a_warning(monkeypatch):
     def too_large(*_):
         raise TooLarge("too many terms")
 
-    monkeypatch.setattr("derive.verify.suite.check_derivatives", too_large)
+    monkeypatch.setattr("derive.topics.derivatives.topic.check_derivatives", too_large)
     with pytest.warns(UserWarning, match="could not be checked: the derivatives: too many terms") as caught:
         assert derive.define({"x": "-r*x"}, {"r": 1}).jacobian() == sp.Matrix([-r])
     assert caught[0].filename == __file__

@@ -10,12 +10,12 @@ import sympy as sp
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from derive import derivation
 from derive.budget import Steps
 from derive.emit.pdf import compile_report, has_tex
 from derive.errors import TooLarge
-from derive.job import Options
-from derive.supervisor.worker import derive_file
+from derive.run.job import Options
+from derive.run.worker import derive_file
+from derive.topics.equilibria.families import equilibria
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -111,9 +111,11 @@ def test_a_figure_that_was_given_up_is_named_in_the_report(tmp_path, monkeypatch
 def test_a_failed_check_leaves_the_earlier_output(tmp_path, monkeypatch):
     derived(tmp_path, 'equations = { x = "r*x*(1 - x/K)" }\nparameters = { r = 1, K = 4 }')
     before = [(tmp_path / f"m.{suffix}").read_bytes() for suffix in ("tex", "py", "json")]
-    true = derivation.equilibria
+    true = equilibria
     wrong = {"coordinates": {sp.Symbol("x"): 2 * sp.Symbol("K")}}
-    monkeypatch.setattr(derivation, "equilibria", lambda model: (true(model)[0], replace(true(model)[1], **wrong)))
+    monkeypatch.setattr(
+        "derive.topics.equilibria.topic.equilibria", lambda model: (true(model)[0], replace(true(model)[1], **wrong))
+    )
     outcome = derive_file(tmp_path / "m.toml", Options(out=tmp_path, figures=False), Steps())
     assert any("equilibrium E1" in line for line in outcome.failed)
     assert [(tmp_path / f"m.{suffix}").read_bytes() for suffix in ("tex", "py", "json")] == before

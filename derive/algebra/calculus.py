@@ -10,7 +10,12 @@ _EXPANDED_POWER = 8  # a higher power of a sum is cheaper to differentiate as it
 
 
 def differentiate(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
-    """The derivative of `expr`, as the sum of the factored derivatives of its terms."""
+    """The derivative of `expr`, as the sum of the factored derivatives of its terms.
+
+    >>> K, x = sp.symbols("K x")
+    >>> differentiate(x / (K + x), x)
+    K/(K + x)**2
+    """
     return sp.Add(*[_derivative(term, variable) for term in terms(expr) if term.has_free(variable)])
 
 
@@ -64,3 +69,10 @@ def _join_powers(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         return sp.Mul(*[base**power for base, power in exponents.items()])
 
     return expr.replace(lambda part: part.is_Mul and part.has_free(variable), joined)
+
+
+def series_coefficient(expr: sp.Expr, variable: sp.Symbol, power: int) -> sp.Expr:
+    """The coefficient of variable**power in the series of `expr` at 0."""
+    for _ in range(power):
+        expr = expr.diff(variable)
+    return expr.xreplace({variable: sp.S.Zero}) / sp.factorial(power)

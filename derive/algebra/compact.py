@@ -1,27 +1,31 @@
 """Short forms of rational expressions: factor, collect each factor by its best variable, and repeat."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
 from math import prod
+from typing import Any
 
 import sympy as sp
 
+from derive.algebra.evaluation import Valuation
 from derive.algebra.polynomials import Poly, Ratio, Ring, coefficients, factorise, irreducible_factors
 from derive.algebra.steps import Let
 from derive.errors import TooLarge
-
-Point = Mapping[sp.Symbol, sp.Rational]
 
 _FACTOR_LIMIT = 2_000  # terms
 _SEARCH_LIMIT = 200  # terms; a longer polynomial is split without comparing the alternatives
 
 
-def compact(expr: sp.Expr, typical: Point | None = None) -> sp.Expr:
+def compact(expr: sp.Expr, typical: Valuation | None = None) -> sp.Expr:
     """An expression equal to `expr`, in lowest terms, factored and short.
 
     Where `typical` gives values to all symbols of a factor, the factor is turned so that it is positive there.
+
+    >>> a, x = sp.symbols("a x")
+    >>> compact((a * x**2 - a) / (x - 1))
+    a*(x + 1)
     """
     if expr.is_Atom:
         return expr
@@ -29,7 +33,7 @@ def compact(expr: sp.Expr, typical: Point | None = None) -> sp.Expr:
     return Compactor(ring, typical).fraction(ring.ratio(expr))
 
 
-def shortened(expr: sp.Expr, typical: Point | None = None, positive: bool = False) -> sp.Expr:
+def shortened(expr: sp.Expr, typical: Valuation | None = None, positive: bool = False) -> sp.Expr:
     """The shorter of `expr` and its compact form, which is not built when its term count already rules it out."""
     if expr.is_Atom:
         return expr
@@ -85,7 +89,7 @@ def abbreviate(exprs: Sequence[sp.Expr], names: Iterator[sp.Symbol]) -> tuple[tu
 class Compactor:
     """Writes polynomials of one ring in short form, remembering the factors that it has met."""
 
-    def __init__(self, ring: Ring, typical: Point | None = None) -> None:
+    def __init__(self, ring: Ring, typical: Valuation | None = None) -> None:
         self.ring = ring
         self._typical = [(typical or {}).get(generator) for generator in ring.generators]
         self._written: dict[str, tuple[int, sp.Expr, bool]] = {}
@@ -131,7 +135,7 @@ class Compactor:
         groups = next(splits) if len(poly) > _SEARCH_LIMIT or len(shared) == 1 else min(splits, key=_estimate)
         return sp.Add(*[self.fraction((group, self.ring.one)) for group in groups])
 
-    def _typical_sign(self, terms: list[tuple[tuple[int, ...], int]]) -> int:
+    def _typical_sign(self, terms: Sequence[tuple[tuple[int, ...], Any]]) -> int:
         """The sign at the typical point, or 0 if unknown. 1 - c*y counts as positive, since modellers mean it so."""
         if all(c > 0 for _, c in terms):
             return 1

@@ -32,6 +32,13 @@ def decompose(
 
     `unknowns` number generators of the ring. The other generators are generic parameters, so with none the answer is
     complete. The unknown `last` is eliminated after all others. Raises TooLarge when a polynomial outgrows TERM_LIMIT.
+
+    >>> import sympy as sp
+    >>> from derive.algebra.polynomials import Ring
+    >>> x, y = sp.symbols("x y")
+    >>> ring = Ring([], [x, y])
+    >>> len(decompose([ring.numerator(x * (1 - y)), ring.numerator(y * (x - 1))], [0, 1], []))
+    2
     """
     if any(poly.is_zero() for poly in nonzero):
         return []

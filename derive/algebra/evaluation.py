@@ -9,6 +9,11 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
+from derive.errors import NotReal
+
+Point = dict[sp.Symbol, Any]  # a value for each symbol: exact, or of mpmath
+Valuation = Mapping[sp.Symbol, Any]  # the same, where it is only read
+
 DIGITS = 50
 
 _FUNCTIONS: dict[type, Callable[..., Any]] = {
@@ -37,7 +42,7 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
 
 def _ordered(value: Any) -> Any:
     if mp.im(value):
-        raise ZeroDivisionError("complex numbers have no maximum or minimum")
+        raise NotReal("complex numbers have no maximum or minimum")
     return mp.re(value)
 
 
@@ -45,6 +50,10 @@ class Evaluator:
     """Evaluates expressions with mpmath at one point, computing a shared subexpression once.
 
     A pole or another point without a value raises ZeroDivisionError, and a symbol without a value KeyError.
+
+    >>> x = sp.Symbol("x")
+    >>> mp.nstr(Evaluator({x: sp.Integer(2)})(sp.sqrt(x)), 25)
+    '1.414213562373095048801689'
     """
 
     def __init__(self, values: Mapping[sp.Symbol, Any], digits: int = DIGITS) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import sympy as sp
+from sympy.utilities.iterables import strongly_connected_components
 
 from derive.algebra.polynomials import Poly, Ring, coefficients, multiply
 from derive.errors import TooLarge
@@ -11,7 +12,12 @@ TERM_LIMIT = 3_000
 
 
 def characteristic_coefficients(matrix: sp.MatrixBase) -> list[sp.Expr]:
-    """P1..Pn of det(x*I - matrix) = x**n + P1*x**(n - 1) + ... + Pn, expanded. Entries must be polynomials."""
+    """P1..Pn of det(x*I - matrix) = x**n + P1*x**(n - 1) + ... + Pn, expanded. Entries must be polynomials.
+
+    >>> a, b = sp.symbols("a b")
+    >>> characteristic_coefficients(sp.Matrix([[-a, 1], [-b, 0]]))
+    [a, b]
+    """
     x = sp.Dummy()
     ring = Ring(matrix, first=[x])
     size = matrix.rows
@@ -28,7 +34,11 @@ def hurwitz_determinant(names: Sequence[sp.Symbol], order: int) -> sp.Expr:
 
 
 def hurwitz_conditions(names: Sequence[sp.Symbol]) -> tuple[sp.Expr, ...]:
-    """What must be positive for all roots to have negative real parts, and no more (Lienard and Chipart's form)."""
+    """What must be positive for all roots to have negative real parts, and no more (Lienard and Chipart's form).
+
+    >>> hurwitz_conditions(sp.symbols("P1:4"))
+    (P1, P3, P1*P2 - P3)
+    """
     degree = len(names)
     minors = [hurwitz_determinant(names, order) for order in range(degree - 1, 0, -2)]
     single = [name for name in names if name in names[::-2] or name in minors]
@@ -51,3 +61,9 @@ def determinant(rows: list[list[Poly]]) -> Poly:
     if sum(map(len, minors.values())) > TERM_LIMIT:
         raise TooLarge(f"a determinant of order {len(rows)} has more than {TERM_LIMIT:,} terms")
     return sum(minors.values(), 0 * rows[0][0])
+
+
+def diagonal_blocks(matrix: sp.MatrixBase) -> list[list[int]]:
+    """The indices of each irreducible diagonal block, a block after those that its rows involve."""
+    places = [(i, j) for i in range(matrix.rows) for j in range(matrix.cols) if matrix[i, j] != 0]
+    return [sorted(block) for block in strongly_connected_components((range(matrix.rows), places))]

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from derive.algebra.evaluation import DIGITS
 from derive.algebra.polynomials import Poly, Ring
-from derive.algebra.roots import Bounds
+from derive.algebra.roots import Ends
 
 LARGEST_ROOT = 5  # x**(1/5) is an algebraic unknown; x**(1/10) would make the degrees too high
 LARGEST_POWER = 64
@@ -43,7 +43,7 @@ class PolynomialForm:
         """`poly` with the named parts written out again."""
         return self.ring.expression(poly).xreplace({name: part for part, name in self._names.items()})
 
-    def box(self, domain: dict[sp.Symbol, sp.Interval]) -> dict[int, Bounds]:
+    def box(self, domain: dict[sp.Symbol, sp.Interval]) -> dict[int, Ends]:
         """The closure of `domain`, and the range of each radical, by the numbers of the generators."""
         intervals = domain | dict.fromkeys(self.radicals, sp.Interval(0, sp.oo))
         return {self.ring.index[x]: (_end(i.start), _end(i.end)) for x, i in intervals.items()}

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, cast
 
 import flint
 import sympy as sp
 
-from derive.errors import TooLarge
+from derive.errors import UNDEFINED, TooLarge
 
-Poly = Any  # flint.fmpz_mpoly
+Poly = flint.fmpz_mpoly
 Ratio = tuple[Poly, Poly]  # numerator and denominator, coprime
 
 PRODUCT_LIMIT = 30_000_000  # pairs of terms in one multiplication
@@ -204,12 +204,17 @@ def irreducible_factors(poly: Poly) -> list[Poly]:
 
 def specialise(poly: Poly, values: Mapping[int, int]) -> Poly:
     """`poly` with integers put for the generators that `values` numbers."""
-    return poly.subs(dict(values))
+    return poly.subs(cast("dict[str | int, int]", dict(values)))
 
 
 def is_zero(expr: sp.Expr) -> bool:
-    """Whether `expr` vanishes identically as a rational function of its generators."""
-    with suppress(ZeroDivisionError):
+    """Whether `expr` vanishes identically as a rational function of its generators.
+
+    >>> x = sp.Symbol("x")
+    >>> is_zero(1 / (x - 1) - 1 / (x + 1) - 2 / (x**2 - 1))
+    True
+    """
+    with suppress(*UNDEFINED):
         if not Ring([expr]).pinned().numerator(expr).is_zero():
             return False
     return Ring([expr]).numerator(expr).is_zero()

@@ -4,17 +4,18 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
+import flint
 from flint import acb, acb_poly, arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
 
 from derive.errors import TooLarge
 
-Ball = Any  # flint.arb
-Bounds = tuple[Any, Any]  # the ends of a closed interval: each a flint.fmpq, or None for no end
+Ball = flint.arb
+Ends = tuple[Any, Any]  # the ends of a closed interval: each a flint.fmpq, or None for no end
 
 _UNRESOLVED = "the roots of a polynomial lie too close together for the working precision"
 
 
-def real_roots(coefficients: Sequence[int], bounds: Bounds = (None, None)) -> list[Ball]:
+def real_roots(coefficients: Sequence[int], bounds: Ends = (None, None)) -> list[Ball]:
     """One ball for each distinct real root within `bounds`. The integer `coefficients` start with the constant.
 
     Roots are isolated in exact arithmetic by Descartes' rule of signs, so none is missed, however close.
@@ -53,7 +54,7 @@ def _root_bound(poly: Any) -> Any:
     return fmpq(2) ** (2 + max((poly[k].bit_length() - top + 1) // (degree - k) for k in range(degree)))
 
 
-def _isolate(poly: Any, low: Any, high: Any) -> Iterator[Bounds]:
+def _isolate(poly: Any, low: Any, high: Any) -> Iterator[Ends]:
     """Intervals with one root each. `poly` has no rational root, so no root falls on an end."""
     shift = fmpz_poly([1, 1])
     pending = [(fmpq_poly(poly)(fmpq_poly([low, high - low])).numer(), low, high)]

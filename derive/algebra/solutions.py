@@ -13,10 +13,10 @@ from flint import arb, ctx, fmpq
 
 from derive.algebra.elimination import Triangular
 from derive.algebra.polynomials import Poly, coefficients
-from derive.algebra.roots import Ball, Bounds, possible_real_roots, real_roots
+from derive.algebra.roots import Ball, Ends, possible_real_roots, real_roots
 from derive.errors import TooLarge
 
-Box = Mapping[int, Bounds]  # by the number of the generator
+Box = Mapping[int, Ends]  # by the number of the generator
 Solution = dict[int, Any]  # mpmath numbers, by the number of the generator
 
 PRECISION = 640  # bits, before the allowance for a high degree
@@ -35,7 +35,7 @@ def real_solutions(
         return [{k: _number(ball) for k, ball in point.items()} for point in points]
 
 
-def real_zeros(poly: Poly, variable: int, bounds: Bounds) -> list[Any]:
+def real_zeros(poly: Poly, variable: int, bounds: Ends) -> list[Any]:
     """The real roots within `bounds` of a polynomial in one generator, as mpmath numbers."""
     with ctx.workprec(PRECISION + 4 * int(poly.total_degree())):
         return [_number(ball) for ball in real_roots(_integers(poly, variable), bounds)]
@@ -48,7 +48,7 @@ def sample_solutions(system: Triangular, box: Box) -> Iterator[Solution]:
         yield from real_solutions(system, box, fixed=dict(zip(system.free, values)))
 
 
-def _spread(bounds: Bounds) -> list[Any]:
+def _spread(bounds: Ends) -> list[Any]:
     low, high = bounds
     sizes = [fmpq(37, 29) * fmpq(3) ** k for k in sorted(range(-20, 21), key=lambda k: (abs(k), k))]
     if low is None and high is None:
@@ -88,7 +88,7 @@ def _variables(poly: Poly) -> set[int]:
 def _integers(poly: Poly, variable: int) -> list[int]:
     found = [0] * (poly.degrees()[variable] + 1)
     for powers, coefficient in poly.terms():
-        found[powers[variable]] = coefficient
+        found[powers[variable]] = int(coefficient)
     return found
 
 
@@ -98,7 +98,8 @@ def _value(poly: Poly, point: Mapping[int, Ball]) -> Ball:
         for _ in range(poly.degrees()[k]):
             table.append(table[-1] * point[k])
     total = arb(0)
-    for powers, term in poly.terms():
+    for powers, coefficient in poly.terms():
+        term: Any = coefficient
         for k, table in tables.items():
             term = table[powers[k]] * term
         total += term

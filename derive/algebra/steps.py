@@ -39,7 +39,12 @@ Step = Let | Solve | Kernel
 
 
 def inline(expr: sp.Expr, steps: Iterable[Let]) -> sp.Expr:
-    """`expr` with the names that `steps` define written out."""
+    """`expr` with the names that `steps` define written out.
+
+    >>> a, b, x = sp.symbols("a b x")
+    >>> inline(b, [Let(a, x + 1), Let(b, a**2)])
+    (x + 1)**2
+    """
     steps = tuple(steps)
     needed = set(expr.free_symbols)
     for step in reversed(steps):

@@ -7,7 +7,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.calculus import terms
-from derive.algebra.compact import Compactor, Point, shortest
+from derive.algebra.compact import Compactor, shortest
+from derive.algebra.evaluation import Valuation
 from derive.algebra.polynomials import Ring, coefficients
 from derive.algebra.steps import Let
 
@@ -30,10 +31,14 @@ class Substitution:
     constraints: tuple[sp.Expr, ...]
 
 
-def isolate(equation: sp.Expr, unknown: sp.Symbol, typical: Point | None = None) -> Isolated | None:
+def isolate(equation: sp.Expr, unknown: sp.Symbol, typical: Valuation | None = None) -> Isolated | None:
     """Solve `equation` = 0 where it is linear in `unknown`, or in one invertible function of it.
 
     A fractional or symbolic power is taken to have a positive base.
+
+    >>> a, x = sp.symbols("a x")
+    >>> isolate(a * x - 1, x).step.value
+    1/a
     """
     ring = Ring([equation])
     top = ring.numerator(equation)
@@ -56,7 +61,7 @@ def isolate(equation: sp.Expr, unknown: sp.Symbol, typical: Point | None = None)
     return Isolated(inner.step, divisor * inner.divisor, inverse[1] + inner.conditions)
 
 
-def substitute(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], typical: Point | None) -> Substitution:
+def substitute(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], typical: Valuation | None) -> Substitution:
     """Isolate as many unknowns as possible, taking a further one as given only when nothing else can be isolated."""
     state = _advance(Substitution((), (), tuple(equations)), unknowns, typical)
     while missing := _missing(state, unknowns):
@@ -70,7 +75,7 @@ def _missing(state: Substitution, unknowns: Sequence[sp.Symbol]) -> list[sp.Symb
     return [x for x in unknowns if x not in known]
 
 
-def _advance(state: Substitution, unknowns: Sequence[sp.Symbol], typical: Point | None) -> Substitution:
+def _advance(state: Substitution, unknowns: Sequence[sp.Symbol], typical: Valuation | None) -> Substitution:
     missing = _missing(state, unknowns)
     for k, equation in enumerate(state.constraints):
         open_here = [x for x in missing if equation.has_free(x)]

@@ -13,9 +13,9 @@ from derive.model.entries import Entry
 from derive.model.equations import Equations, checked_name
 from derive.model.model import Model
 from derive.model.notation import read_notation
-from derive.model.soundness import check_soundness
 from derive.model.spelling import declared, suggestion
 from derive.model.transcription import transcribe
+from derive.model.validation import check_soundness
 
 _HEAD = ("title", "description", "citation", "assume", "claims")
 _FORMULAS = ("equations", "parameters", "terms", "domain", "scan", "initial", "scenarios", "polynomial", "lyapunov")

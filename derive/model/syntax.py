@@ -13,7 +13,7 @@ import lark
 
 from derive.model import limits
 from derive.model.spelling import SEAM, plain
-from derive.model.tree import ExpressionError, Kind, Node
+from derive.model.tree import ExpressionError, Node, NodeKind
 
 SIDE_BY_SIDE = " "
 LOGICAL = ("compare", "and", "or", "not")
@@ -77,7 +77,7 @@ def _parser() -> lark.Lark:
     return lark.Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_Builder(), maybe_placeholders=False)
 
 
-def _joined(kind: Kind, children: tuple[Node, ...], text: str = "") -> Node:
+def _joined(kind: NodeKind, children: tuple[Node, ...], text: str = "") -> Node:
     return children[0] if len(children) == 1 else Node(kind, text, children, children[0].position)
 
 

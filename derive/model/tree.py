@@ -6,7 +6,7 @@ from typing import Literal
 
 from derive.errors import InputError
 
-Kind = Literal[
+NodeKind = Literal[
     "number",  # text: a decimal literal, which Fraction reads exactly
     "name",  # text: the name
     "sum",  # any number of children; a - b is sum(a, negative(b))
@@ -26,7 +26,7 @@ Kind = Literal[
 class Node:
     """One node of the tree. `position` is its offset in the text that was parsed."""
 
-    kind: Kind
+    kind: NodeKind
     text: str = ""
     children: tuple["Node", ...] = ()
     position: int = field(default=0, compare=False)

@@ -5,8 +5,8 @@ A point is the state followed by the parameter. Lengths are relative to each coo
 
 import numpy as np
 
-from derive.numerics.family import Family
-from derive.numerics.portable.search import Floats
+from derive.numerics.one_parameter_system import OneParameterSystem
+from derive.portable.search import Floats
 
 STEP = 0.1
 STEP_LIMIT = 3000  # in each direction from a seed
@@ -18,12 +18,14 @@ class Branch:
     The states that are zero at the seed stay zero. `points` is empty if there is no equilibrium near the seed.
     """
 
-    def __init__(self, family: Family, seed: Floats) -> None:
+    def __init__(self, family: OneParameterSystem, seed: Floats) -> None:
         model = family.system.model
         self.family = family
         self._moving = np.append(seed[:-1] != 0, True)
         self._columns = np.append(self._moving, True)
-        self._walls = np.array([[float(model.domain[x].start), float(model.domain[x].end)] for x in model.states]).T
+        self._boundaries = np.array(
+            [[float(model.domain[x].start), float(model.domain[x].end)] for x in model.states]
+        ).T
         self._range = [float(end) for end in family.range]
         self._peak = np.abs(seed[:-1])
         self.points: Floats = np.zeros((0, len(seed)))
@@ -74,17 +76,17 @@ class Branch:
 
     def _is_end(self, point: Floats, direction: Floats, start: Floats) -> bool:
         state, heading = point[:-1], direction[:-1]
-        gaps = np.abs(np.where(heading > 0, *self._walls[::-1]) - state)
-        at_wall = (gaps < 1e-9 * self._peak) & (np.abs(heading) > 1e-9 * gaps)
+        gaps = np.abs(np.where(heading > 0, *self._boundaries[::-1]) - state)
+        at_boundary = (gaps < 1e-9 * self._peak) & (np.abs(heading) > 1e-9 * gaps)
         escaped = np.abs(state) > 1e9 * (np.abs(start[:-1]) + 1)
-        return bool(point[-1] == self._range[int(direction[-1] > 0)] or (at_wall | escaped).any())
+        return bool(point[-1] == self._range[int(direction[-1] > 0)] or (at_boundary | escaped).any())
 
     def _step(self, here: Floats, direction: Floats, length: float) -> tuple[Floats, Floats] | None:
         """The next point and the direction there, or None if the step is too long."""
         scale = self._scale(here)
         normal = direction / scale / np.linalg.norm(direction / scale)
         move = length * normal * scale
-        room = np.abs((np.where(move[:-1] > 0, *self._walls[::-1]) - here[:-1]) / move[:-1])
+        room = np.abs((np.where(move[:-1] > 0, *self._boundaries[::-1]) - here[:-1]) / move[:-1])
         move *= min(1, 0.7 * np.fmin.reduce(room[self._moving[:-1]], initial=np.inf))
         guess, plane = here + move, normal
         if not self._range[0] <= guess[-1] <= self._range[1]:
@@ -96,7 +98,7 @@ class Branch:
         point, tangent = found
         if np.linalg.norm((point - guess) / scale) > 0.15 * np.linalg.norm(move / scale):
             return None
-        inside = (point[:-1] - self._walls) / (here[:-1] - self._walls) < 0.05
+        inside = (point[:-1] - self._boundaries) / (here[:-1] - self._boundaries) < 0.05
         if inside.any() or not self._range[0] <= point[-1] <= self._range[1]:
             return None
         cosine = normal @ (tangent / scale) / np.linalg.norm(tangent / scale)

@@ -7,15 +7,15 @@ import mpmath as mp
 import sympy as sp
 
 from derive.algebra.solutions import real_solutions
-from derive.analysis.faces import Face
-from derive.errors import InputError, TooLarge
+from derive.dynamics.faces import Face
+from derive.errors import UNDEFINED, InputError, TooLarge
 from derive.model.model import Values
-from derive.numerics.charts import charts
 from derive.numerics.exact import ExactFace
 from derive.numerics.newton import NEGLIGIBLE, WORKING_DIGITS, polish, same, sort_key
-from derive.numerics.records import Continuum, Number, SteadyStates
+from derive.numerics.record import Continuum, Number, SteadyStates
+from derive.numerics.reduced_system import reduced_systems
 from derive.numerics.stability import steady_state
-from derive.numerics.system import Point, System
+from derive.numerics.system import System, SystemPoint
 
 EXACT = "exact elimination and certified root isolation"
 SEARCH = "elimination of the linear unknowns, a search on a logarithmic scale and Newton's method"
@@ -39,7 +39,7 @@ def find_equilibria(system: System, values: Values | None = None) -> SteadyState
     with mp.workdps(WORKING_DIGITS):
         parts = [_on_face(system, face, values) for face in system.faces(values)]
         continua = [c for part in parts for c in part.continua if system.at(values, c.witness).in_domain]
-        points: list[Point] = []
+        points: list[SystemPoint] = []
         for state in sorted((state for part in parts for state in part.states), key=sort_key):
             point = system.at(values, state)
             if not any(same(state, p.state) for p in points) and point.in_domain and not _lies_on(point, continua):
@@ -83,7 +83,7 @@ def _eliminate(exact: ExactFace) -> _Found:
 
 def _search(system: System, face: Face, values: Values) -> _Found:
     found = _Found(certified=False, exact=False)
-    for chart in charts(system.model, face, values):
+    for chart in reduced_systems(system.model, face, values):
         starts = chart.search()
         states = list(_polished(system, face, values, starts[: 3 if chart.dimension else SEARCH_LIMIT].tolist()))
         dimension = chart.dimension or _hidden_dimension([system.at(values, state) for state in states])
@@ -99,7 +99,7 @@ def _search(system: System, face: Face, values: Values) -> _Found:
     return found
 
 
-def _hidden_dimension(points: Sequence[Point]) -> int:
+def _hidden_dimension(points: Sequence[SystemPoint]) -> int:
     """The dimension of a continuum that shows only in that many distinct zeros all have a root at zero; or else 0."""
     if len({mp.nstr(point.state, 3) for point in points}) < 8:
         return 0
@@ -120,10 +120,10 @@ def _polished(system: System, face: Face, values: Values, starts: Sequence[Seque
             yield state(zero)
 
 
-def _lies_on(point: Point, continua: Sequence[Continuum]) -> bool:
+def _lies_on(point: SystemPoint, continua: Sequence[Continuum]) -> bool:
     try:
         return any(all(abs(point(e)) < NEGLIGIBLE for e in continuum.equations) for continuum in continua)
-    except ZeroDivisionError:
+    except UNDEFINED:
         return False
 
 

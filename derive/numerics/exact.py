@@ -9,10 +9,10 @@ import sympy as sp
 from derive.algebra.elimination import Triangular, decompose
 from derive.algebra.polynomial_form import PolynomialForm, with_values
 from derive.algebra.solutions import Solution, sample_solutions
-from derive.analysis.faces import Face
-from derive.errors import TooLarge
+from derive.dynamics.faces import Face
+from derive.errors import UNDEFINED, TooLarge
 from derive.model.model import Model, Values
-from derive.numerics.records import Number
+from derive.numerics.record import Number
 
 BEZOUT_LIMIT = 1000  # the product of the degrees of the equations
 DEGREE_LIMIT = 300  # of a polynomial whose roots are to be isolated
@@ -46,7 +46,7 @@ class ExactFace:
             ratios = [form.ratio(equation) for equation in equations]
             nonzero = [bottom for _, bottom in ratios] + [form.ratio(e)[0] for e in (*face.present, *divisors)]
             polys = [top for top, _ in ratios] + form.relations
-        except ZeroDivisionError:  # the right-hand side is nowhere defined at these values
+        except UNDEFINED:  # the right-hand side is nowhere defined at these values
             return
         if prod(max(1, poly.total_degree()) for poly in polys) > BEZOUT_LIMIT:
             raise TooLarge("the degrees of the equations are too high for elimination")

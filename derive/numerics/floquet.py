@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from derive.numerics.portable.integration import History, Trajectory
-from derive.numerics.portable.search import Floats
+from derive.portable.integration import History, Trajectory
+from derive.portable.search import Floats
 
 Flow = Callable[[History, Floats, float], Trajectory]  # from a history, at given times, to a relative tolerance
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import mpmath as mp
 from flint import arb_mat, ctx
 
-from derive.numerics.records import Number
+from derive.errors import UNDEFINED, NotReal
+from derive.numerics.record import Number
 
 WORKING_DIGITS = 100
 NEGLIGIBLE = 1e-26  # a state, a divisor or a relative difference below this is zero
@@ -34,7 +35,7 @@ def polish(residual: Residual, start: Sequence[float], steps: int = 250) -> list
                 best, stalled = (size, 0) if size < 0.95 * best else (best, stalled + 1)
                 if stalled > 4 or size > 1e6:
                     break
-        except ZeroDivisionError:
+        except UNDEFINED:
             pass
     return None
 
@@ -66,5 +67,5 @@ def _gauss_newton(residual: Residual, x: list[Number], scales: list[Number]) -> 
 
 def _real(values: list[Number]) -> list[Number]:
     if any(isinstance(value, mp.mpc) or not mp.isfinite(value) for value in values):
-        raise ZeroDivisionError("the equations are not defined here")
+        raise NotReal("the equations are not defined here")
     return values

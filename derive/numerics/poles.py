@@ -11,14 +11,15 @@ from collections.abc import Iterator, Sequence
 import mpmath as mp
 import sympy as sp
 
+from derive.errors import UNDEFINED
 from derive.model.sampling import is_inside
-from derive.numerics.records import Number
-from derive.numerics.system import Point
+from derive.numerics.record import Number
+from derive.numerics.system import SystemPoint
 
 _TRIALS = 200  # in search of a point on the model's side
 
 
-def pole_before(point: Point) -> sp.Expr | None:
+def pole_before(point: SystemPoint) -> sp.Expr | None:
     """A denominator that is negative at `point`, signed to be positive on the model's side of its pole; or None."""
     for denominator in point.system.poles:
         signed = _side(point, denominator) * denominator
@@ -29,15 +30,15 @@ def pole_before(point: Point) -> sp.Expr | None:
     return None
 
 
-def _sign(point: Point, expr: sp.Expr) -> int:
+def _sign(point: SystemPoint, expr: sp.Expr) -> int:
     """0 also where `expr` is not defined."""
     try:
         return int(mp.sign(point(expr)))
-    except ZeroDivisionError:
+    except UNDEFINED:
         return 0
 
 
-def _side(point: Point, denominator: sp.Expr) -> int:
+def _side(point: SystemPoint, denominator: sp.Expr) -> int:
     model = point.system.model
     if not denominator.free_symbols.intersection(model.states) <= model.initial.keys():
         return 1
@@ -45,7 +46,7 @@ def _side(point: Point, denominator: sp.Expr) -> int:
     return _sign(point.system.at({**point.values, **model.values}, start), denominator) or 1
 
 
-def _trials(point: Point, denominator: sp.Expr) -> Iterator[Point]:
+def _trials(point: SystemPoint, denominator: sp.Expr) -> Iterator[SystemPoint]:
     """Points of the domain that differ from `point` in the states of `denominator`, and are admissible if it is."""
     model, rng = point.system.model, random.Random(0)
     for _ in range(_TRIALS):
@@ -61,10 +62,10 @@ def _moved(value: Number, domain: sp.Interval, rng: random.Random) -> Number:
     return moved if is_inside(domain, moved) else value * mp.mpf(rng.random()) ** 4
 
 
-def _blows_up(inside: Point, outside: Point, denominator: sp.Expr) -> bool:
+def _blows_up(inside: SystemPoint, outside: SystemPoint, denominator: sp.Expr) -> bool:
     """Whether the right-hand side is unbounded where `denominator` changes sign. That of x/(1 - exp(-x)) is not."""
 
-    def between(a: Sequence[Number], b: Sequence[Number]) -> Point:
+    def between(a: Sequence[Number], b: Sequence[Number]) -> SystemPoint:
         return inside.system.at(inside.values, [x + (y - x) * mp.sqrt(2) / 3 for x, y in zip(a, b)])
 
     sizes = []
@@ -74,6 +75,6 @@ def _blows_up(inside: Point, outside: Point, denominator: sp.Expr) -> bool:
             inside, outside = (middle, outside) if _sign(middle, denominator) > 0 else (inside, middle)
         try:
             sizes.append([abs(a) + abs(b) for a, b in zip(inside.rhs, outside.rhs)])
-        except ZeroDivisionError:
+        except UNDEFINED:
             return True
     return any(nearer > 1e3 * near for near, nearer in zip(*sizes))

@@ -12,11 +12,11 @@ import numpy as np
 import sympy as sp
 
 from derive.algebra.evaluation import Evaluator
+from derive.dynamics.simulation import Simulator
 from derive.numerics.floquet import Flow, ReturnMap
-from derive.numerics.portable.integration import History, Trajectory
-from derive.numerics.portable.search import Floats
-from derive.numerics.records import SteadyState
-from derive.numerics.simulation import Simulator
+from derive.numerics.record import SteadyState
+from derive.portable.integration import History, Trajectory
+from derive.portable.search import Floats
 
 ROUNDS = 24
 TURNS = 6  # in one round

@@ -6,34 +6,41 @@ from typing import Any
 import mpmath as mp
 from flint import acb, acb_mat, ctx
 
+from derive.errors import UNDEFINED
 from derive.numerics.newton import WORKING_DIGITS, sort_key
 from derive.numerics.poles import pole_before
-from derive.numerics.portable.spectrum import characteristic_roots
-from derive.numerics.records import Number, SteadyState, Type
-from derive.numerics.system import Point
+from derive.numerics.record import EquilibriumType, Number, SteadyState
+from derive.numerics.system import SystemPoint
+from derive.portable.spectrum import characteristic_roots
 
 _ON_AXIS = 1e-22  # a real or imaginary part below this, relative to the largest root or to 1, is zero
 _SHARPENED = 8  # of the rightmost characteristic roots; so is any root close to the axis
 
 
-def steady_state(point: Point) -> SteadyState:
+def steady_state(point: SystemPoint) -> SteadyState:
     """The record of the equilibrium at `point`."""
     basics = point.state, point.support, point.admissible
     with mp.workdps(WORKING_DIGITS):
         pole = pole_before(point)
     try:
         roots = spectrum(point)
-    except ZeroDivisionError:
+    except UNDEFINED:
         return SteadyState(*basics, (), None, "not smooth", pole)
     except OverflowError:
         return SteadyState(*basics, (), None, "unresolved", pole)
-    return SteadyState(*basics, roots, sum(root.real > 0 for root in roots), _type(roots, _is_delayed(point)), pole)
+    return SteadyState(
+        *basics,
+        roots,
+        sum(point.system.dynamics.growth(root) > 0 for root in roots),
+        _type(roots, _is_delayed(point)),
+        pole,
+    )
 
 
-def spectrum(point: Point) -> tuple[Number, ...]:
+def spectrum(point: SystemPoint) -> tuple[Number, ...]:
     """The eigenvalues, or the rightmost characteristic roots, with parts that are zero made exactly so.
 
-    Raises ZeroDivisionError where there is no derivative, and OverflowError where the roots are too many.
+    Raises one of UNDEFINED where there is no derivative, and OverflowError where the roots are too many.
     """
     with mp.workdps(WORKING_DIGITS), ctx.workdps(WORKING_DIGITS):
         roots = _delay_roots(point) if _is_delayed(point) else acb_mat(point.jacobian).eig(algorithm="approx")
@@ -43,7 +50,7 @@ def spectrum(point: Point) -> tuple[Number, ...]:
         return tuple(sorted(chopped, key=lambda z: sort_key([z.real, z.imag]), reverse=True))
 
 
-def characteristic(point: Point, root: Any) -> tuple[Any, Any]:
+def characteristic(point: SystemPoint, root: Any) -> tuple[Any, Any]:
     """Delta(root) = root*I - A0 - sum Ak exp(-root*tauk) and its derivative, as FLINT matrices."""
     zero = acb_mat(len(point.state), len(point.state))
     matrix, slope = zero + root, zero + 1
@@ -53,11 +60,11 @@ def characteristic(point: Point, root: Any) -> tuple[Any, Any]:
     return matrix, slope
 
 
-def _is_delayed(point: Point) -> bool:
+def _is_delayed(point: SystemPoint) -> bool:
     return any(lag and any(map(any, matrix)) for lag, matrix in zip(point.delays, point.matrices[1:]))
 
 
-def _delay_roots(point: Point) -> list[Any]:
+def _delay_roots(point: SystemPoint) -> list[Any]:
     guesses = characteristic_roots(point.matrices, [float(lag) for lag in point.delays], len(point.state) + 3).tolist()
     unit, found = 1 / float(max(point.delays)), []
     for rank, guess in enumerate(guesses):
@@ -71,7 +78,7 @@ def _delay_roots(point: Point) -> list[Any]:
     return found
 
 
-def _sharpen(point: Point, guess: complex, multiplicity: int, reach: float) -> list[Any]:
+def _sharpen(point: SystemPoint, guess: complex, multiplicity: int, reach: float) -> list[Any]:
     """The root of det Delta within `reach` of `guess`, by Newton's method; an empty list if it does not converge."""
     root = acb(guess)
     for _ in range(8):
@@ -87,7 +94,7 @@ def _sharpen(point: Point, guess: complex, multiplicity: int, reach: float) -> l
     return []
 
 
-def _type(roots: Sequence[Number], delayed: bool) -> Type:
+def _type(roots: Sequence[Number], delayed: bool) -> EquilibriumType:
     if any(root == 0 for root in roots):
         return "non-hyperbolic"
     if any(root.real == 0 for root in roots):

@@ -10,14 +10,14 @@ import numpy as np
 import sympy as sp
 
 from derive.algebra.evaluation import Evaluator, compile_floats
-from derive.analysis.derivatives import Derivatives, jacobians
-from derive.analysis.faces import Face, faces
-from derive.analysis.hassard import HassardChain, hassard_chain
-from derive.analysis.hopf import HopfChain, hopf_chain
+from derive.dynamics.derivatives import Derivatives, jacobians
+from derive.dynamics.faces import Face, faces
+from derive.dynamics.kinds import dynamics_of
+from derive.errors import UNDEFINED, NotReal
 from derive.model.model import Model, Values
 from derive.model.sampling import is_inside
 from derive.numerics.newton import NEGLIGIBLE, WORKING_DIGITS
-from derive.numerics.records import Number
+from derive.numerics.record import Number
 
 Matrix = list[list[Number]]
 
@@ -27,6 +27,7 @@ class System:
 
     def __init__(self, model: Model, derivatives: Derivatives) -> None:
         self.model = model
+        self.dynamics = dynamics_of(model)
         self.derivatives = derivatives
         self._faces: dict[tuple[sp.Symbol, ...], list[Face]] = {}
 
@@ -52,7 +53,7 @@ class System:
         return [self.model.steady(c.lhs - c.rhs if c.rel_op[0] != "<" else c.rhs - c.lhs) for c in self.model.assume]
 
     @cached_property
-    def walls(self) -> list[tuple[sp.Expr, str]]:
+    def domain_ends(self) -> list[tuple[sp.Expr, str]]:
         """For each end of a state's domain, what is positive inside, and the relation that it has with zero."""
         return [(bound.gts - bound.lts, bound.rel_op) for bound in self.model.bounds(*self.model.states)]
 
@@ -69,19 +70,9 @@ class System:
             {power.base for power in powers if power.base.has_free(*self.model.states)}, key=sp.default_sort_key
         )
 
-    @cached_property
-    def hopf(self) -> HopfChain:
-        """The steps to the first Lyapunov coefficient."""
-        return hopf_chain(self.model, self.derivatives)
-
-    @cached_property
-    def hassard(self) -> HassardChain | None:
-        """The steps of the normal form in the delay, if the model has one delay."""
-        return hassard_chain(self.model, self.derivatives)
-
-    def at(self, values: Mapping[sp.Symbol, Any], state: Sequence[Number]) -> "Point":
+    def at(self, values: Mapping[sp.Symbol, Any], state: Sequence[Number]) -> "SystemPoint":
         """The model at one state and one set of parameter values."""
-        return Point(self, values, state)
+        return SystemPoint(self, values, state)
 
     def floats(self, state: Sequence[float], parameters: Sequence[float]) -> tuple[Any, Any, list[float], Any]:
         """The right-hand side, the stack of `jacobians`, the delays, and `margins` then `divisors`; or NaN."""
@@ -95,11 +86,11 @@ class System:
     def _compiled(self) -> Callable[..., list[Any]]:
         model = self.model
         entries = [entry for matrix in self.jacobians for row in matrix for entry in row]
-        exprs = [*model.steady_rhs, *entries, *model.delays, *self.margins, *self.divisors]
+        exprs = [*self.dynamics.steady_equations, *entries, *model.delays, *self.margins, *self.divisors]
         return compile_floats(model.states + model.parameters, exprs)
 
 
-class Point:
+class SystemPoint:
     """A model at one state and one set of parameter values, in WORKING_DIGITS digits."""
 
     def __init__(self, system: System, values: Mapping[sp.Symbol, Any], state: Sequence[Number]) -> None:
@@ -108,10 +99,10 @@ class Point:
         self._evaluate = Evaluator(self.known, WORKING_DIGITS)
 
     def __call__(self, expr: sp.Expr) -> Number:
-        """The value of `expr`. One that is not a real number is a ZeroDivisionError."""
+        """The value of `expr`. Raises one of UNDEFINED if it has none that is real."""
         value = self._evaluate(expr)
         if isinstance(value, mp.mpc) or not mp.isfinite(value):
-            raise ZeroDivisionError(expr)
+            raise NotReal(expr)
         return value
 
     @property
@@ -122,7 +113,7 @@ class Point:
     @cached_property
     def rhs(self) -> list[Number]:
         """The right-hand side along a constant solution."""
-        return [self(f) for f in self.system.model.steady_rhs]
+        return [self(f) for f in self.system.dynamics.steady_equations]
 
     @cached_property
     def matrices(self) -> list[Matrix]:
@@ -151,9 +142,9 @@ class Point:
         """Whether the state lies in the domain and the right-hand side is defined there."""
         try:
             defined = bool(self.rhs) and not any(self._vanishes(divisor) for divisor in self.system.divisors)
-        except ZeroDivisionError:
+        except UNDEFINED:
             return False
-        return defined and all(self._meets(*wall) for wall in self.system.walls)
+        return defined and all(self._meets(*end) for end in self.system.domain_ends)
 
     @property
     def admissible(self) -> bool:
@@ -163,7 +154,7 @@ class Point:
     @property
     def boundaries(self) -> list[sp.Expr]:
         """Those of the domain's and the assumptions' margins that hold a state and are zero here."""
-        margins = [*(wall for wall, _ in self.system.walls), *self.system.margins]
+        margins = [*(end for end, _ in self.system.domain_ends), *self.system.margins]
         return [m for m in margins if m.has_free(*self.system.model.states) and self._meets(m, "==")]
 
     def _meets(self, margin: sp.Expr, relation: str) -> bool:
@@ -171,7 +162,7 @@ class Point:
             if self._vanishes(margin):
                 return relation in ("<=", ">=", "==")
             return relation == "!=" or relation != "==" and self(margin) > 0
-        except ZeroDivisionError:
+        except UNDEFINED:
             return False
 
     def _vanishes(self, expr: sp.Expr) -> bool:

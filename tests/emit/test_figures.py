@@ -5,17 +5,18 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure as Canvas
 
-from derive.budget import Steps
-from derive.derivation import Derivation
-from derive.emit.figures.branches import Sweep
-from derive.emit.figures.delays import draw_onset
 from derive.emit.figures.drawing import draw
-from derive.emit.figures.plan import plan_figures
-from derive.emit.figures.portraits import draw_dynamics
-from derive.emit.figures.setting import Setting
+from derive.emit.figures.module_instance import ModuleInstance
 from derive.emit.figures.style import symbol
 from derive.emit.python.importing import import_source
 from derive.emit.python.module import render_module
+from derive.results import Stage
+from derive.schedule import planned_figures
+from derive.topics.onset.figure import draw_onset
+from derive.topics.portraits.figure import draw_dynamics
+from derive.topics.scans.figure_branches import DiagramSamples
+from derive.topics.scans.topic import SCANS
+from tests.support import derived_to
 
 # Its cycles are the circles of radius sqrt(a).
 CIRCLE = """
@@ -40,7 +41,7 @@ HUTCHINSON = 'N = "N*(1 - N(t - tau))"\n[parameters]\ntau = 1\n[scan]\ntau = [1,
 def derived(model_of):
     @cache
     def both(text):
-        results = Derivation(model_of(f"[equations]\n{text}"), Steps()).results()
+        results = derived_to(Stage.SYMBOLS, model_of(f"[equations]\n{text}"))
         return results, import_source(render_module(results))
 
     return both
@@ -66,7 +67,7 @@ def labelled(axes, label):
 )
 def test_every_planned_figure_is_drawn(derived, text, kinds):
     results, module = derived(text)
-    figures = plan_figures(results)
+    figures = planned_figures(results)
     assert [figure.kind for figure in figures] == kinds
     assert len({figure.name for figure in figures}) == len(figures)
     assert all(draw(figure, results, module).startswith(b"%PDF") for figure in figures)
@@ -74,7 +75,7 @@ def test_every_planned_figure_is_drawn(derived, text, kinds):
 
 def test_the_extremes_are_those_of_the_cycles(derived):
     results, module = derived(CIRCLE)
-    found = list(Sweep(results, module, results.scans[0]).oscillations())
+    found = list(DiagramSamples(results, module, results[SCANS][0]).oscillations())
     assert len(found) > 5
     for value, ends in found:
         assert ends == pytest.approx(np.sqrt(value) * np.array([[-1, -1], [1, 1]]), rel=0.01)
@@ -82,7 +83,7 @@ def test_the_extremes_are_those_of_the_cycles(derived):
 
 def test_both_sides_of_a_fold_reach_it(derived):
     results, module = derived(FOLD)
-    lower, upper = Sweep(results, module, results.scans[0]).branches()
+    lower, upper = DiagramSamples(results, module, results[SCANS][0]).branches()
     assert upper.states[0] == pytest.approx(0.5 + np.sqrt(0.25 - upper.values))
     assert (upper.stable.all(), lower.stable.any()) == (True, False)
     assert upper.states[0, -1] - lower.states[0, -1] < 0.005
@@ -92,14 +93,14 @@ def test_a_pole_is_no_nullcline(derived):
     results, module = derived('x = "(1 - x)/(y - 0.7)"\ny = "1 - y"')
     canvas = Canvas()
     with np.errstate(all="ignore"):
-        draw_dynamics(canvas, plan_figures(results)[0], results, Setting(results.model, module, {}))
+        draw_dynamics(canvas, planned_figures(results)[0], results, ModuleInstance(results.model, module, {}))
     assert labelled(canvas.axes[0], "$x$-nullcline")[:, 0] == pytest.approx(1)
 
 
 def test_the_amplitudes_of_hutchinsons_equation(derived):
     results, module = derived(HUTCHINSON)
     canvas = Canvas()
-    draw_onset(canvas, plan_figures(results)[-1], results.model, module)
+    draw_onset(canvas, planned_figures(results)[-1], results.model, module)
     for label, tolerance in (("normal form", 1e-6), ("simulated", 0.08)):
         tau, amplitude = labelled(canvas.axes[1], label)[1:].T
         assert amplitude == pytest.approx(np.sqrt(40 * (tau - np.pi / 2) / (3 * np.pi - 2)), rel=tolerance)

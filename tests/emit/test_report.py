@@ -1,14 +1,12 @@
-from dataclasses import replace
-
 import pytest
 
-from derive.analysis.derivatives import derivatives
-from derive.analysis.equilibria import equilibria
-from derive.analysis.stability import linearise
+from derive.catalogue import results_for
+from derive.checking.check import Check
+from derive.dynamics.derivatives import derivatives
 from derive.emit.pdf import compile_tex, has_tex
 from derive.emit.report import render_report
-from derive.results import Results
-from derive.verify.check import Check
+from derive.topics.equilibria.families import equilibria
+from derive.topics.stability.linearisation import linearise
 
 needs_tex = pytest.mark.skipif(not has_tex(), reason="pdflatex is not installed")
 
@@ -48,7 +46,7 @@ MODELS = {
 def results_of(model):
     found, families = derivatives(model), equilibria(model)
     linear = tuple(filter(None, (linearise(model, found, family) for family in families)))
-    return Results(model, derivatives=found, equilibria=families, linearisations=linear)
+    return results_for(model, derivatives=found, equilibria=families, stability=linear)
 
 
 def assert_compiles(report):
@@ -66,7 +64,10 @@ def test_a_paper_compiles_cleanly(paper, name):
 @pytest.mark.parametrize("name", MODELS)
 def test_an_awkward_model_compiles_cleanly(model_of, name):
     checks = (Check(ODD_TEXT, ODD_TEXT, False, ODD_TEXT),)
-    report = render_report(replace(results_of(model_of(MODELS[name])), checks=checks, skipped={ODD_TEXT: ODD_TEXT}))
+    results = results_of(model_of(MODELS[name]))
+    results.checks += checks
+    results.skipped[ODD_TEXT] = ODD_TEXT
+    report = render_report(results)
     assert r"\input" not in report
     assert "do not rely on" in report
     assert_compiles(report)
@@ -81,4 +82,4 @@ def test_the_report_follows_the_file_and_cites_the_paper(paper):
 
 
 def test_a_model_alone_has_a_report(paper):
-    assert "No result was checked" in render_report(Results(paper("gestation_delay")))
+    assert "No result was checked" in render_report(results_for(paper("gestation_delay")))

@@ -6,10 +6,10 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from derive.checking.reference_rhs import typed_rhs
 from derive.errors import InputError
 from derive.model import limits
 from derive.model.loading import load_model, make_model, model_from_text
-from derive.verify.typed import typed_rhs
 
 CLEAN = """\
 title = "Modèle"

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from derive.dynamics.simulation import Simulator
 from derive.numerics.return_map import Cycle, settle
-from derive.numerics.simulation import Simulator
 
 
 def radial(rate):

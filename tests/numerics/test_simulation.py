@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
-from derive.numerics.simulation import Simulator
+from derive.dynamics.simulation import Simulator
 
 
 @pytest.fixture

@@ -1,1 +1,1 @@
-"""Figures: `plan` lists them from the results alone, and `drawing` computes each through the generated module."""
+"""What all figures share: their style, and the generated module from which they are computed."""

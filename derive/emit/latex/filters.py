@@ -1,4 +1,4 @@
-"""The filters that the LaTeX templates use. templates/latex/macros.tex.jinja says how."""
+"""The filters that the LaTeX templates use. templates/latex/macros/common.tex.jinja says how."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any

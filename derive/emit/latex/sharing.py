@@ -8,10 +8,10 @@ import sympy as sp
 
 from derive.algebra.compact import abbreviate, size
 from derive.algebra.steps import Let
-from derive.analysis.naming import free_stems, numbered
 from derive.emit.latex.formulas import row
 from derive.emit.latex.printer import Printer
 from derive.model.model import Model
+from derive.model.naming import free_stems, numbered
 
 _SIZES = range(45, 3_000)  # a shorter display reads better as it is, and a longer one takes too long to search
 _WORTHWHILE = 0.8  # of the size before

@@ -7,10 +7,9 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import size
-from derive.analysis.equilibrium import Polynomial
-from derive.analysis.theorems.theorem import Finding, Theorem
 from derive.emit.latex.printer import Printer
 from derive.model.model import Model
+from derive.prover.theorem import ProofOutcome, Theorem
 
 SHORT = 12  # symbols; a longer formula does not help to explain a failed proof
 
@@ -22,14 +21,6 @@ def theorem_filters(model: Model) -> dict[str, Callable[..., Any]]:
     def rate_of(quantity: sp.Expr) -> str:
         written = printer.expression(quantity)
         return r"\frac{\mathrm{d}}{\mathrm{d}t} " + (written if quantity.is_Atom else f"({written})")
-
-    def mapped(polynomial: Polynomial, low: sp.Expr, high: sp.Expr) -> str:
-        """The polynomial in a variable t that runs through the interval as it runs through the positive numbers."""
-        t = sp.Symbol("t")
-        if high is sp.oo:
-            return rf"\mathcal{{P}}\left({printer.expression(low + t)}\right)"
-        inner = printer.expression((low + high * t) / (1 + t))
-        return rf"(1 + t)^{{{polynomial.degree}}}\,\mathcal{{P}}\left({inner}\right)"
 
     def changed(values: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
         """The parameters and free weights that are not as in the baseline."""
@@ -48,17 +39,16 @@ def theorem_filters(model: Model) -> dict[str, Callable[..., Any]]:
         "total": lambda states: sp.Add(*states),
         "states_of": lambda values: {x: values[x] for x in model.states if x in values},
         "rate_of": rate_of,
-        "mapped": mapped,
         "tight": lambda text: "\n".join(line for line in text.splitlines() if line.strip()),
     }
 
 
-def about(findings: Iterable[Finding], topic: str, subject: str | None = None) -> list[Finding]:
+def about(findings: Iterable[ProofOutcome], topic: str, subject: str | None = None) -> list[ProofOutcome]:
     """The findings on one topic, and on one equilibrium if `subject` names it."""
     return [found for found in findings if found.topic == topic and subject in (None, found.subject)]
 
 
-def concluding(findings: Iterable[Finding], kind: str) -> list[Theorem]:
+def concluding(findings: Iterable[ProofOutcome], kind: str) -> list[Theorem]:
     """The theorems whose conclusion is of the named kind."""
     return [found for found in findings if isinstance(found, Theorem) and type(found.conclusion).__name__ == kind]
 

@@ -1,4 +1,4 @@
-"""Copy into a generated module the definitions of `derive.numerics.portable` that it uses, and write its imports."""
+"""Copy into a generated module the definitions of `derive.portable` that it uses, and write its imports."""
 
 import ast
 import sys
@@ -7,8 +7,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from importlib.resources import files
 
-_PACKAGE = "derive.numerics.portable"
-_ENTRIES = ("steady", "onset", "integration")  # the files that the templates call into, beside those that they import
+_PACKAGE = "derive.portable"
 
 
 @dataclass(frozen=True)
@@ -25,8 +24,8 @@ class Library:
         self._definitions: list[_Definition] = []
         self._imports = {"ClassVar": ("typing", "ClassVar")}  # name -> a module and its member, or "numpy as np" and ""
         self._files: set[str] = set()
-        for name in _ENTRIES:
-            self._read(name)
+        for name in sorted(file.name for file in files(_PACKAGE).iterdir() if file.name.endswith(".py")):
+            self._read(name.removesuffix(".py"))
 
     @property
     def names(self) -> frozenset[str]:

@@ -1,36 +1,40 @@
 """The stand-alone numeric module of a model."""
 
 import textwrap
+from typing import Any
 
 import sympy as sp
 
-from derive.analysis.derivatives import jacobians
-from derive.emit.python.families import allowed, family_code, interior_polynomial, magnitude
+from derive.dynamics.derivatives import jacobians
+from derive.dynamics.kinds import dynamics_of
 from derive.emit.python.inlining import Library
-from derive.emit.python.normal_forms import hassard_code, hopf_code
 from derive.emit.python.printer import code, identifiers, number
-from derive.emit.python.statements import Scope
+from derive.emit.python.rounding import allowed, magnitude
+from derive.emit.python.statements import CodeScope
 from derive.emit.renderer import render
 from derive.model.model import Model
 from derive.results import Results
 
 # The arguments and local variables of the templates' functions.
 _LOCALS = frozenset({"t", "y", "v", "p", "delayed", "shape", "unknowns", "matrix", "vector"})
+_EXPORTS = ("STATES", "Parameters", "Trajectory", "d2", "d3", "jacobian", "rhs", "simulate")
 
 
 def render_module(results: Results) -> str:
     """The source of the module. A function whose derivation was skipped says so when it is called."""
     model, derivatives, library = results.model, results.derivatives, Library()
     fields = identifiers(model.parameters)
-    scope = Scope({symbol: f"p.{name}" for symbol, name in fields.items()}, _LOCALS | library.names).adding(
+    scope = CodeScope({symbol: f"p.{name}" for symbol, name in fields.items()}, _LOCALS | library.names).adding(
         model.states
     )
     lagged = [[_lagged(model, x, delay) for x in model.states] for delay in model.delays]
     scope = scope.adding(symbol for vector in lagged for symbol in vector if symbol is not None)
     named = {item.symbol: _lagged(model, item.state, item.delay) for item in model.delayed}
-    scope = Scope({**scope.names, **{symbol: scope.names[name] for symbol, name in named.items()}}, scope.reserved)
-    context = {
+    scope = CodeScope({**scope.names, **{symbol: scope.names[name] for symbol, name in named.items()}}, scope.reserved)
+    topics = results.of_stage()
+    context: dict[str, Any] = {
         "model": model,
+        "dynamics": dynamics_of(model),
         "fields": fields,
         "scope": scope,
         "lagged": lagged,
@@ -39,17 +43,21 @@ def render_module(results: Results) -> str:
         "magnitudes": [magnitude(f) for f in model.steady_rhs],
         "allowed": allowed(model),
         "admissible": [model.steady(condition) for condition in model.assume],
-        "families": family_code(results, scope),
-        "interior": interior_polynomial(results),
-        "hopf": results.hopf and hopf_code(results.hopf, scope),
-        "hassard": results.hassard and hassard_code(results.hassard, scope),
+        "topics": [topic.name for topic in topics],
+        "exports": sorted([*_EXPORTS, *(name for topic in topics for name in topic.exports)], key=_constants_first),
     }
+    for topic in topics:
+        context |= topic.code(results.get(topic), results, scope)
     filters = {"prose": _prose, "number": number, "lag": _lag, "interval": _interval}
     body = render("python/functions.py.jinja", context, filters)
     imports, machinery = library.link(body)
     return render(
         "python/module.py.jinja", {**context, "imports": imports, "body": body, "machinery": machinery}, filters
     )
+
+
+def _constants_first(name: str) -> tuple[bool, str]:
+    return len(name) < 3 or not name.isupper(), name
 
 
 def _lagged(model: Model, state: sp.Symbol, delay: sp.Expr) -> sp.Symbol | None:
@@ -59,7 +67,7 @@ def _lagged(model: Model, state: sp.Symbol, delay: sp.Expr) -> sp.Symbol | None:
     return model.fresh(f"{state.name}_lag{model.delays.index(delay) + 1 if len(model.delays) > 1 else ''}")
 
 
-def _directional(results: Results, scope: Scope) -> dict[str, object]:
+def _directional(results: Results, scope: CodeScope) -> dict[str, object]:
     """The directions in the present state and at each delay, and both derivatives along a constant solution."""
     model, derivatives = results.model, results.derivatives
     assert derivatives is not None

@@ -20,16 +20,16 @@ Nested = Any  # an expression, or a list of Nested
 
 
 @dataclass(frozen=True)
-class Scope:
+class CodeScope:
     """What the symbols are called in a function, and which names it must leave alone."""
 
     names: Mapping[sp.Symbol, str]
     reserved: frozenset[str]
 
-    def adding(self, symbols: Iterable[sp.Symbol]) -> "Scope":
+    def adding(self, symbols: Iterable[sp.Symbol]) -> "CodeScope":
         """The scope with a local variable for each symbol that has no name yet."""
         new = identifiers([s for s in symbols if s not in self.names], self.reserved | set(self.names.values()))
-        return Scope({**self.names, **new}, self.reserved)
+        return CodeScope({**self.names, **new}, self.reserved)
 
     def targets(self, symbols: Iterable[sp.Symbol | None]) -> str:
         """The left side of an assignment that unpacks a vector. None stands for an entry that is not used."""

@@ -11,7 +11,7 @@ needs_tex = pytest.mark.skipif(not has_tex(), reason="pdflatex is not installed"
 
 def compiled(parts):
     return compile_tex(
-        "\n\n".join([render("latex/preamble.tex.jinja", {}), r"\begin{document}", *parts, r"\end{document}"])
+        "\n\n".join([render("latex/report/preamble.tex.jinja", {}), r"\begin{document}", *parts, r"\end{document}"])
     )
 
 

@@ -9,12 +9,15 @@ import pytest
 import sympy as sp
 from scipy.integrate import solve_ivp
 
-from derive.budget import Steps
-from derive.derivation import Derivation
+from derive.catalogue import results_for
 from derive.emit.python.importing import import_source
 from derive.emit.python.module import render_module
 from derive.numerics.equilibria import find_equilibria
-from derive.results import Results
+from derive.topics.delay.record import DelayAnalysis
+from derive.topics.delay.topic import hassard_form
+from derive.topics.equilibria.topic import EQUILIBRIA
+from derive.topics.hopf.record import HopfAnalysis
+from derive.topics.hopf.topic import normal_form
 
 HOSTILE = r"""
 title = "x \"\"\"\nraise SystemExit\n\"\"\" \\N \\"
@@ -41,8 +44,13 @@ TWO_DELAYS = '[equations]\nx = "x(t - a)^2 - y"\ny = "3*y(t - b) - x"\n[paramete
 
 
 def results_of(model):
-    found = Derivation(model, Steps())
-    return Results(model, found.derivatives, equilibria=found.equilibria, hopf=found.hopf, hassard=found.hassard)
+    found = results_for(model)
+    return results_for(
+        model,
+        equilibria=found[EQUILIBRIA],
+        hopf=HopfAnalysis(normal_form(found)),
+        delay=DelayAnalysis(hassard=hassard_form(found)),
+    )
 
 
 @pytest.fixture(scope="module")
@@ -131,7 +139,7 @@ def test_a_sweep_finds_what_exact_elimination_finds(module, paper, name):
     m, model, rng = module(name), paper(name), np.random.default_rng(1)
     sets = [{p: v * sp.Rational(rng.integers(20, 190), 97) for p, v in model.values.items()} for _ in range(25)]
     records = m.equilibria(m.Parameters(**{p.name: [float(one[p]) for one in sets] for p in model.parameters}))
-    system = Derivation(model, Steps()).system
+    system = results_for(model).system
     for k, values in enumerate(sets):
         exact = sorted((*map(float, e.state), e.stable, e.admissible) for e in find_equilibria(system, values).points)
         found = sorted((*e.state[:, k], e.stable[k], e.admissible[k]) for e in records if not np.isnan(e.state[0, k]))
@@ -203,7 +211,9 @@ def test_hassard_follows_an_equilibrium_that_moves_with_the_delay(module):
 
 @pytest.mark.parametrize("name", ["prey_cannibalism", "gestation_delay"])
 def test_the_module_works_when_every_step_was_skipped(module, paper, name):
-    bare, full = import_source(render_module(Results(paper(name)))), module(name)
+    nothing = results_for(paper(name))
+    nothing.skipped["derivatives"] = "it took too long"
+    bare, full = import_source(render_module(nothing)), module(name)
     assert bare.jacobian(0, [1, 2], bare.Parameters()) == pytest.approx(full.jacobian(0, [1, 2], full.Parameters()))
     assert states(bare) == pytest.approx(states(full))
     for call in (bare.polynomial, lambda p: bare.d2([1, 2], [1, 0], p), lambda p: bare.hopf([1, 2], p)):

@@ -5,7 +5,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from derive.emit.python.printer import identifiers
-from derive.emit.python.statements import WIDTH, Scope
+from derive.emit.python.statements import WIDTH, CodeScope
 
 x, y = sp.symbols("x y")
 EXPRESSIONS = st.recursive(
@@ -25,7 +25,7 @@ EXPRESSIONS = st.recursive(
 def test_code_has_the_value_of_its_expression(exprs):
     assume(not any(expr.has(sp.zoo, sp.nan) for expr in exprs))
     exprs.append(sp.Add(*[expr * (x + k) ** k for k in range(1, 6) for expr in exprs]))
-    source = Scope({x: "x", y: "y"}, frozenset()).body((), exprs, "result = {}", share=True)
+    source = CodeScope({x: "x", y: "y"}, frozenset()).body((), exprs, "result = {}", share=True)
     names = {"np": np, "x": 0.731, "y": 1.377}
     exec(source, names)
     expected = [complex(expr.xreplace({x: sp.Float(0.731), y: sp.Float(1.377)})) for expr in exprs]

@@ -1,1 +1,0 @@
-"""Symbolic answers about a model, one file per question."""

@@ -1,1 +1,0 @@
-"""Theorems for all parameters: existence, stability, invariance, boundedness, persistence and global attraction."""

@@ -1,0 +1,1 @@
+"""The claims language: what a file may say, before anything is derived."""

@@ -1,0 +1,202 @@
+"""How many equilibria there are on a face, and how many positive roots a polynomial has."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, combinations, islice, pairwise, product
+from math import lcm
+
+import flint
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.roots import real_roots
+from derive.claims.claim_context import ClaimContext
+from derive.claims.quantities import polynomial
+from derive.claims.record import Finding
+from derive.claims.theorems import equilibrium_count
+from derive.claims.theorems.criterion import always, of_conditions
+from derive.claims.theorems.equilibrium_count import MANY
+from derive.claims.theorems.hypotheses import Hypotheses
+from derive.claims.theorems.instances import exemplified, where_defined
+from derive.claims.theorems.sign_pattern_proof import Outline
+from derive.claims.theorems.statement import Statement
+from derive.claims.theorems.wording import EMPTY, Labelled, equilibria_of, open_after, proved_by, sides
+from derive.claims.values import shown
+from derive.emit.plain_text import Text
+from derive.errors import TooLarge, Unavailable
+from derive.numerics.record import Number
+from derive.prover.conditions import less, margin, renamed, signed, zero
+from derive.prover.signs import Point
+from derive.topics.stability.criteria import discriminant
+
+SAMPLES = 30
+EDGE_SAMPLES = 8
+
+_ON_PARAMETERS = "The conditions on a count of equilibria must be on the parameters alone."
+
+Listed = tuple[int, Labelled]  # how many things there are, or MANY for infinitely many; and a number for each
+
+
+@dataclass(frozen=True)
+class _Counter:
+    """`listed` gives the things at a point, or None if it is not sure of them. `proof` names a method, or is empty."""
+
+    noun: Text
+    listed: Callable[[Point], Listed | None]
+    proof: Callable[[Hypotheses, int, int], str]
+    crowded: Callable[[Hypotheses, int], Hypotheses]  # that there are this many
+
+
+def judge_count(statement: Statement, context: ClaimContext, converse: bool) -> Finding:
+    """One direction of a count. An equilibrium is supposed to exist only if a hypothesis speaks of it."""
+    hypotheses = Hypotheses(context, in_parameters=not any(c.has(*context.model.states) for c in context.given))
+    found = _decided(statement, hypotheses, converse)
+    said = [context.resolve(c) for c in (statement.necessary if converse else statement.sufficient)]
+    if converse:
+        counted = Hypotheses(context) if statement.least and statement.word == "count" else hypotheses
+        found = where_defined(found, counted, said, exact=False)
+    coefficients = [context.resolve(c) for c in statement.coefficients]
+    found = where_defined(found, hypotheses.assuming(*said), coefficients, exact=False)
+    return exemplified(found, hypotheses.assuming(*said), coefficients)
+
+
+def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Finding:
+    context = hypotheses.context
+    counter = _equilibria(context) if statement.word == "count" else _roots(statement, context)
+    least, most = statement.least, MANY if statement.most is None else statement.most
+    stated = statement.necessary if converse else statement.sufficient
+    if statement.word == "count" and any(context.resolve(c).has(*context.model.states) for c in stated):
+        raise Unavailable(_ON_PARAMETERS)
+    if not converse:
+        hypotheses = hypotheses.assuming(*map(context.resolve, stated))
+    if hypotheses.is_empty:
+        return EMPTY
+    if converse and least and statement.word == "count":
+        existing = Hypotheses(context)
+        found = always(existing, of_conditions(existing, stated))
+        if found.outcome == "confirmed" or (found.outcome == "refuted" and (least, most) == (1, MANY)):
+            return found
+    if converse:
+        hypotheses = hypotheses.assuming(sp.Not(sp.And(*map(context.resolve, stated))))
+
+    def counterexample(points: Iterator[Point]) -> Finding | None:
+        for point in points:
+            is_exact = all(point[p].is_Rational for p in context.model.parameters)
+            listed = counter.listed(point) if is_exact else None
+            if listed is not None and (least <= listed[0] <= most) == converse:
+                number, values = listed
+                witness = hypotheses.witness(point, sides(context, stated) if converse else ())
+                opening = "the stated condition fails, and " if converse else ""
+                reason = (
+                    f"At the point below, {opening}the number of ",
+                    *counter.noun,
+                    f" is {'infinite' if number == MANY else number}.",
+                )
+                return Finding(
+                    "refuted", "witness", reason=reason, witness=replace(witness, values=values + witness.values)
+                )
+        return None
+
+    if found_early := counterexample(chain(hypotheses.points(4), _on_edges(hypotheses, 1, 2))):
+        return found_early
+    spans = [(0, least - 1), (most + 1, MANY)] if converse else [(least, most)]
+    methods = (counter.proof(hypotheses, low, high) for low, high in spans if low <= high)
+    if method := next(filter(None, methods), ""):
+        return proved_by(method)
+    wanted = least if converse else most + 1
+    crowds = counter.crowded(hypotheses, wanted).points(4) if 0 < wanted <= 3 else ()
+    steered = ({s: x for s, x in point.items() if not s.name.startswith("_")} for point in crowds)
+    undecided = open_after("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
+    edges = chain(_on_edges(hypotheses, 1, EDGE_SAMPLES), islice(_on_edges(hypotheses, 2, 2), SAMPLES))
+    return counterexample(chain(steered, hypotheses.points(SAMPLES), edges)) or undecided
+
+
+def _on_edges(hypotheses: Hypotheses, order: int, count: int) -> Iterator[Point]:
+    """Points at which `order` of the inequalities that allow equality have it. No random draw lands there."""
+    relations = sp.Tuple(*[c.to_nnf(simplify=False) for c in hypotheses.conditions]).atoms(sp.Le, sp.Ge)
+    for chosen in combinations(sorted(relations, key=sp.default_sort_key), order):
+        yield from hypotheses.modelled.assuming(*[zero(margin(relation)) for relation in chosen]).points(count)
+
+
+def _equilibria(context: ClaimContext) -> _Counter:
+    model, support = context.model, context.setting.support or ()
+    if any(condition.has(*model.states) for condition in context.given):
+        raise Unavailable(_ON_PARAMETERS)
+
+    def is_counted(state: Sequence[Number]) -> bool:
+        """Whether a point of a continuum, and so all near it, is among the equilibria in question."""
+        coordinates = dict(zip(model.states, map(float, state)))
+        inside = all(float(model.domain[x].start) < coordinates[x] < float(model.domain[x].end) for x in support)
+        is_on_face = all(bool(number) == (x in support) for x, number in coordinates.items())
+        return inside and is_on_face and not (context.setting.assume and model.assume)
+
+    def listed(point: Point) -> Listed | None:
+        try:
+            found = context.audit.compiled.equilibria(point)
+        except TooLarge:
+            return None
+        kept = [p for p in found.points if p.support == support and (p.admissible or not context.setting.assume)]
+        first = model.states.index(support[0]) if support else 0
+        values = tuple((("one has ", model.starred(model.states[first])), shown(p.state[first])) for p in kept)
+        if found.certified and any(is_counted(continuum.witness) for continuum in found.continua):
+            return MANY, ()
+        return (len(values), values) if found.certified and not found.continua else None
+
+    return _Counter(equilibria_of(context), listed, equilibrium_count.prove_number, equilibrium_count.crowded)
+
+
+def _roots(statement: Statement, context: ClaimContext) -> _Counter:
+    values = [context.resolve(c) for c in statement.coefficients] or [
+        context.here(c) for c in polynomial(context).explicit
+    ]
+    names = {sp.Symbol(f"_c{k}"): value for k, value in enumerate(values)}
+
+    def listed(point: Point) -> Listed | None:
+        numbers = [value.xreplace(point) for value in reversed(values)]
+        if not all(number.is_Rational for number in numbers):
+            return None
+        if not any(numbers):
+            return MANY, ()
+        scale = lcm(*[number.q for number in numbers])
+        roots = real_roots([int(number * scale) for number in numbers], (flint.fmpq(0), None))
+        found = tuple((("a root is",), shown(float(root))) for root in roots if not root.is_zero())
+        return len(found), found
+
+    def proof(hypotheses: Hypotheses, least: int, most: int) -> str:
+        goal = _descartes(list(names), least, most)
+        is_proved = goal is not sp.false and (
+            Outline(hypotheses, names).proves(goal) or hypotheses.prover.holds(renamed(goal, names), "thorough")
+        )
+        return "Descartes' rule of signs" if is_proved else ""
+
+    def crowded(hypotheses: Hypotheses, number: int) -> Hypotheses:
+        places = [sp.Symbol(f"_root{k}") for k in range(number)]
+        heights = [sp.Add(*[c * z**k for k, c in enumerate(reversed(values))]) for z in places]
+        order = [less(a, b) for a, b in pairwise([sp.S.Zero, *places])]
+        alternating = [signed(height * values[-1], (-1) ** k) for k, height in enumerate(heights, 1)]
+        return hypotheses.assuming(*order, *alternating)
+
+    return _Counter(("positive roots",), listed, proof, crowded)
+
+
+def _descartes(names: Sequence[sp.Symbol], least: int, most: int) -> Boolean:
+    """Signs of the coefficients that put the number of positive roots from `least` to `most`.
+
+    Up to the third degree the discriminant says how many roots are real. If all are, the rule is exact.
+    """
+    first, last, degree = names[0], names[-1], len(names) - 1
+    cases = [signed(first * last, -1)] if least <= 1 and most >= degree else []
+    if degree in (2, 3):
+        spread = discriminant([c / first for c in names[1:]])
+        for signs in product((1, -1), repeat=degree):
+            if least <= sum(a != b for a, b in pairwise((1, *signs))) <= most:
+                cases.append(sp.And(signed(spread), *[signed(c * first, s) for c, s in zip(names[1:], signs)]))
+        lone = {0: signed(first * last)} | ({1: signed(first * last, -1)} if degree == 3 else {})
+        cases += [sp.And(signed(spread, -1), sign) for count, sign in lone.items() if least <= count <= most]
+    for side in (1, -1) if least <= 1 else ():
+        if not least:
+            cases.append(sp.And(signed(first, side), *[signed(c, side, False) for c in names[1:]]))
+        for k in range(1, len(names) if most else 0):
+            middle = [signed(c, side if j < k else -side, False) for j, c in enumerate(names[1:-1], 1)]
+            cases.append(sp.And(signed(first, side), *middle, signed(last, -side)))
+    return sp.Or(*cases)

@@ -1,0 +1,141 @@
+"""Criteria for the type of an equilibrium, from the characteristic polynomial of each diagonal block."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.compact import shortened, size
+from derive.claims.display import LISTED_SIZE, joined
+from derive.claims.theorems.criterion import Criterion
+from derive.claims.theorems.hypotheses import Hypotheses, at_rest
+from derive.claims.theorems.linearised import Linearised
+from derive.claims.theorems.unfolding import ClaimedZeroRoot
+from derive.claims.theorems.wording import Labelled
+from derive.dynamics.kinds import is_ode
+from derive.emit.plain_text import Text
+from derive.prover.conditions import signed
+from derive.topics.stability.criteria import discriminant, hurwitz
+
+HURWITZ = "the Routh-Hurwitz criterion"
+
+_GROWS = ("At the point below, an eigenvalue has a positive real part.",)
+_DECAYS = ("At the point below, every eigenvalue has a negative real part.",)
+
+
+def of_type(word: str, at: Linearised) -> Criterion:
+    """The criterion for one of statement.TYPES, with the lags set to zero."""
+    if word.startswith("stable "):
+        return of_type("linearly stable", at) & _of_shape(word.split()[1], at)
+    left = [test for coefficients in at.polynomials for test in hurwitz(coefficients)]
+    right = [test for p in at.polynomials for test in hurwitz([(-1) ** k * c for k, c in enumerate(p, 1)])]
+    sufficient: tuple[Boolean, ...]
+    necessary: dict[Boolean, Text]
+    if word == "focus":
+        # Orlando's formula: the last but one Hurwitz determinant is zero if a pair is imaginary.
+        pairs = [(discriminant(p), p[0] if len(p) == 2 else p[0] * p[1] - p[2]) for p in at.polynomials if p[1:]]
+        spirals = sp.Or(*[sp.And(signed(d, -1), sp.Ne(real, 0, evaluate=False)) for d, real in pairs])
+        return replace(_of_shape(word, at), sufficient=(spirals,))
+    if word == "node":
+        one_side = sp.Or(sp.And(*map(signed, left)), sp.And(*map(signed, right)))
+        fault = "At the point below, the real parts of the eigenvalues are not all negative or all positive."
+        return Criterion(HURWITZ, (one_side,), {one_side: (fault,)}, at.names, coefficients_of(at)) & _of_shape(
+            word, at
+        )
+    if word == "stable":
+        sufficient, necessary = tuple(map(signed, left)), {signed(test, 1, False): _GROWS for test in left}
+    elif word in ("linearly stable", "source"):
+        tests, side = (right, "positive") if word == "source" else (left, "negative")
+        fault = f"At the point below, not every eigenvalue has a {side} real part."
+        sufficient = tuple(map(signed, tests))
+        necessary = dict.fromkeys(sufficient, (fault,))
+    elif word == "unstable":
+        sufficient, necessary = (_some_negative(left),), {_some_negative(left, strict=False): _DECAYS}
+    else:
+        is_exact = all(len(p) <= 2 for p in at.polynomials)  # a larger block may have a zero test and such a root
+        sufficient = (_some_negative(left), _some_negative(right))
+        necessary = {
+            _some_negative(tests, is_exact): (f"At the point below, no eigenvalue has a {side} real part.",)
+            for tests, side in ((left, "positive"), (right, "negative"))
+        }
+    found = Criterion(HURWITZ, sufficient, necessary, at.names, coefficients_of(at), _stable_where(at, left))
+    is_critical = word in ("stable", "unstable") and any(isinstance(c, sp.Eq) for c in at.context.given)
+    return (_with_zero_root(word, at, found) if is_critical and is_ode(at.model) else None) or found
+
+
+def _of_shape(word: str, at: Linearised) -> Criterion:
+    """That every eigenvalue is real, for a node, or that some is not, for a focus."""
+    discriminants, real = [discriminant(coefficients) for coefficients in at.polynomials], word == "node"
+    tests = tuple(signed(d, 1, False) for d in discriminants) if real else (_some_negative(discriminants),)
+    fault = f"At the point below, {'not every' if real else 'every'} eigenvalue is real."
+    values = tuple((("the discriminant is",), d) for d in discriminants if d != 0)
+    return Criterion("the discriminant", tests, dict.fromkeys(tests, (fault,)), at.names, values)
+
+
+def coefficients_of(at: Linearised) -> Labelled:
+    """What a reader needs to check a block's roots."""
+    found: list[tuple[Text, sp.Expr]] = []
+    for p in at.polynomials:
+        if len(p) == 1:
+            found.append((("an eigenvalue is",), -p[0]))
+        elif len(p) == 2:
+            whose = "the" if len(at.polynomials) == 1 else "a block's"
+            found += [((f"{whose} trace is",), -p[0]), ((f"{whose} determinant is",), p[1])]
+        else:
+            found += [((f"characteristic coefficient {k} is",), c) for k, c in enumerate(p, 1)]
+    return tuple(found)
+
+
+def _some_negative(tests: Sequence[sp.Expr], strict: bool = True) -> Boolean:
+    return sp.Or(*[signed(test, -1, strict) for test in tests])
+
+
+def _stable_where(at: Linearised, tests: Sequence[sp.Expr]) -> Text:
+    if [len(p) for p in at.polynomials] == [2]:
+        return ("It is linearly stable exactly where the trace is negative and the determinant positive.",)
+    written = [test.xreplace(at.names) for test in tests]
+    return () if sum(map(size, written)) > LISTED_SIZE else _where(at_rest(at.context), "linearly stable", written)
+
+
+def _where(known: Hypotheses, word: str, tests: Sequence[sp.Expr]) -> Text:
+    """The sentence on a property that holds exactly where all `tests` are positive, without those that always are."""
+    model = known.context.model
+    if known.assuming(*map(signed, tests)).is_empty:
+        return (f"It is never {word}.",)
+    starred = {x: model.starred(x) for x in model.states}
+    kept = [signed(shortened(test).xreplace(starred)) for test in tests if not known.prover.holds(signed(test))]
+    return (f"It is {word} exactly where ", *joined(kept)) if kept else (f"It is always {word}.",)
+
+
+def _with_zero_root(word: str, at: Linearised, linear: Criterion) -> Criterion | None:
+    """The criterion by u' = a2*u**2 + a3*u**3 on the centre manifold, if a root is zero throughout the context."""
+    model, hypotheses = at.model, Hypotheses(at.context)
+    singular = [p for p in at.polynomials if hypotheses.vanishes(p[-1].xreplace(at.names))]
+    if len(singular) != 1:
+        return None
+    zero = ClaimedZeroRoot(at, hypotheses)
+    others = [test for p in at.polynomials for test in hurwitz(p[:-1] if p is singular[0] else p)]
+    a2, (falls, rises) = zero.quadratic / (2 * zero.scale), zero.stability()
+    regular = (sp.Ne(zero.minor, 0, evaluate=False), sp.Ne(zero.scale, 0, evaluate=False))
+    hyperbolic = tuple(map(signed, others))
+    values = (*linear.values, (("the quadratic coefficient on the centre manifold is",), a2))
+    found = replace(linear, method="the equation on the centre manifold", values=values, correct=(), regular=regular)
+    if word == "unstable":
+        fault = ("At the point below, solutions on the centre manifold approach the equilibrium.",)
+        necessary = {sp.Or(sp.Not(falls), _some_negative(others, strict=False)): fault}
+        return replace(found, sufficient=(sp.Or(rises, _some_negative(others)),), necessary=necessary)
+    fault = ("At the point below, solutions on the centre manifold move away from the equilibrium.",)
+    necessary = {signed(test, 1, False): _GROWS for test in others}
+    necessary[sp.Or(sp.Not(rises), _some_negative(others, strict=False))] = fault
+    correct: Text = ()
+    inward = next((c for c in (signed(a2, -1), signed(a2)) if c in sp.Or.make_args(falls)), None)
+    if inward is not None and not hyperbolic[1:] and not hypotheses.assuming(inward).is_empty:
+        short = shortened(a2).xreplace({x: model.starred(x) for x in model.states})
+        if (
+            size(short) < LISTED_SIZE
+            and not short.is_Number
+            and all(map(hypotheses.prover.holds, found.written(hyperbolic)))
+        ):
+            correct = ("It is stable where ", signed(short, 1 if inward == signed(a2) else -1))
+    return replace(found, sufficient=(*hyperbolic, falls), necessary=necessary, correct=correct)

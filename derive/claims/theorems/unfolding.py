@@ -1,0 +1,137 @@
+"""The analysis's centre manifold and Sotomayor's scalars at a zero root, under a claim's own hypotheses."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra import minors
+from derive.algebra.calculus import differentiate
+from derive.algebra.matrices import diagonal_blocks
+from derive.algebra.steps import Let, inline
+from derive.claims.theorems.hypotheses import Hypotheses
+from derive.claims.theorems.linearised import Linearised
+from derive.claims.theorems.statement import conjuncts
+from derive.dynamics.taylor import Vector, dot, history
+from derive.errors import Unavailable
+from derive.topics.equilibria.record import Equilibrium
+from derive.topics.local.derivation import LocalDerivation
+from derive.topics.local.record import Scalar
+from derive.topics.stability.record import Block, Linearisation
+from derive.topics.zero_eigenvalue.boundary import boundaries, stability_conditions
+from derive.topics.zero_eigenvalue.centre_manifold import centre_manifold
+
+
+class ClaimedZeroRoot:
+    """The zero root of the one singular block, wherever `minor` is not zero.
+
+    `minor` and `first` are in `names`, and the rest is written out.
+    """
+
+    def __init__(self, at: Linearised, hypotheses: Hypotheses) -> None:
+        self.at, self.context, self.model, self.names = at, at.context, at.model, dict(at.names)
+        self._sheet = sheet = _UnderHypotheses(at, hypotheses)
+        determinants = {block: block.coefficients[-1].value for block in sheet.linearisation.blocks}
+        block = next((block for block, value in determinants.items() if sheet.vanishes(value)), None)
+        manifold = None if block is None else centre_manifold(sheet, block, sp.S.Zero)
+        if manifold is None:
+            raise Unavailable("The zero root is not simple here.")
+        self._manifold = manifold
+        self.minor = sp.Mul(manifold.minor, *(value for other, value in determinants.items() if other != block))
+
+    @cached_property
+    def scale(self) -> sp.Expr:
+        """W.V, which is not zero if the zero root is simple."""
+        return self._sheet.written(self._manifold.scale.symbol)
+
+    @cached_property
+    def quadratic(self) -> sp.Expr:
+        """W.D2F(V, V)"""
+        return self._sheet.written(self._manifold.quadratic.symbol)
+
+    @cached_property
+    def cubic(self) -> sp.Expr:
+        """W.D3F(V, V, V) with the term that the centre manifold adds, where `quadratic` is zero."""
+        return self._sheet.written(self._manifold.cubic.symbol, flat=self._manifold.a2.symbol)
+
+    def stability(self) -> tuple[Boolean, Boolean]:
+        """Where the flow on the centre manifold attracts the solutions in the domain, and where it repels some."""
+        terms = [(2, self.quadratic / (2 * self.scale), None), (3, self.cubic / (6 * self.scale), None)]
+        return stability_conditions(terms, boundaries(self._sheet, tuple(map(self._sheet.written, self._manifold.v))))
+
+    def first(self, parameter: sp.Symbol) -> sp.Expr:
+        """W.F_p"""
+        forcing = {sp.Symbol(f"_J_{k}"): entry for k, entry in enumerate(self._forcing(parameter))}
+        self.names |= {name: entry for name, entry in forcing.items() if entry != 0}
+        return dot(self._manifold.w, [name if name in self.names else sp.S.Zero for name in forcing])
+
+    def branch(self, parameter: sp.Symbol) -> tuple[sp.Expr, list[sp.Expr]]:
+        """What is not zero where the equilibrium persists as the parameter varies, and then its derivative."""
+        present = [k for k, x in enumerate(self.model.states) if self.context.point[x] != 0]
+        forcing = self._forcing(parameter)
+        if any(entry != 0 for k, entry in enumerate(forcing) if k not in present):
+            raise Unavailable("The equilibrium does not keep its zero states as the parameter varies.")
+        if all(forcing[k] == 0 for k in present):
+            return sp.S.One, [sp.S.Zero] * len(forcing)
+        face = self.at.jacobian.extract(present, present)
+        drift = dict(zip(present, minors.solve(face, [-forcing[k] for k in present])))
+        return minors.determinant(face), [drift.get(k, sp.S.Zero) for k in range(len(forcing))]
+
+    def speed(self, parameter: sp.Symbol) -> sp.Expr:
+        """W.DF_p V, with the motion of the equilibrium added."""
+        sheet, v, w = self._sheet, self._manifold.v, self._manifold.w
+        mixed = self.context.jacobian.applyfunc(lambda entry: self.at.evaluated(differentiate(entry, parameter)))
+        carried = sheet.table.form(history(self.model, v), history(self.model, self.branch(parameter)[1]))
+        return sheet.spelt(dot(w, [dot(row, v) + more for row, more in zip(mixed.tolist(), carried)]))
+
+    def _forcing(self, parameter: sp.Symbol) -> list[sp.Expr]:
+        return [self.at.evaluated(differentiate(rate, parameter)) for rate in self.model.steady_rhs]
+
+
+class _UnderHypotheses(LocalDerivation):
+    """A sheet on which zeros and signs follow from a claim's hypotheses. It is never printed, so nothing is named."""
+
+    def __init__(self, at: Linearised, hypotheses: Hypotheses) -> None:
+        context, states = at.context, at.model.states
+        support = tuple(x for x in states if context.point[x] != 0)
+        family = Equilibrium("", support, (), {x: sp.S.Zero for x in states if x not in support}, support)
+        blocks = tuple(
+            Block(tuple(states[k] for k in rows), tuple(Let(sp.Dummy(), c) for c in coefficients), (), None)
+            for rows, coefficients in zip(sorted(diagonal_blocks(at.named)), at.polynomials)
+        )
+        entries = tuple(Let(*item) for item in at.names.items())
+        super().__init__(context.audit.taylor, Linearisation(family, at.jacobian, (), at.named, entries, blocks))
+        self._at, self._hypotheses = at, hypotheses
+        self._scalars: list[Let] = []
+        stated = [part for condition in context.setting.given for part in conjuncts(condition)]
+        self.region = tuple(
+            c.func(*(context.written(side).xreplace(context.setting.values) for side in c.args), evaluate=False)
+            for c in stated
+            if isinstance(c, sp.Le | sp.Ge) and c.has(*states) and not c.atoms(AppliedUndef)
+        )
+
+    def written(self, expr: sp.Expr, flat: sp.Symbol | None = None) -> sp.Expr:
+        """`expr` in the claim's own symbols, with the scalar named `flat` taken as zero."""
+        steps = [Let(flat, sp.S.Zero) if step.symbol == flat else step for step in self._scalars]
+        return self.spelt(inline(expr, steps))
+
+    def local(self, expr: sp.Expr) -> sp.Expr:
+        return self._at.evaluated(expr)
+
+    def vanishes(self, expr: sp.Expr) -> bool:
+        return self._hypotheses.vanishes(self.spelt(expr))
+
+    def sign(self, expr: sp.Expr) -> int | None:
+        return int(sp.sign(expr)) if expr.is_Rational else self._hypotheses.light.sign(self.spelt(expr))
+
+    def define(self, symbol: sp.Symbol, expr: sp.Expr) -> sp.Expr:
+        return expr
+
+    def scalar(self, symbol: sp.Symbol, expr: sp.Expr, signed: bool = True) -> Scalar:
+        self._scalars.append(Let(symbol, expr))
+        return Scalar(self._scalars[-1], 0 if expr == 0 else None)
+
+    def solve(self, symbols: Sequence[sp.Symbol], matrix: sp.MatrixBase, rhs: Sequence[sp.Expr]) -> Vector:
+        return tuple(minors.solve(matrix, rhs))

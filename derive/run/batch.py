@@ -1,0 +1,75 @@
+"""Derive several models side by side, and tell the terminal how each one went."""
+
+import os
+import shutil
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Future, wait
+from pathlib import Path
+
+from derive.emit.files import module_name, sweep
+from derive.errors import INTERNAL_ERROR, InputError
+from derive.run.clock import Budget
+from derive.run.cores import usable_cores
+from derive.run.job import Options
+from derive.run.messages import Done
+from derive.run.pool import Pool
+from derive.run.terminal import first, printable, say, skipped_lines
+
+
+def derive_all(paths: Sequence[Path], options: Options, budget: Budget, strict: bool, jobs: int | None = None) -> int:
+    """Report on the models in the order given, and return the highest exit status among them."""
+    paths = _distinct(paths)
+    start = time.monotonic()
+    try:
+        with Pool(min(jobs or usable_cores(), 2 * len(paths)), budget) as pool:
+            futures = [pool.submit(path, options) for path in paths]
+            return max([_report(_await(future, pool, start), strict) for future in futures])
+    finally:
+        sweep(options.out)
+
+
+def _distinct(paths: Sequence[Path]) -> list[Path]:
+    """Each file once. Two files whose output would share a name, on any file system, are refused."""
+    seen: dict[str, Path] = {}
+    for path in paths:
+        other = seen.setdefault(module_name(path.stem).casefold(), path)
+        if os.path.realpath(other) != os.path.realpath(path):
+            fix = "Rename one, or run them with different --out folders."
+            raise InputError(f"{other} and {path} would write the same output files. {fix}")
+    return list(seen.values())
+
+
+def _await(future: Future[Done], pool: Pool, start: float) -> Done:
+    """Wait for one model, with a line of progress if someone is watching."""
+    shown = ""
+    try:
+        while not wait([future], timeout=0.2).done:
+            if sys.stderr and sys.stderr.isatty() and (elapsed := time.monotonic() - start) > 1:
+                steps = (f"{path.stem}: {step or 'working'}" for path, step in pool.activity.copy().items())
+                line = printable(f"{elapsed:3.0f} s  {' | '.join(steps)}")[: shutil.get_terminal_size().columns - 1]
+                print(f"\r{line:{len(shown)}}", end="", file=sys.stderr, flush=True)
+                shown = line
+    finally:
+        if shown:
+            print(f"\r{'':{len(shown)}}\r", end="", file=sys.stderr, flush=True)
+    return future.result()
+
+
+def _report(done: Done, strict: bool) -> int:
+    """Say how one model went, and return its exit status."""
+    if done.error:
+        say(done.error.split("\n"), sys.stderr)
+        return done.status
+    outcome = done.outcome
+    printing = say([*outcome.summary, *skipped_lines(done.skipped)], sys.stdout)
+    failures = first([f"  FAILED {check}" for check in outcome.failed]) + _faults(done.skipped)
+    say(failures + outcome.pdf_error.splitlines(), sys.stderr)
+    return max(printing, 2 if outcome.pdf_error else 1 if failures or (strict and outcome.refuted) else 0)
+
+
+def _faults(skipped: Mapping[str, str]) -> list[str]:
+    faults = [f"  FAILED {step}: {why}" for step, why in skipped.items() if why.startswith(INTERNAL_ERROR)]
+    advice = "  This is a fault in Derive. The other results are written. Set DERIVE_DEBUG=1 to see the traceback."
+    return [*first(faults), advice] if faults else []

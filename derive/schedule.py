@@ -1,0 +1,98 @@
+"""The order in which a run derives, checks, judges and draws, and the parts that it offers to an idle worker."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import filterfalse
+from types import ModuleType
+from typing import Any
+
+from derive.budget import Steps
+from derive.checking.check import Check, Task
+from derive.checking.generated_module import check_module
+from derive.claims.judging import is_numerical
+from derive.claims.language.claim import Claim
+from derive.claims.topic import CLAIMS, judge_claims
+from derive.emit.python.importing import import_source
+from derive.emit.python.module import render_module
+from derive.results import Figure, Found, Results, Stage
+
+
+@dataclass(frozen=True)
+class Products:
+    """What a run makes beside its results."""
+
+    source: str  # of the generated module
+    figures: tuple[Figure, ...]  # all that the report has a place for
+    drawings: dict[str, bytes]  # the files of those that were drawn, by their paths
+
+
+def complete(results: Results, claims: Sequence[Claim], module_name: str, draws: bool) -> Products:
+    """Derive and check every topic, judge `claims`, and draw the figures if that is wanted."""
+    results.checks = []
+    derive_stages(results, Stage.NUMBERS, Stage.GROUNDWORK)
+    proved = _offer(results, "theorems", _checked_theorems)
+    derive_stages(results, Stage.SYMBOLS)
+    source, figures = render_module(results), planned_figures(results)
+    numerical = [*filter(is_numerical, claims)]
+    computed = _offer(results, "numerical claims", partial(judge_claims, numerical)) if numerical else dict
+    drawn = _offer(results, "figures", partial(_drawings, figures, source)) if draws and figures else dict
+    results.checks += check_stages(results, Stage.NUMBERS, Stage.GROUNDWORK, Stage.SYMBOLS)
+    module = import_source(source, module_name)
+    results.checks += results.check([Task("the generated module", partial(module_checks, module, results))])
+    theorems, checks = proved()
+    results.known |= theorems
+    results.checks += checks
+    verdicts = judge_claims(filterfalse(is_numerical, claims), results) | computed()
+    results.known[CLAIMS.name] = tuple(verdicts[claim.id] for claim in claims)
+    return Products(source, figures, drawn())
+
+
+def derive_stages(results: Results, *stages: Stage) -> dict[str, Any]:
+    """The result of each topic of `stages`, by its name."""
+    return {topic.name: results[topic] for topic in results.of_stage(*stages)}
+
+
+def check_stages(results: Results, *stages: Stage) -> list[Check]:
+    """The second route to the results of `stages`."""
+    topics = results.of_stage(*stages)
+    return results.check(task for topic in topics for task in topic.checks(results.get(topic), results))
+
+
+def module_checks(module: ModuleType, results: Results) -> list[Check]:
+    """The generated module, imported and run, against the results that it was written from."""
+    parts = (topic.module_checks(results.get(topic), results, module) for topic in results.of_stage())
+    return [*check_module(module, results.model, results.derivatives), *(check for part in parts for check in part)]
+
+
+def planned_figures(results: Results) -> tuple[Figure, ...]:
+    """The figures in the order of the report."""
+    return tuple(figure for topic in results.of_stage() for figure in topic.figures(results.get(topic), results))
+
+
+def _offer(results: Results, name: str, job: Callable[[Results], Found]) -> Callable[[], Found]:
+    """A function that gives `job` of the results as they are now. An idle worker may work it out in the meantime."""
+    return results.steps.offer(name, partial(_under, job, results.under(Steps())))
+
+
+def _under(job: Callable[[Results], Found], results: Results, steps: Steps) -> Found:
+    return job(results.under(steps))
+
+
+def _checked_theorems(results: Results) -> tuple[dict[str, Any], list[Check]]:
+    return derive_stages(results, Stage.THEOREMS), check_stages(results, Stage.THEOREMS)
+
+
+def _drawings(figures: Sequence[Figure], source: str, results: Results) -> dict[str, bytes]:
+    module = import_source(source)
+    drawn = {
+        figure.name: results.attempt(f"figure {figure.name}", _draw, figure, results, module) for figure in figures
+    }
+    return {f"figures/{name}": pdf for name, pdf in drawn.items() if pdf}
+
+
+def _draw(figure: Figure, results: Results, module: ModuleType) -> bytes:
+    # Matplotlib takes half a second to load, and if it cannot be loaded only the figures are lost.
+    from derive.emit.figures.drawing import draw
+
+    return draw(figure, results, module)

@@ -1,0 +1,1 @@
+"""Positivity, invariant regions and eventual bounds."""

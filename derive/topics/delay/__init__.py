@@ -1,0 +1,1 @@
+"""The effect of delays: stability at every delay, the critical delays, and Hassard's normal form."""

@@ -1,0 +1,1 @@
+"""The absence of periodic orbits in the plane. The section on global dynamics prints this."""

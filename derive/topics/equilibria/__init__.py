@@ -1,0 +1,1 @@
+"""The families of equilibria on every face, with all parameters symbolic."""

@@ -1,0 +1,1 @@
+"""Global stability, by Lyapunov functions and by the geometry of the plane."""

@@ -1,0 +1,214 @@
+"""Global stability by a Lyapunov function: its weights, and conditions under which it falls."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+from sympy.utilities.iterables import connected_components
+
+from derive.algebra.calculus import differentiate
+from derive.algebra.compact import compact, shortened, size
+from derive.algebra.steps import Let, inline
+from derive.dynamics.faces import on_face
+from derive.dynamics.kinds import is_ode
+from derive.model.naming import free_stems, numbered
+from derive.prover.conclusions import Attracts, Stable
+from derive.prover.conditions import signed
+from derive.prover.premises import Premises
+from derive.prover.regularity import regular
+from derive.prover.stoichiometry import conversions, rows_of, weighted
+from derive.prover.suprema import multiple
+from derive.prover.theorem import NoProof, Theorem
+from derive.topics.boundedness.invariance import staying
+from derive.topics.existence.equilibrium_assumptions import stars
+from derive.topics.global_stability.definiteness import MOST_COUPLED, definite, sylvester
+from derive.topics.global_stability.lyapunov_derivative import Deviations, Pair, Weights, downstream, in_turn
+from derive.topics.global_stability.mass_action import mass_action
+from derive.topics.global_stability.record import Lyapunov
+
+MOST_STATES = 8
+SHORT_FORM = 24  # symbols; a longer quadratic form has names for its coefficients
+
+
+def lyapunov_stability(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theorem:
+    """That the equilibrium of `premises` is globally stable, by the first of the engine's functions that shows it."""
+    _require_damping(premises, support)
+    failures = []
+    for terms in _choices(premises, support):
+        try:
+            return _prove(*_weigh(premises, terms), terms, name)
+        except NoProof as failure:
+            failures.append(failure)
+    with suppress(NoProof):
+        terms = next(_choices(premises, support))
+        return _conclude(*mass_action(regular(premises.keeping(terms.volterra)), terms), terms, name)
+    raise failures[0]
+
+
+def candidate_stability(premises: Premises, name: str, support: Sequence[sp.Symbol], candidate: sp.Expr) -> Theorem:
+    """The same by a given sum of linear, Volterra and quadratic terms."""
+    model, starred = premises.model, stars(premises.model, support)
+    candidate = candidate.xreplace({model.starred(x): value for x, value in starred.items()})
+    left_out = [x for x in model.states if not candidate.has(x)]
+    rates = sp.Tuple(*[f for x, f in zip(model.states, model.rhs) if x not in left_out])
+    if not set(left_out) <= set(downstream(premises.region)) or rates.has(*left_out):
+        raise NoProof("the given function leaves out a state")
+    point = {x: value for x, value in starred.items() if x not in left_out}
+    kinds = [Deviations(premises.region, starred, point, volterra) for volterra in ((), _logarithmic(premises, point))]
+    found = {x: _weight_in(premises, candidate, x, kinds) for x in point}
+    volterra = tuple(x for x, (_, kind) in found.items() if x in kind.volterra)
+    terms = Deviations(premises.region.keeping(volterra), starred, point, volterra)
+    return _prove(premises, {x: weight for x, (weight, _) in found.items()}, terms, name, given=True)
+
+
+def basin(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theorem:
+    """That the quadratic form is definite at an interior equilibrium, so that the function marks out a basin."""
+    terms = [*_choices(premises, support)][-1]
+    premises, weights = _weigh(premises, terms)
+    names, argument = _written(premises, terms, weights)
+    if terms.absent or len(terms.present) > MOST_COUPLED or any((x, x) not in names for x in terms.present):
+        raise NoProof("the quadratic form is not definite")
+    starred, entries = stars(premises.model, support), {pair: step.symbol for pair, step in names.items()}
+    minors = [minor for block in _blocks(terms.present, names) for minor in sylvester(block, entries)]
+    premises = regular(premises.keeping(terms.volterra))
+    premises = premises.defining(*[Let(step.symbol, step.value.xreplace(starred)) for step in names.values()])
+    argument = replace(argument, minors=tuple(minors))
+    premises = premises.assuming(*map(signed, minors))
+    return premises.conclude(
+        "global", name, Stable(tuple(starred.values())), argument, region=premises.region.boundaries
+    )
+
+
+def _require_damping(premises: Premises, support: Sequence[sp.Symbol]) -> None:
+    """Along the line on which one state alone deviates, its term must not rise."""
+    model, starred = premises.model, stars(premises.model, support)
+    for x, f in zip(model.states, model.rhs):
+        entry = on_face(model, differentiate(f, x), [y for y in model.states if y not in support])
+        if x in support and entry is not None and premises.quick.proves(signed(entry.xreplace(starred))):
+            raise NoProof(
+                "its Jacobian always has a positive diagonal entry, so that every sum of Volterra and quadratic terms "
+                "rises somewhere near it"
+            )
+
+
+def _weight_in(
+    premises: Premises, candidate: sp.Expr, state: sp.Symbol, kinds: Sequence[Deviations]
+) -> tuple[sp.Expr, Deviations]:
+    """The constant multiple of one kind of term that has the candidate's derivative in `state`."""
+    slope = differentiate(candidate, state)
+    for kind, values in product(kinds, ({}, premises.formulas)):
+        if not premises.region.moves(weight := compact((slope / kind.gradient(state)).xreplace(values))):
+            return weight, kind
+    raise NoProof("the given function is not a sum of linear, Volterra and quadratic terms", candidate)
+
+
+def _logarithmic(premises: Premises, point: Mapping[sp.Symbol, sp.Expr]) -> tuple[sp.Symbol, ...]:
+    return tuple(x for x, value in point.items() if value != 0 and premises.model.domain[x].start >= 0)
+
+
+def _choices(premises: Premises, support: Sequence[sp.Symbol]) -> Iterator[Deviations]:
+    """Volterra terms for all present states; then quadratic terms for those that have an inflow at zero."""
+    model = premises.model
+    if not is_ode(model) or len(model.states) > MOST_STATES:
+        raise NoProof(f"the method is for at most {MOST_STATES} ordinary differential equations")
+    idle = downstream(premises.region)
+    point = {x: value for x, value in stars(model, support).items() if x not in idle}
+    every = _logarithmic(premises, point)
+    closed = tuple(x for x in every if on_face(model, model.rhs[model.states.index(x)], [x]) == 0)
+    for volterra in dict.fromkeys([every, closed]):
+        yield Deviations(premises.region.keeping(volterra), stars(model, support), point, volterra)
+
+
+def _weigh(premises: Premises, terms: Deviations) -> tuple[Premises, dict[sp.Symbol, sp.Expr]]:
+    """Cancel cross terms and conversions. Each further group of states gets a weight that is still free."""
+    region, model = terms.region, premises.model
+    flows = [link for link in conversions(region, rows_of(region)) if {link.source, link.target} & set(terms.absent)]
+    groups = weighted(list(terms.point), [*terms.links(), *flows])
+    groups.sort(key=lambda group: not group.keys() & set(terms.present))
+    free = tuple(w for w, _ in zip(numbered(model, next(free_stems(model, "wk"))), groups[1:]))
+    weights = {x: scale * weight for scale, group in zip((1, *free), groups) for x, weight in group.items()}
+    return replace(premises.knowing(*map(signed, free)) if free else premises, weights=free), weights
+
+
+def _prove(premises: Premises, weights: Weights, terms: Deviations, name: str, given: bool = False) -> Theorem:
+    model = premises.model
+    if not is_ode(model):
+        raise NoProof("the method is for equations without delay")
+    premises = regular(premises.keeping(terms.volterra))
+    terms = replace(terms, region=premises.region)
+    premises, weights, rates = _balance(premises, terms, weights)
+    for weight in weights.values():
+        premises = premises.needing(signed(weight), "the weights are positive")
+    names, argument = _written(premises, terms, weights)
+    pinned = [x for x in terms.present if (x, x) in names]
+    if any(not {x, y} <= set(pinned) for x, y in names):
+        raise NoProof("a cross term of the derivative has no square to outweigh it")
+    estimates: list[Boolean] = []
+    for block in _blocks(pinned, names):
+        premises, found = definite(premises, block, {pair: step for pair, step in names.items() if pair[0] in block})
+        estimates += found
+    strict = [x for x in terms.absent if rates[x] != 0]
+    for x in list(strict):
+        others = [*pinned, *[y for y in strict if y != x]]
+        if not premises.quick.proves(signed(rates[x], -1)) and x in in_turn(terms.region, terms.point, others):
+            strict.remove(x)
+    for x in terms.absent:
+        premises = premises.needing(signed(rates[x], -1, x in strict), "the function falls with each absent state")
+    majorant = sp.Add(*[shortened(rate, model.values) * x for x, rate in rates.items()])
+    argument = replace(argument, majorant=majorant, pinned=(*pinned, *strict), estimates=tuple(estimates), given=given)
+    if not estimates and (len(names) == 1 or size(inline(argument.form, argument.coefficients)) <= SHORT_FORM):
+        argument = replace(argument, form=inline(argument.form, argument.coefficients), coefficients=())
+    return _conclude(premises, argument, terms, name)
+
+
+def _blocks(states: list[sp.Symbol], pairs: Iterable[Pair]) -> list[list[sp.Symbol]]:
+    """The groups of states that cross terms couple."""
+    return [[x for x in states if x in block] for block in connected_components((states, list(pairs)))]
+
+
+def _conclude(premises: Premises, argument: Lyapunov, terms: Deviations, name: str) -> Theorem:
+    """LaSalle's principle, for a function that is shown never to rise."""
+    argument = replace(argument, followers=tuple(in_turn(premises.region, terms.point, argument.pinned)))
+    if len(argument.pinned) + len(argument.followers) < len(terms.point):
+        raise NoProof("the derivative vanishes on a set that is not shown to hold only the equilibrium")
+    conclusion, boundaries = Attracts(tuple(terms.equilibrium.values()), terms.volterra), premises.region.boundaries
+    return premises.conclude("global", name, conclusion, argument, region=boundaries, staying=staying(premises))
+
+
+def _balance(premises: Premises, terms: Deviations, weights: Weights) -> tuple[Premises, Weights, Weights]:
+    """Bound the remainder by a rate times each absent state. A free weight is spent on making one rate zero."""
+    rates = dict.fromkeys(terms.absent, sp.S.Zero)
+    for piece in terms.remainder(weights):
+        if bound := multiple(terms.region, piece, terms.absent):
+            scale, state = bound.as_independent(*terms.absent, as_Add=False)
+            rates[state] += scale
+        elif terms.region.sign(piece) != -1:
+            raise NoProof("a term of the derivative is not shown to be at most linear in the absent states", piece)
+    is_diagonal = bool(premises.weights and terms.absent) and all(x == y for x, y in terms.coefficients(weights))
+    free = [w for w in premises.weights if is_diagonal or not any(weights[x].has(w) for x in terms.present)]
+    if not free:
+        return premises, weights, rates
+    for w in free:
+        feeding = [x for x in terms.absent if rates[x].has(w) and not weights[x].has(w)]
+        value = compact(-rates[feeding[0]].xreplace({w: 0}) / rates[feeding[0]].diff(w)) if feeding else sp.S.One
+        weights = {x: shortened(weight.xreplace({w: value})) for x, weight in weights.items()}
+        rates = {x: shortened(rate.xreplace({w: value}), premises.model.values) for x, rate in rates.items()}
+    region = replace(premises.region, facts=tuple(fact for fact in premises.region.facts if not fact.has(*free)))
+    return replace(premises, region=region, weights=tuple(w for w in premises.weights if w not in free)), weights, rates
+
+
+def _written(premises: Premises, terms: Deviations, weights: Weights) -> tuple[dict[Pair, Let], Lyapunov]:
+    """The named coefficients, and the function with its exact derivative."""
+    model = premises.model
+    stem = next(free_stems(model, "mqp"))
+    names = {
+        (x, y): Let(model.fresh(stem.format(f"{model.states.index(x) + 1}{model.states.index(y) + 1}")), value)
+        for (x, y), value in terms.coefficients(weights).items()
+    }
+    gap = {x: x - value for x, value in terms.point.items()}
+    form = sp.Add(*[step.symbol * gap[x] * gap[y] for (x, y), step in names.items()])
+    remainder = sp.Add(*terms.remainder(weights))
+    return names, Lyapunov(terms.function(weights), form, tuple(names.values()), remainder, downstream=terms.downstream)

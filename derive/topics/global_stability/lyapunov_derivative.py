@@ -1,0 +1,159 @@
+"""The exact derivative of a separable Lyapunov function, as a quadratic form in the deviations and a remainder.
+
+A present state x contributes x - x* - x* log(x/x*), whose derivative is (x - x*)*f/x, or else (x - x*)**2/2; an
+absent state contributes itself. On the equilibrium's face, f or f/x is a sum of divided differences times deviations,
+since it vanishes at the equilibrium. The remainder is what the absent states add.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations, combinations_with_replacement
+
+import sympy as sp
+
+from derive.algebra.compact import compact, shortened
+from derive.dynamics.faces import on_face
+from derive.prover.divided_differences import divided_difference
+from derive.prover.region import Region
+from derive.prover.stoichiometry import Link, Rows, collected, constant_ratio, rows_of
+from derive.prover.suprema import pieces
+from derive.prover.theorem import NoProof
+
+Weights = Mapping[sp.Symbol, sp.Expr]
+Pair = tuple[sp.Symbol, sp.Symbol]
+
+
+@dataclass(frozen=True, eq=False)
+class Deviations:
+    """The terms of a Lyapunov function for `equilibrium`, of which `point` lists the states that have a term."""
+
+    region: Region
+    equilibrium: Mapping[sp.Symbol, sp.Expr]
+    point: Mapping[sp.Symbol, sp.Expr]
+    volterra: tuple[sp.Symbol, ...]  # the present states with a logarithmic term
+
+    @cached_property
+    def present(self) -> list[sp.Symbol]:
+        """The states that are measured from their starred value."""
+        return [x for x, value in self.point.items() if value != 0 or self.region.model.domain[x].start < 0]
+
+    @cached_property
+    def absent(self) -> list[sp.Symbol]:
+        """The states that are zero at the equilibrium and never negative."""
+        return [x for x in self.point if x not in self.present]
+
+    @property
+    def downstream(self) -> tuple[sp.Symbol, ...]:
+        """The states without a term."""
+        return tuple(x for x in self.equilibrium if x not in self.point)
+
+    def function(self, weights: Weights) -> sp.Expr:
+        """The Lyapunov function."""
+        terms = {x: x if x in self.absent else (x - star) ** 2 / 2 for x, star in self.point.items()}
+        terms |= {x: x - self.point[x] - self.point[x] * sp.log(x / self.point[x]) for x in self.volterra}
+        return sp.Add(*[weights[x] * term for x, term in terms.items()])
+
+    def gradient(self, x: sp.Symbol) -> sp.Expr:
+        """The derivative of the term in `x`, at weight 1."""
+        return sp.S.One if x in self.absent else (x - self.point[x]) / (x if x in self.volterra else 1)
+
+    def links(self) -> list[Link]:
+        """Weights that cancel a pair of cross terms, or make them equal, where their ratio is constant."""
+        found = []
+        for x, y in combinations(self.present, 2):
+            forward, backward = self._slopes[x, y], self._slopes[y, x]
+            ratio = constant_ratio(self.region, forward, backward) if forward != 0 and backward != 0 else None
+            if ratio is not None and (sign := self.region.assumptions.sign(ratio)):
+                found.append(Link(x, y, sign * ratio))
+        return found
+
+    def coefficients(self, weights: Weights) -> dict[Pair, sp.Expr]:
+        """The nonzero coefficient of each product of two deviations in minus the derivative."""
+        found = {}
+        for x, y in combinations_with_replacement(self.present, 2):
+            sides = [(x, y)] if x == y else [(x, y), (y, x)]
+            parts = [-weights[a] * part for a, b in sides for part in sp.Add.make_args(self._slopes[a, b]) if part != 0]
+            if (total := sp.Add(*collected(self.region, parts))) != 0:
+                found[x, y] = total
+        return found
+
+    def remainder(self, weights: Weights) -> list[sp.Expr]:
+        """The pieces of the derivative that vanish with the absent states."""
+        parts = []
+        for x in self.point:
+            if x in self.absent:
+                parts += [weights[x] * piece for piece in self._rows[x]]
+                continue
+            for piece in self._rows[x]:
+                if (extra := self._off_face(piece)) != 0:
+                    moved = (
+                        [extra, -self.point[x] * extra / x]
+                        if x in self.volterra
+                        else [x * extra, -self.point[x] * extra]
+                    )
+                    parts += [weights[x] * part for term in moved for part in pieces(self.region, term)]
+        return collected(self.region, parts)
+
+    @cached_property
+    def _rows(self) -> Rows:
+        return rows_of(self.region)
+
+    def _on_face(self, piece: sp.Expr) -> sp.Expr:
+        if (value := on_face(self.region.model, piece, self.absent)) is None:
+            raise NoProof("a term is not defined on the equilibrium's face", piece)
+        return value
+
+    def _off_face(self, piece: sp.Expr) -> sp.Expr:
+        rest = self._on_face(piece)
+        return piece if rest == 0 else sp.S.Zero if rest == piece else compact(piece - rest)
+
+    @cached_property
+    def _slopes(self) -> dict[Pair, sp.Expr]:
+        """The divided differences of each rate. Its own state goes last, so that the diagonal holds no other."""
+        slopes = dict.fromkeys(((x, y) for x in self.present for y in self.present), sp.S.Zero)
+        for x in self.present:
+            for piece in self._rows[x]:
+                rate = self._on_face(piece) / (x if x in self.volterra else 1)
+                for y in [*(other for other in self.present if other != x), x]:
+                    slopes[x, y] += divided_difference(rate, y, self.point[y])
+                    rate = rate.xreplace({y: self.point[y]})
+        return slopes
+
+
+def downstream(region: Region) -> list[sp.Symbol]:
+    """The states that act on no earlier one and decay at a constant rate, such as the recovered; first to last."""
+    model = region.model
+    found: list[sp.Symbol] = []
+    rates = dict(zip(model.states, model.rhs))
+    while len(rates) > 1:
+        idle = [
+            x
+            for x, f in rates.items()
+            if not any(g.has(x) for y, g in rates.items() if y != x) and _decays(region, f, x)
+        ]
+        if not idle:
+            break
+        found.insert(0, idle[0])
+        del rates[idle[0]]
+    return found
+
+
+def _decays(region: Region, rate: sp.Expr, state: sp.Symbol) -> bool:
+    slope = shortened(rate.diff(state))
+    return not region.moves(slope) and region.assumptions.sign(slope) == -1
+
+
+def in_turn(region: Region, point: Mapping[sp.Symbol, sp.Expr], pinned: Sequence[sp.Symbol]) -> list[sp.Symbol]:
+    """The further states that are at `point` on an invariant set where `pinned` are: LaSalle's step.
+
+    A pinned state's rate is zero. If just one loose state is left in it, and monotonically, that one is pinned too.
+    """
+    model = region.model
+    for x in pinned:
+        rate = model.rhs[model.states.index(x)].xreplace({y: point[y] for y in pinned})
+        loose = [y for y in point if rate.has(y)]
+        is_simple = len(loose) == 1 and rate.is_rational_function(*loose)
+        if is_simple and region.assumptions.sign(divided_difference(rate, loose[0], point[loose[0]])):
+            return [loose[0], *in_turn(region, point, [*pinned, loose[0]])]
+    return []

@@ -1,0 +1,1 @@
+"""The linearisation at each family of equilibria: Jacobian, blocks, eigenvalues and characteristic polynomials."""

@@ -1,0 +1,60 @@
+"""The topic `stability`: its steps, its checks and its place in the output."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import sympy as sp
+
+from derive.checking.check import Task
+from derive.dynamics.kinds import Flow
+from derive.dynamics.taylor import Taylor
+from derive.model.model import Model
+from derive.results import Found, Results, Stage, Topic, present
+from derive.topics.equilibria.record import Equilibrium
+from derive.topics.equilibria.topic import EQUILIBRIA
+from derive.topics.stability.check import check_linearisation
+from derive.topics.stability.linearisation import linearise
+from derive.topics.stability.record import Block, Linearisation
+
+Linearisations = tuple[Linearisation, ...]
+
+
+class _Stability(Topic[Linearisations]):
+    name = "stability"
+    supports = (Flow,)
+    stage = Stage.GROUNDWORK
+    nothing = ()
+
+    def derive(self, results: Results) -> Linearisations:
+        return present(linearisation_at(results, family) for family in results[EQUILIBRIA])
+
+    def checks(self, found: Linearisations, results: Results) -> Iterator[Task]:
+        for linear in found:
+            at = linear.equilibrium.name
+            yield Task(
+                f"the linearisation at {at}", partial(check_linearisation, results.model, linear), f"stability.{at}"
+            )
+
+    def filters(self, model: Model) -> Mapping[str, Callable[..., Any]]:
+        def characteristic(block: Block) -> list[Any]:
+            coefficients = [1, *(step.symbol for step in block.coefficients)]
+            return [sp.Add(*[c * model.fresh("lambda") ** k for k, c in enumerate(reversed(coefficients))]), "=", 0]
+
+        return {"characteristic": characteristic}
+
+
+def linearisation_at(results: Results, family: Equilibrium) -> Linearisation | None:
+    """That of one family."""
+    return results.attempt(f"linearisation at {family.name}", linearise, results.model, results.derivatives, family)
+
+
+def at_each(results: Results, step: str, analysis: Callable[[Taylor, Linearisation], Found]) -> tuple[Found, ...]:
+    """`analysis` at each family that has a linearisation, as a step of its own."""
+    return present(
+        results.attempt(f"{step} at {linear.equilibrium.name}", analysis, results.taylor, linear)
+        for linear in results[STABILITY]
+    )
+
+
+STABILITY = _Stability()

@@ -1,0 +1,1 @@
+"""Where a real root passes through zero: the centre manifold, Sotomayor's test, and what follows from them."""

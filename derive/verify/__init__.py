@@ -1,1 +1,0 @@
-"""Second-route checks of our own results, and verdicts on the claims of a paper."""
