@@ -12,11 +12,11 @@ those axes last.
 
 import math
 import warnings
-from bisect import bisect_left
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
@@ -274,61 +274,61 @@ def hopf(state: ArrayLike, p: Parameters) -> Hopf:
 def _hopf_steps(y: Any, p: Any) -> list[Any]:
     omega = critical_frequency(_equations(), y, p)
     (X, Y) = y
-    f_10__1 = (
+    fX_X = (
         p.r / (1 + p.f * Y) - p.d1 - 2 * p.b * X - p.K1 * p.a1 * Y * (1 - p.c * Y) / (p.K1 + X * (1 - p.c * Y))**2
     )
-    f_01__1 = (
+    fX_Y = (
         -p.a1 * X * (p.K1 * (1 - 2 * p.c * Y) + X * (1 - p.c * Y)**2) / (p.K1 + X * (1 - p.c * Y))**2
         - p.f * p.r * X / (1 + p.f * Y)**2
     )
-    f_10__2 = p.K1 * p.a2 * Y * (1 - p.c * Y) / (p.K1 + X * (1 - p.c * Y))**2
-    f_01__2 = (
+    fY_X = p.K1 * p.a2 * Y * (1 - p.c * Y) / (p.K1 + X * (1 - p.c * Y))**2
+    fY_Y = (
         p.a3 + p.a2 * X * (p.K1 * (1 - 2 * p.c * Y) + X * (1 - p.c * Y)**2) / (p.K1 + X * (1 - p.c * Y))**2 - p.d2
         - p.e * Y * (1 - p.m) * (2 * p.K2 + Y * (1 - p.m)) / (p.K2 + Y * (1 - p.m))**2
     )
-    f_20__1 = 2 * p.K1 * p.a1 * Y * (1 - p.c * Y)**2 / (p.K1 + X * (1 - p.c * Y))**3 - 2 * p.b
-    f_11__1 = (
+    fX_X_X = 2 * p.K1 * p.a1 * Y * (1 - p.c * Y)**2 / (p.K1 + X * (1 - p.c * Y))**3 - 2 * p.b
+    fX_X_Y = (
         p.K1 * p.a1 * (p.c * Y * (X + 2 * p.K1) - p.K1 - X) / (p.K1 + X * (1 - p.c * Y))**3
         - p.f * p.r / (1 + p.f * Y)**2
     )
-    f_02__1 = (
+    fX_Y_Y = (
         2 * p.r * p.f**2 * X / (1 + p.f * Y)**3
         + 2 * p.K1 * p.a1 * p.c * X * (p.K1 + X) / (p.K1 + X * (1 - p.c * Y))**3
     )
-    f_20__2 = -2 * p.K1 * p.a2 * Y * (1 - p.c * Y)**2 / (p.K1 + X * (1 - p.c * Y))**3
-    f_11__2 = p.K1 * p.a2 * (p.K1 + X - p.c * Y * (X + 2 * p.K1)) / (p.K1 + X * (1 - p.c * Y))**3
-    f_02__2 = (
+    fY_X_X = -2 * p.K1 * p.a2 * Y * (1 - p.c * Y)**2 / (p.K1 + X * (1 - p.c * Y))**3
+    fY_X_Y = p.K1 * p.a2 * (p.K1 + X - p.c * Y * (X + 2 * p.K1)) / (p.K1 + X * (1 - p.c * Y))**3
+    fY_Y_Y = (
         -2 * p.e * p.K2**2 * (1 - p.m) / (p.K2 + Y * (1 - p.m))**3
         - 2 * p.K1 * p.a2 * p.c * X * (p.K1 + X) / (p.K1 + X * (1 - p.c * Y))**3
     )
-    f_30__1 = -6 * p.K1 * p.a1 * Y * (1 - p.c * Y)**3 / (p.K1 + X * (1 - p.c * Y))**4
-    f_21__1 = (
+    fX_X_X_X = -6 * p.K1 * p.a1 * Y * (1 - p.c * Y)**3 / (p.K1 + X * (1 - p.c * Y))**4
+    fX_X_X_Y = (
         2 * p.K1 * p.a1 * (1 - p.c * Y) * (p.K1 + X - p.c * Y * (X + 3 * p.K1)) / (p.K1 + X * (1 - p.c * Y))**4
     )
-    f_12__1 = (
+    fX_X_Y_Y = (
         2 * p.r * p.f**2 / (1 + p.f * Y)**3
         + 2 * p.K1 * p.a1 * p.c * (p.K1**2 + 2 * p.K1 * p.c * X * Y - X**2 * (1 - p.c * Y))
         / (p.K1 + X * (1 - p.c * Y))**4
     )
-    f_03__1 = (
+    fX_Y_Y_Y = (
         6 * p.K1 * p.a1 * p.c**2 * X**2 * (p.K1 + X) / (p.K1 + X * (1 - p.c * Y))**4
         - 6 * p.r * p.f**3 * X / (1 + p.f * Y)**4
     )
-    f_30__2 = 6 * p.K1 * p.a2 * Y * (1 - p.c * Y)**3 / (p.K1 + X * (1 - p.c * Y))**4
-    f_21__2 = (
+    fY_X_X_X = 6 * p.K1 * p.a2 * Y * (1 - p.c * Y)**3 / (p.K1 + X * (1 - p.c * Y))**4
+    fY_X_X_Y = (
         2 * p.K1 * p.a2 * (1 - p.c * Y) * (p.c * Y * (X + 3 * p.K1) - p.K1 - X) / (p.K1 + X * (1 - p.c * Y))**4
     )
-    f_12__2 = (
+    fY_X_Y_Y = (
         2 * p.K1 * p.a2 * p.c * (X**2 * (1 - p.c * Y) - p.K1**2 - 2 * p.K1 * p.c * X * Y)
         / (p.K1 + X * (1 - p.c * Y))**4
     )
-    f_03__2 = (
+    fY_Y_Y_Y = (
         6 * p.e * p.K2**2 * (1 - p.m)**2 / (p.K2 + Y * (1 - p.m))**4
         - 6 * p.K1 * p.a2 * p.c**2 * X**2 * (p.K1 + X) / (p.K1 + X * (1 - p.c * Y))**4
     )
-    matrix = [[1j * omega - f_10__1, -f_01__1], [-f_10__2, 1j * omega - f_01__2]]
+    matrix = [[1j * omega - fX_X, -fX_Y], [-fY_X, 1j * omega - fY_Y]]
     (xi1, xi2) = kernel(matrix)
-    matrix = [[1j * omega - f_10__1, -f_10__2], [-f_01__1, 1j * omega - f_01__2]]
+    matrix = [[1j * omega - fX_X, -fY_X], [-fX_Y, 1j * omega - fY_Y]]
     (eta1, eta2) = kernel(matrix)
     nu = np.sqrt(np.abs(xi1)**2 + np.abs(xi2)**2)
     q1 = xi1 / nu
@@ -336,31 +336,31 @@ def _hopf_steps(y: Any, p: Any) -> list[Any]:
     kappa = eta1 * q1 + eta2 * q2
     p1 = eta1 / kappa
     p2 = eta2 / kappa
-    matrix = [[2 * 1j * omega - f_10__1, -f_01__1], [-f_10__2, 2 * 1j * omega - f_01__2]]
+    matrix = [[2 * 1j * omega - fX_X, -fX_Y], [-fY_X, 2 * 1j * omega - fY_Y]]
     vector = [
-        f_02__1 * q2**2 + f_20__1 * q1**2 + 2 * f_11__1 * q1 * q2,
-        f_02__2 * q2**2 + f_20__2 * q1**2 + 2 * f_11__2 * q1 * q2,
+        fX_Y_Y * q2**2 + fX_X_X * q1**2 + 2 * fX_X_Y * q1 * q2,
+        fY_Y_Y * q2**2 + fY_X_X * q1**2 + 2 * fY_X_Y * q1 * q2,
     ]
     (h20__1, h20__2) = np.linalg.solve(matrix, vector)
-    matrix = [[-f_10__1, -f_01__1], [-f_10__2, -f_01__2]]
+    matrix = [[-fX_X, -fX_Y], [-fY_X, -fY_Y]]
     vector = [
-        f_11__1 * (q1 * np.conj(q2) + q2 * np.conj(q1)) + f_02__1 * q2 * np.conj(q2) + f_20__1 * q1 * np.conj(q1),
-        f_11__2 * (q1 * np.conj(q2) + q2 * np.conj(q1)) + f_02__2 * q2 * np.conj(q2) + f_20__2 * q1 * np.conj(q1),
+        fX_X_Y * (q1 * np.conj(q2) + q2 * np.conj(q1)) + fX_Y_Y * q2 * np.conj(q2) + fX_X_X * q1 * np.conj(q1),
+        fY_X_Y * (q1 * np.conj(q2) + q2 * np.conj(q1)) + fY_Y_Y * q2 * np.conj(q2) + fY_X_X * q1 * np.conj(q1),
     ]
     (h11__1, h11__2) = np.linalg.solve(matrix, vector)
     G21__1 = (
-        f_11__1 * (h20__1 * np.conj(q2) + h20__2 * np.conj(q1)) + f_11__1 * (2 * h11__1 * q2 + 2 * h11__2 * q1)
-        + f_12__1 * (q2**2 * np.conj(q1) + 2 * q1 * q2 * np.conj(q2))
-        + f_21__1 * (q1**2 * np.conj(q2) + 2 * q1 * q2 * np.conj(q1)) + f_02__1 * h20__2 * np.conj(q2)
-        + f_03__1 * q2**2 * np.conj(q2) + f_20__1 * h20__1 * np.conj(q1) + f_30__1 * q1**2 * np.conj(q1)
-        + 2 * f_02__1 * h11__2 * q2 + 2 * f_20__1 * h11__1 * q1
+        fX_X_Y * (h20__1 * np.conj(q2) + h20__2 * np.conj(q1)) + fX_X_Y * (2 * h11__1 * q2 + 2 * h11__2 * q1)
+        + fX_X_Y_Y * (q2**2 * np.conj(q1) + 2 * q1 * q2 * np.conj(q2))
+        + fX_X_X_Y * (q1**2 * np.conj(q2) + 2 * q1 * q2 * np.conj(q1)) + fX_Y_Y * h20__2 * np.conj(q2)
+        + fX_Y_Y_Y * q2**2 * np.conj(q2) + fX_X_X * h20__1 * np.conj(q1) + fX_X_X_X * q1**2 * np.conj(q1)
+        + 2 * fX_Y_Y * h11__2 * q2 + 2 * fX_X_X * h11__1 * q1
     )
     G21__2 = (
-        f_11__2 * (h20__1 * np.conj(q2) + h20__2 * np.conj(q1)) + f_11__2 * (2 * h11__1 * q2 + 2 * h11__2 * q1)
-        + f_12__2 * (q2**2 * np.conj(q1) + 2 * q1 * q2 * np.conj(q2))
-        + f_21__2 * (q1**2 * np.conj(q2) + 2 * q1 * q2 * np.conj(q1)) + f_02__2 * h20__2 * np.conj(q2)
-        + f_03__2 * q2**2 * np.conj(q2) + f_20__2 * h20__1 * np.conj(q1) + f_30__2 * q1**2 * np.conj(q1)
-        + 2 * f_02__2 * h11__2 * q2 + 2 * f_20__2 * h11__1 * q1
+        fY_X_Y * (h20__1 * np.conj(q2) + h20__2 * np.conj(q1)) + fY_X_Y * (2 * h11__1 * q2 + 2 * h11__2 * q1)
+        + fY_X_Y_Y * (q2**2 * np.conj(q1) + 2 * q1 * q2 * np.conj(q2))
+        + fY_X_X_Y * (q1**2 * np.conj(q2) + 2 * q1 * q2 * np.conj(q1)) + fY_Y_Y * h20__2 * np.conj(q2)
+        + fY_Y_Y_Y * q2**2 * np.conj(q2) + fY_X_X * h20__1 * np.conj(q1) + fY_X_X_X * q1**2 * np.conj(q1)
+        + 2 * fY_Y_Y * h11__2 * q2 + 2 * fY_X_X * h11__1 * q1
     )
     c1 = G21__1 * p1 / 2 + G21__2 * p2 / 2
     l1 = np.real(c1) / omega
@@ -403,17 +403,14 @@ def _equations() -> "Equations":
         (X, Y) = y
         return everywhere([p.c * Y < 1], y)
 
-    def delays(p: Any) -> list[Any]:
-        return []
-
     bounds = [
         (0.0, np.inf),
         (0.0, np.inf),
     ]
-    return Equations(rhs, jacobian, magnitudes, allowed, admissible, delays, bounds)
+    return OdeEquations(rhs, jacobian, magnitudes, allowed, admissible, bounds)
 
 
-# Numerical routines, which are the same for every model.
+# Numerical routines, which are the same for every model of this kind.
 
 Shape = tuple[int, ...]
 
@@ -484,6 +481,102 @@ def pointwise(function: Callable[..., Sequence[Any]], outputs: int, state: Array
             rows.append([np.nan] * outputs)
     columns = [np.array([row[k] for row in rows]).reshape(shape) for k in range(outputs)]
     return columns if shape else [column.item() for column in columns]
+
+
+History = ArrayLike | Callable[[float], ArrayLike]
+_PATIENCE = 5000  # steps within which the solver must cover a thousandth of the run
+_HUGE_STATE, _HUGE_RATE = 1e50, 1e100  # a state this large has blown up
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """A solution: `y[i, k]` is state i at time `t[k]`.
+
+    If it is not `complete` it ends early, at the last time before a pole, a blow-up or a stall of the solver.
+    """
+
+    t: NDArray[np.float64]
+    y: NDArray[np.float64]
+    complete: Any
+
+
+def integrate_ode(field: Callable[..., Any], start: History, times: ArrayLike, rtol: float = 1e-9) -> Trajectory:
+    """Solve y' = field(y) at the increasing `times`, from `start` at the first."""
+    grid, past, rates = _prepared(field, start, times)
+    with _quietly():
+        states = _at_once(rates, past(grid[0]), grid, rtol, _tolerances(partial(rates, grid[0]), past(grid[0]), rtol))
+    return Trajectory(grid[: states.shape[1]], states, states.shape[1] == len(grid))
+
+
+def _prepared(
+    field: Callable[..., Any], start: History, times: ArrayLike
+) -> tuple[NDArray[np.float64], Callable[[float], NDArray[np.float64]], Callable[..., Any]]:
+    """The times as an array, the start as a function of time, and the guarded field."""
+    grid = np.asarray(times, dtype=float)
+    if grid.ndim != 1 or len(grid) < 2 or not (np.isfinite(grid).all() and (np.diff(grid) > 0).all()):
+        raise ValueError("times must be at least two finite numbers, in increasing order")
+
+    def past(t: float) -> NDArray[np.float64]:
+        return np.atleast_1d(np.asarray(start(t) if callable(start) else start, dtype=float))
+
+    return grid, past, _guarded(field, float(grid[0]), math.hypot(*past(grid[0])) or 1.0)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """A run that fails says so by ending early."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "lsoda|.*full_output")
+        yield
+
+
+def _guarded(field: Callable[..., Any], origin: float, size: float) -> Callable[..., Any]:
+    """The field as a function of time too. Where it is undefined, its rate is so large that the solver turns back.
+
+    A rate too fast for the clock to resolve counts as undefined, or the solver could step across a pole.
+    """
+
+    def rates(t: float, *states: NDArray[np.float64]) -> Any:
+        for _ in range(2):
+            try:
+                found = field(*states)
+                reach = 1e-13 * math.hypot(*found) * (t - origin)
+                if reach < size or reach < math.hypot(*states[0]):
+                    return found
+            except ArithmeticError:
+                pass
+            except TypeError as error:
+                if "complex" not in str(error):  # a root of a negative number, which a real function then refuses
+                    raise
+            # A state that dies out overshoots zero by a rounding error, and then has no square root.
+            states = tuple(np.where((y < 0) & (y > -1e-10 * size), 0.0, y) for y in states)
+        return np.full(len(states[0]), _HUGE_RATE)
+
+    return rates
+
+
+def _tolerances(rates: Callable[..., Any], start: NDArray[np.float64], rtol: float) -> NDArray[np.float64]:
+    """Absolute tolerances. A population can recover from any density, so one with a per-capita rate has almost none."""
+    sizes = np.where(start != 0, np.abs(start), np.abs(start[start != 0]).min(initial=1))
+    tolerances = max(1e-5 * rtol, 1e-15) * sizes
+    for k in np.flatnonzero(start > 0):
+        rare, rarer = (rates(np.where(np.arange(len(start)) == k, f, 1) * sizes)[k] / f for f in (1e-9, 1e-90))
+        if abs(rare - rarer) <= 1e-3 * abs(rare):
+            tolerances[k] = 1e-120 * sizes[k]
+    return tolerances
+
+
+def _at_once(
+    rates: Callable[..., Any], start: NDArray[np.float64], grid: NDArray[np.float64], rtol: float, atol: ArrayLike
+) -> NDArray[np.float64]:
+    """The states at as many times of `grid` as can be reached."""
+    from scipy.integrate import odeint
+
+    stops = np.union1d(grid, grid[0] + np.ptp(grid) * np.arange(np.pi / 4, 1000) / 1000)
+    states, report = odeint(rates, start, stops, rtol=rtol, atol=atol, mxstep=_PATIENCE, full_output=True, tfirst=True)
+    reached = (report["tcur"] >= stops[1:]) & (np.abs(states[1:]) < _HUGE_STATE).all(axis=1)
+    wanted = np.searchsorted(stops, grid)
+    return states[wanted[wanted <= np.logical_and.accumulate(reached).sum()]].T
 
 
 Floats = NDArray[np.float64]
@@ -661,22 +754,36 @@ ACCEPTED = 1e-10  # and a point with no larger rate is an equilibrium
 
 
 @dataclass(frozen=True)
-class Equations:
-    """What the numerical routines need to know of a model."""
+class Equations(ABC):
+    """What the numerical routines need to know of a model. Each kind of dynamics has a subclass."""
 
     rhs: Callable[..., Any]
     jacobian: Callable[..., Any]
     magnitudes: Callable[..., Any]  # of (y, p): each rate with all its terms taken positive
     allowed: Callable[..., Any]  # of (y, p): whether y is in the domain and on no pole
     admissible: Callable[..., Any]  # of (y, p)
-    delays: Callable[..., Sequence[Any]]  # of p
     bounds: Sequence[tuple[float, float]]
 
-    def linearisation(self, y: Floats, p: Any) -> tuple[Floats, Floats]:
-        """The Jacobians in the present state and at each delay, and the delays, at the constant solution `y`."""
-        delays, shape = list(self.delays(p)), y.shape[1:]
-        matrices = self.jacobian(0.0, y, p, *[y] * len(delays)).reshape(1 + len(delays), len(y), len(y), *shape)
-        return matrices.astype(float, copy=False), stack(delays, shape).reshape(len(delays), *shape)
+    def linearisation(self, y: Floats, p: Any) -> tuple[Floats, ...]:
+        """The arguments of `spectra` at the equilibria `y`. The last axis of each runs over the points."""
+        return (self.jacobian(0.0, y, p).astype(float, copy=False),)
+
+    @staticmethod
+    @abstractmethod
+    def spectra(*linear: Floats) -> NDArray[np.complex128]:
+        """The characteristic roots at each point, the least stable first, in columns that are padded with NaN."""
+
+    @abstractmethod
+    def is_stable(self, *linear: Floats) -> NDArray[np.bool_]:
+        """Whether all roots at each point lie inside the stability region."""
+
+    @abstractmethod
+    def trajectory(self, start: History, times: Floats, p: Any, rtol: float) -> Trajectory:
+        """The solution for one parameter set."""
+
+    def leading_roots(self, y: Floats, p: Any) -> NDArray[np.complex128]:
+        """The least stable roots at one equilibrium."""
+        return self.spectra(*[part[..., None] for part in self.linearisation(y, p)])[:, 0]
 
     def error(self, y: Floats, p: Any) -> Floats:
         """The largest rate at each point, relative to its terms. NaN where a rate is undefined."""
@@ -717,6 +824,30 @@ class Equations:
             same = (at_zero <= ROUNDING) & ((halfway <= ROUNDING) | ~(errors[some] <= ACCEPTED))
             y[:, some[same]], errors[some[same]] = zeroed[:, same] + 0.0, at_zero[same]
         return y, errors
+
+
+def hurwitz_margins(a: Floats) -> Floats:
+    """The conditions of matrices of order three or less, determinant first, each relative to its terms."""
+    return _hurwitz(-a, -1) / (_hurwitz(np.abs(a), 1) + 1e-300)
+
+
+def decays(roots: NDArray[np.complex128]) -> NDArray[np.bool_]:
+    """Whether the first root of each column has a negative real part, beyond rounding."""
+    return roots[0].real < -1e-13 * np.fmax.reduce(np.abs(roots))
+
+
+def _hurwitz(m: Floats, sign: int) -> Floats:
+    """The Hurwitz conditions of -m, of order three or less, determinant first. With `sign` 1, no term is subtracted."""
+
+    def minor(i: int, j: int, k: int, l: int) -> Floats:
+        return m[i, k] * m[j, l] + sign * m[i, l] * m[j, k]
+
+    trace = m.trace()
+    if len(m) < 3:
+        return np.array([minor(0, 1, 0, 1) if len(m) == 2 else trace, trace])
+    determinant = m[0, 0] * minor(1, 2, 1, 2) + sign * m[0, 1] * minor(1, 2, 0, 2) + m[0, 2] * minor(1, 2, 0, 1)
+    minors = minor(0, 1, 0, 1) + minor(0, 2, 0, 2) + minor(1, 2, 1, 2)
+    return np.array([determinant, trace, trace * minors + sign * determinant])
 
 
 Indices = NDArray[np.intp]
@@ -846,112 +977,6 @@ def _search_face(equations: Equations, support: Sequence[int], p: Any, sets: Ite
     return joined(parts, size)
 
 
-LARGEST_COLLOCATION = 1200  # rows of the matrix whose eigenvalues approximate the roots
-
-
-def characteristic_roots(matrices: ArrayLike, delays: Sequence[float], count: int = 6) -> NDArray[np.complex128]:
-    """The roots of det(z I - A0 - sum Ak exp(-z tauk)), rightmost first, for `matrices` A0, ..., Ak.
-
-    Returns every root with Re z >= 0 and, where it can resolve them, the next `count`. Raises OverflowError when the
-    delays are so long that the unstable roots are too many to resolve.
-    """
-    stack, lags = np.asarray(matrices, dtype=float), np.array([0.0, *delays])
-    guesses = collocation_roots(stack, delays)
-    if len(guesses) == stack.shape[1]:
-        return guesses
-    roots = _refined(stack, lags, guesses[: np.count_nonzero(guesses.real >= 0) + 2 * count + 2])
-    if not len(roots):  # where the delayed terms are weak, the mesh's own eigenvalues lie to the right of every root
-        roots = _refined(stack, lags, guesses)
-    kept = roots[: np.count_nonzero(roots.real >= 0) + count]
-    return roots[roots.real >= kept[-1].real] if len(kept) else kept
-
-
-def collocation_roots(matrices: ArrayLike, delays: Sequence[float]) -> NDArray[np.complex128]:
-    """Eigenvalues of the system on a Chebyshev mesh of its history, rightmost first.
-
-    The mesh resolves every root with Re z >= 0. Far to the left, the eigenvalues are not roots.
-    """
-    stack, lags = np.asarray(matrices, dtype=float), np.array([0.0, *delays])
-    size = stack.shape[1]
-    acting = (lags > 0) & stack.any(axis=(1, 2))
-    if not acting.any():
-        return _rightmost_first(np.linalg.eigvals(stack.sum(axis=0)))
-    present, lagged, span = stack[~acting].sum(axis=0), stack[acting], lags[acting].max()
-    remembered = np.flatnonzero(lagged.any(axis=(0, 1)))  # the states that need a history
-    degree, count = 12 + int(0.7 * span * frequency_bound(present, lagged, 3 / span)), len(remembered)
-    if size + degree * count > LARGEST_COLLOCATION:
-        raise OverflowError("the delays are too long for the characteristic roots to be resolved")
-
-    nodes, weights, derivative = _mesh(degree)
-    system = np.zeros((size + degree * count,) * 2)
-    system[:size, :size] = present
-    for matrix, lag in zip(lagged, lags[acting]):
-        gaps = -lag / span - nodes
-        basis = weights / gaps if gaps.all() else 1.0 * (gaps == 0)
-        basis /= basis.sum()
-        system[:size, :size] += basis[0] * matrix
-        system[:size, size:] += (basis[1:, None] * matrix[:, None, remembered]).reshape(size, -1)
-    for k, state in enumerate(remembered, size):
-        system[k::count, state], system[k::count, k::count] = derivative[1:, 0] / span, derivative[1:, 1:] / span
-    return _rightmost_first(np.linalg.eigvals(system))
-
-
-@lru_cache(32)
-def _mesh(degree: int) -> tuple[NDArray[np.floating], ...]:
-    """Chebyshev's nodes from 0 to -1, their barycentric weights, and the matrix that differentiates on them."""
-    nodes = (np.cos(np.pi * np.arange(degree + 1) / degree) - 1) / 2
-    weights = (-1.0) ** np.arange(degree + 1)
-    weights[[0, -1]] /= 2
-    derivative = weights / weights[:, None] / (nodes[:, None] - nodes + np.eye(degree + 1))
-    return nodes, weights, derivative - np.diag(derivative.sum(axis=1))
-
-
-def frequency_bound(present: NDArray[np.float64], lagged: NDArray[np.float64], enough: float) -> float:
-    """A bound on |Im z| for the roots with Re z >= 0, whatever the delays and the units of the states.
-
-    An eigenvector v has |z - a_ii| |v_i| <= (M |v|)_i, where M sums the moduli of all other coefficients. So the
-    spectral radius of M, with row i divided by the least possible |z - a_ii|, is at least 1. A bound below `enough` is
-    not sharpened.
-    """
-    decay = np.maximum(-np.diag(present), 0)
-    coupling = np.abs(present - np.diag(np.diag(present))) + np.abs(lagged).sum(axis=0)
-    largest = float(np.abs(np.linalg.eigvals(coupling)).max())
-    if largest < enough:
-        return largest
-    trials = largest * 0.7 ** np.arange(24)
-    radii = np.abs(np.linalg.eigvals(coupling / np.hypot(trials[:, None], decay)[:, :, None])).max(axis=1)
-    return float(trials[radii < 1].min(initial=largest))
-
-
-def _refined(
-    stack: NDArray[np.float64], lags: NDArray[np.float64], guesses: NDArray[np.complex128]
-) -> NDArray[np.complex128]:
-    """The roots that lie close to `guesses`, rightmost first."""
-    roots = guesses
-    with np.errstate(all="ignore"):
-        for _ in range(4):
-            roots = roots - _newton_step(stack, lags, roots)
-    roots = np.where(guesses.imag == 0, roots.real, roots)
-    return _rightmost_first(roots[np.abs(roots - guesses) <= 1e-3 * (np.abs(guesses) + 1 / lags.max())])
-
-
-def _newton_step(
-    stack: NDArray[np.float64], lags: NDArray[np.float64], roots: NDArray[np.complex128]
-) -> NDArray[np.complex128]:
-    """det / det' at each of `roots`, by Jacobi's formula, which needs no inverse of a singular matrix."""
-    identity = np.eye(stack.shape[1])
-    factors = np.exp(-roots[:, None] * lags)
-    matrix = roots[:, None, None] * identity - np.tensordot(factors, stack, 1)
-    slope = identity + np.tensordot(factors * lags, stack, 1)
-    value = np.linalg.det(matrix)
-    return np.where(value == 0, 0, value / sum(np.linalg.det(np.where(unit, slope, matrix)) for unit in identity))
-
-
-def _rightmost_first(roots: ArrayLike) -> NDArray[np.complex128]:
-    found = np.asarray(roots, dtype=complex)
-    return found[np.lexsort((-found.imag, -found.real))]
-
-
 @dataclass(frozen=True, eq=False)
 class Equilibrium:
     """One equilibrium. For array parameters the fields have their axes last, and `state` is NaN where it is absent."""
@@ -959,13 +984,13 @@ class Equilibrium:
     state: Floats
     stable: Any  # whether the linearisation is asymptotically stable
     admissible: Any  # whether the model's assumptions hold
-    _linear: tuple[Indices, Floats, Floats] = field(repr=False)  # where it exists, and the Jacobians and delays there
+    _linear: tuple[Indices, Callable[[], Any]] = field(repr=False)  # where it exists, and what gives the roots there
 
     @cached_property
     def eigenvalues(self) -> NDArray[np.complex128]:
-        """The eigenvalues, or a delay model's rightmost roots, rightmost first. NaN where there is no derivative."""
-        sets, matrices, delays = self._linear
-        roots = _spectra(matrices, delays)
+        """The roots of the characteristic equation, the least stable first. NaN where there is no derivative."""
+        sets, spectra = self._linear
+        roots = spectra()
         found = np.full((len(roots), self.state[0].size), np.nan, dtype=complex)
         found[:, sets] = roots
         return found.reshape(len(roots), *self.state.shape[1:])
@@ -1010,57 +1035,11 @@ def _distinct(equations: Equations, sets: Indices, y: Floats, p: Any) -> tuple[I
 
 def _record(equations: Equations, sets: Indices, y: Floats, p: Any, shape: tuple[int, ...]) -> Equilibrium:
     chosen = select(p, sets)
-    matrices, delays = equations.linearisation(y, chosen)
+    linear = equations.linearisation(y, chosen)
     state, flags = np.full((len(y), *p._shape), np.nan), np.zeros((2, *p._shape), bool)
-    state[:, sets], flags[0, sets], flags[1, sets] = y, _is_stable(matrices, delays), equations.admissible(y, chosen)
+    state[:, sets], flags[0, sets], flags[1, sets] = y, equations.is_stable(*linear), equations.admissible(y, chosen)
     stable, admissible = flags.reshape(2, *shape) if shape else flags[:, 0].tolist()
-    return Equilibrium(state.reshape(len(y), *shape), stable, admissible, (sets, matrices, delays))
-
-
-def _is_stable(matrices: Floats, delays: Floats) -> NDArray[np.bool_]:
-    """By the Routh-Hurwitz conditions where they are short and clear of rounding, and otherwise by the roots."""
-    a, stable = matrices.sum(axis=0), np.zeros(matrices.shape[-1], bool)
-    unclear = ~stable
-    if len(a) <= 3:
-        margins = _hurwitz(-a, -1) / (_hurwitz(np.abs(a), 1) + 1e-300)
-        margins = margins[:1] if len(delays) else margins  # a negative determinant is a positive root at any delay
-        clear = margins.min(axis=0) > 1e-9
-        stable = clear & (not len(delays))
-        unclear = ~stable & ~(margins.min(axis=0) < -1e-9)
-    roots = _spectra(matrices[..., unclear], delays[:, unclear])
-    stable[unclear] = roots[0].real < -1e-13 * np.fmax.reduce(np.abs(roots))
-    return stable
-
-
-def _hurwitz(m: Floats, sign: int) -> Floats:
-    """The Hurwitz conditions of -m, of order three or less, determinant first. With `sign` 1, no term is subtracted."""
-
-    def minor(i: int, j: int, k: int, l: int) -> Floats:
-        return m[i, k] * m[j, l] + sign * m[i, l] * m[j, k]
-
-    trace = m.trace()
-    if len(m) < 3:
-        return np.array([minor(0, 1, 0, 1) if len(m) == 2 else trace, trace])
-    determinant = m[0, 0] * minor(1, 2, 1, 2) + sign * m[0, 1] * minor(1, 2, 0, 2) + m[0, 2] * minor(1, 2, 0, 1)
-    minors = minor(0, 1, 0, 1) + minor(0, 2, 0, 2) + minor(1, 2, 1, 2)
-    return np.array([determinant, trace, trace * minors + sign * determinant])
-
-
-def _spectra(matrices: Floats, delays: Floats) -> NDArray[np.complex128]:
-    """The roots at each point, rightmost first, in columns that are padded with NaN."""
-    size, smooth = matrices.shape[1], np.flatnonzero(np.isfinite(matrices).all(axis=(0, 1, 2)))
-    if not len(delays):
-        found = np.full((size, matrices.shape[-1]), np.nan, dtype=complex)
-        found[:, smooth] = np.sort(np.linalg.eigvals(matrices[0].T[smooth]))[:, ::-1].T
-        return found
-    columns = {}
-    for k in smooth:
-        with suppress(OverflowError):
-            columns[k] = characteristic_roots(matrices[..., k], delays[:, k].tolist())
-    found = np.full((max([size, *map(len, columns.values())]), matrices.shape[-1]), np.nan, dtype=complex)
-    for k, roots in columns.items():
-        found[: len(roots), k] = roots
-    return found
+    return Equilibrium(state.reshape(len(y), *shape), stable, admissible, (sets, partial(equations.spectra, *linear)))
 
 
 def kernel(matrix: ArrayLike) -> NDArray[np.complex128]:
@@ -1090,57 +1069,31 @@ def _require_equilibrium(equations: Equations, y: Floats, p: Any) -> None:
 
 def _oscillating(equations: Equations, y: Floats, p: Any) -> list[complex]:
     """The rightmost roots that have a positive imaginary part."""
-    matrices, delays = equations.linearisation(y, p)
-    return [root for root in characteristic_roots(matrices, delays.tolist(), len(y) + 6).tolist() if root.imag > 0]
+    return [root for root in equations.leading_roots(y, p).tolist() if root.imag > 0]
 
 
-History = ArrayLike | Callable[[float], ArrayLike]
-_PATIENCE = 5000  # steps within which the solver must cover a thousandth of the run
-_HUGE_STATE, _HUGE_RATE = 1e50, 1e100  # a state this large has blown up
+class OdeEquations(Equations):
+    """Ordinary differential equations."""
 
+    @staticmethod
+    def spectra(*linear: Floats) -> NDArray[np.complex128]:
+        """The eigenvalues, rightmost first."""
+        (a,) = linear
+        found, smooth = np.full(a.shape[1:], np.nan, dtype=complex), np.isfinite(a).all(axis=(0, 1))
+        found[:, smooth] = np.sort(np.linalg.eigvals(a.T[smooth]))[:, ::-1].T
+        return found
 
-@dataclass(frozen=True)
-class Trajectory:
-    """A solution: `y[i, k]` is state i at time `t[k]`.
+    def is_stable(self, *linear: Floats) -> NDArray[np.bool_]:
+        """By the Routh-Hurwitz conditions where they are short and clear of rounding, and otherwise by the roots."""
+        (a,) = linear
+        least = hurwitz_margins(a).min(axis=0) if len(a) <= 3 else np.zeros(a.shape[-1])
+        stable, unclear = least > 1e-9, ~(np.abs(least) > 1e-9)
+        stable[unclear] = decays(self.spectra(a[..., unclear]))
+        return stable
 
-    If it is not `complete` it ends early, at the last time before a pole, a blow-up or a stall of the solver.
-    """
-
-    t: NDArray[np.float64]
-    y: NDArray[np.float64]
-    complete: Any
-
-
-def integrate(
-    field: Callable[..., Any], history: History, times: ArrayLike, delays: Sequence[float] = (), rtol: float = 1e-9
-) -> Trajectory:
-    """Solve y' = field(y(t), y(t - delays[0]), ...) at the increasing `times`.
-
-    `history` is the state up to and at `times[0]`: a constant, or a function of time.
-    """
-    grid = np.asarray(times, dtype=float)
-    if grid.ndim != 1 or len(grid) < 2 or not (np.isfinite(grid).all() and (np.diff(grid) > 0).all()):
-        raise ValueError("times must be at least two finite numbers, in increasing order")
-    if not all(delay >= 0 for delay in delays):
-        raise ValueError("a delay cannot be negative")
-
-    def past(t: float) -> NDArray[np.float64]:
-        return np.atleast_1d(np.asarray(history(t) if callable(history) else history, dtype=float))
-
-    start = past(grid[0])
-    rates = _guarded(field, float(grid[0]), math.hypot(*start) or 1.0)
-
-    def undelayed(t: float, y: NDArray[np.float64]) -> Any:
-        return rates(t, *[y] * (1 + len(delays)))
-
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "lsoda|.*full_output")
-        atol = _tolerances(partial(undelayed, grid[0]), start, rtol)
-        if any(delays):
-            states = _by_steps(rates, past, grid, delays, rtol, atol)
-        else:
-            states = _at_once(undelayed, start, grid, rtol, atol)
-    return Trajectory(grid[: states.shape[1]], states, states.shape[1] == len(grid))
+    def trajectory(self, start: History, times: Floats, p: Any, rtol: float) -> Trajectory:
+        """By LSODA."""
+        return integrate_ode(lambda y: self.rhs(0.0, y, p).tolist(), start, times, rtol)
 
 
 def integrate_each(equations: Equations, history: History, times: ArrayLike, p: Any, rtol: float) -> Trajectory:
@@ -1151,110 +1104,12 @@ def integrate_each(equations: Equations, history: History, times: ArrayLike, p: 
     if len(entries) != len(equations.bounds):
         raise ValueError(f"the start has {len(entries)} entries, but the model has {len(equations.bounds)} states")
 
-    def run(start: History, one: Any) -> Trajectory:
-        def field(y: NDArray[np.float64], *delayed: NDArray[np.float64]) -> list[float]:
-            return equations.rhs(0.0, y, one, *delayed).tolist()
-
-        return integrate(field, start, grid, equations.delays(one), rtol)
-
     if not shape:
-        return run(history, p)
+        return equations.trajectory(history, grid, p, rtol)
     starts, sets = stack(list(entries), shape).reshape(len(entries), -1), flatten(p, shape)
     y = np.full((len(entries), len(grid), starts.shape[1]), np.nan)
     for k, start in enumerate(starts.T):
         values = {name: value for name, value in vars(select(sets, k)).items() if name != "_shape"}
-        states = run(history if callable(history) else start, replace(p, **values)).y
+        states = equations.trajectory(history if callable(history) else start, grid, replace(p, **values), rtol).y
         y[:, : states.shape[1], k] = states
     return Trajectory(grid, y.reshape(*y.shape[:2], *shape), np.isfinite(y[0, -1]).reshape(shape))
-
-
-def _guarded(field: Callable[..., Any], origin: float, size: float) -> Callable[..., Any]:
-    """The field as a function of time too. Where it is undefined, its rate is so large that the solver turns back.
-
-    A rate too fast for the clock to resolve counts as undefined, or the solver could step across a pole.
-    """
-
-    def rates(t: float, *states: NDArray[np.float64]) -> Any:
-        for _ in range(2):
-            try:
-                found = field(*states)
-                reach = 1e-13 * math.hypot(*found) * (t - origin)
-                if reach < size or reach < math.hypot(*states[0]):
-                    return found
-            except ArithmeticError:
-                pass
-            except TypeError as error:
-                if "complex" not in str(error):  # a root of a negative number, which a real function then refuses
-                    raise
-            # A state that dies out overshoots zero by a rounding error, and then has no square root.
-            states = tuple(np.where((y < 0) & (y > -1e-10 * size), 0.0, y) for y in states)
-        return np.full(len(states[0]), _HUGE_RATE)
-
-    return rates
-
-
-def _tolerances(rates: Callable[..., Any], start: NDArray[np.float64], rtol: float) -> NDArray[np.float64]:
-    """Absolute tolerances. A population can recover from any density, so one with a per-capita rate has almost none."""
-    sizes = np.where(start != 0, np.abs(start), np.abs(start[start != 0]).min(initial=1))
-    tolerances = max(1e-5 * rtol, 1e-15) * sizes
-    for k in np.flatnonzero(start > 0):
-        rare, rarer = (rates(np.where(np.arange(len(start)) == k, f, 1) * sizes)[k] / f for f in (1e-9, 1e-90))
-        if abs(rare - rarer) <= 1e-3 * abs(rare):
-            tolerances[k] = 1e-120 * sizes[k]
-    return tolerances
-
-
-def _at_once(
-    rates: Callable[..., Any], start: NDArray[np.float64], grid: NDArray[np.float64], rtol: float, atol: ArrayLike
-) -> NDArray[np.float64]:
-    """The states at as many times of `grid` as can be reached, without a delay."""
-    from scipy.integrate import odeint
-
-    stops = np.union1d(grid, grid[0] + np.ptp(grid) * np.arange(np.pi / 4, 1000) / 1000)
-    states, report = odeint(rates, start, stops, rtol=rtol, atol=atol, mxstep=_PATIENCE, full_output=True, tfirst=True)
-    reached = (report["tcur"] >= stops[1:]) & (np.abs(states[1:]) < _HUGE_STATE).all(axis=1)
-    wanted = np.searchsorted(stops, grid)
-    return states[wanted[wanted <= np.logical_and.accumulate(reached).sum()]].T
-
-
-def _by_steps(
-    rates: Callable[..., Any],
-    past: Callable[[float], NDArray[np.float64]],
-    grid: NDArray[np.float64],
-    delays: Sequence[float],
-    rtol: float,
-    atol: ArrayLike,
-) -> NDArray[np.float64]:
-    """The method of steps: each step reads its delayed states from the interpolants of the steps before it.
-
-    A delay shorter than the step extrapolates the last interpolant, as the solver's own predictor does.
-    """
-    from scipy.integrate import LSODA, OdeSolution
-
-    ends: list[float] = [grid[0]]
-    pieces: list[Any] = []
-
-    def recall(t: float) -> NDArray[np.float64]:
-        if t <= ends[0] or not pieces:
-            return past(min(t, ends[0]))
-        return pieces[min(bisect_left(ends, t), len(pieces)) - 1](t)
-
-    @lru_cache(1)  # the corrector asks for one time again and again
-    def lagged(t: float, known: int) -> list[Any]:
-        return [recall(t - delay) if delay else None for delay in delays]
-
-    def delayed(t: float, y: NDArray[np.float64]) -> Any:
-        return rates(t, y, *[y if state is None else state for state in lagged(t, len(pieces))])
-
-    span = np.ptp(grid)
-    longest = max(min(span, *filter(None, delays)), span / 200)
-    solver = LSODA(delayed, grid[0], past(grid[0]), grid[-1], rtol=rtol, atol=atol, max_step=longest)
-    milestone, steps = grid[0], 0
-    while solver.status == "running" and steps < _PATIENCE:
-        if solver.step() is not None or not math.hypot(*solver.y) < _HUGE_STATE:
-            break
-        if solver.t > ends[-1]:
-            ends.append(solver.t)
-            pieces.append(solver.dense_output())
-        milestone, steps = (solver.t, 0) if solver.t > milestone + span / 1000 else (milestone, steps + 1)
-    return OdeSolution(ends, pieces)(grid[grid <= ends[-1]]) if pieces else past(grid[0])[:, None]
