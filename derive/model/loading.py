@@ -17,8 +17,19 @@ from derive.model.spelling import declared, suggestion
 from derive.model.transcription import transcribe
 from derive.model.validation import check_soundness
 
-_HEAD = ("title", "description", "citation", "assume", "claims")
-_FORMULAS = ("equations", "parameters", "terms", "domain", "scan", "initial", "scenarios", "polynomial", "lyapunov")
+_HEAD = ("title", "description", "citation", "assume", "claims", "infected")
+_FORMULAS = (
+    "equations",
+    "parameters",
+    "terms",
+    "domain",
+    "scan",
+    "plane",
+    "initial",
+    "scenarios",
+    "polynomial",
+    "lyapunov",
+)
 _NAMING = ("meanings", "latex", "equilibria", "bifurcations", "references")
 _NO_VALUE = ("?", "")
 
@@ -68,6 +79,8 @@ def _model(document: Document, name: str, folder: Path, overrides: Mapping[str, 
         denominators=tuple(equations.denominators),
         assume=tuple(part for item in file["assume"].items() for part in domains.inequalities(item, equations.scope)),
         scans={p: domains.scan(entry, domain[p]) for p, entry in scans.items()},
+        plane=_plane(file["plane"], parameters, domain),
+        infected=_infected(file["infected"], states),
         initial=domains.values_in(file["initial"], states, "state", domain),
         scenarios={
             " ".join(entry.key.split()): domains.values_in(entry, parameters + states, "parameter or state", domain)
@@ -104,6 +117,20 @@ def _domain(table: Entry, equations: Equations, rates: set[sp.Symbol]) -> dict[s
     symbols = (*equations.states, *equations.parameters)
     domain = {symbol: domains.NONNEGATIVE if symbol in may_vanish else domains.POSITIVE for symbol in symbols}
     return domain | {s: domains.interval(e) for s, e in table.by_symbol(symbols, "state or parameter").items()}
+
+
+def _plane(
+    table: Entry, parameters: tuple[sp.Symbol, ...], domain: domains.Domain
+) -> dict[sp.Symbol, tuple[sp.Rational, sp.Rational]]:
+    ranges = {p: domains.scan(entry, domain[p]) for p, entry in table.by_symbol(parameters, "parameter").items()}
+    if len(ranges) not in (0, 2):
+        raise table.error(f"A plane has two parameters, each with a range, and this one has {len(ranges)}.")
+    return ranges
+
+
+def _infected(entry: Entry, states: tuple[sp.Symbol, ...]) -> tuple[sp.Symbol, ...]:
+    named = {item.symbol(item.text(), states, "state") for item in entry.items()}
+    return tuple(state for state in states if state in named)
 
 
 def _equilibrium(entry: Entry, model: Model) -> str:

@@ -68,6 +68,8 @@ class Model:
     denominators: tuple[sp.Expr, ...] = ()  # every divisor as typed, also those that SymPy cancels
     assume: tuple[Boolean, ...] = ()  # single inequalities
     scans: Mapping[sp.Symbol, tuple[sp.Rational, sp.Rational]] = field(default_factory=dict)
+    plane: Mapping[sp.Symbol, tuple[sp.Rational, sp.Rational]] = field(default_factory=dict)  # two ranges, or none
+    infected: tuple[sp.Symbol, ...] = ()  # as the file names them, in the order of the states
     bifurcations: Mapping[str, tuple[sp.Symbol, ...]] = field(default_factory=dict)  # equilibrium -> parameters
     lyapunov: Mapping[str, sp.Expr] = field(default_factory=dict)  # equilibrium -> candidate; see `starred`
     initial: Values = field(default_factory=dict)  # a starting state, for simulations and conserved totals

@@ -136,6 +136,8 @@ def _reduced(model: Model, totals: list[Let], eliminated: list[Let]) -> Model:
         denominators=tuple(d.xreplace(gone) for d in model.denominators),
         assume=tuple(conditions),
         scans=model.scans,
+        plane=model.plane,
+        infected=tuple(state for state in model.infected if state not in gone),
         initial={state: value for state, value in model.initial.items() if state not in gone},
         notation=Notation(
             title=f"{model.notation.title or model.name}, reduced by its conserved totals",
