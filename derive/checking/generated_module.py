@@ -15,7 +15,8 @@ from derive.algebra.evaluation import DIGITS, Valuation
 from derive.algebra.steps import Step, run
 from derive.checking.check import Check, compare
 from derive.checking.reference_rhs import typed_rhs
-from derive.dynamics.derivatives import Derivatives, jacobians
+from derive.dynamics.derivatives import Derivatives, function_jacobians
+from derive.dynamics.kinds import dynamics_of
 from derive.errors import UNDEFINED
 from derive.model.model import Model, Values
 from derive.model.sampling import generic_points
@@ -111,10 +112,16 @@ def typed_rates(model: Model, point: Valuation, digits: int) -> list[Any]:
 def _rhs(module: ModuleType, model: Model, point: Values) -> bool | None:
     """Both as one state and as the column of an array, since those take different paths."""
     (y, *delayed), p = _vectors(model, [point[x] for x in model.arguments]), module_parameters(module, model, point)
+    dynamics = dynamics_of(model)
+    function = getattr(module, dynamics.function)
+
+    def typed(point: Valuation, digits: int) -> list[Any]:
+        with mp.workdps(digits):
+            rates = zip(typed_rhs(model, point), model.states)
+            return 2 * [rate + dynamics.neutral * mp.mpmathify(point[x]) for rate, x in rates]
+
     return agrees(
-        lambda: [module.rhs(0.0, y, p, *delayed), module.rhs(0.0, np.array([y, y]).T, p, *delayed)[:, 1]],
-        lambda point, digits: 2 * typed_rates(model, point, digits),
-        point,
+        lambda: [function(0.0, y, p, *delayed), function(0.0, np.array([y, y]).T, p, *delayed)[:, 1]], typed, point
     )
 
 
@@ -122,8 +129,9 @@ def _derivatives(module: ModuleType, model: Model, derivatives: Derivatives, poi
     direction = {v: sp.Rational(3 * k + 7, 11) * (-1) ** k for k, v in enumerate(derivatives.direction)}
     (y, *delayed), p = _vectors(model, [point[x] for x in model.arguments]), module_parameters(module, model, point)
     v, *lagged = _vectors(model, list(direction.values()))
+    entries = [entry for matrix in function_jacobians(model, derivatives.partials) for entry in matrix]
     parts = (
-        (partial(module.jacobian, 0.0, y, p, *delayed), [e for m in jacobians(model, derivatives.partials) for e in m]),
+        (partial(module.jacobian, 0.0, y, p, *delayed), entries),
         (partial(module.d2, y, v, p, *lagged), [model.steady(step.value) for step in derivatives.second]),
         (partial(module.d3, y, v, p, *lagged), [model.steady(step.value) for step in derivatives.third]),
     )

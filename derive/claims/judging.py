@@ -11,6 +11,7 @@ from derive.claims.language.claim import Claim, Part
 from derive.claims.numerical.kinds import NUMERICAL
 from derive.claims.quantities import work_out
 from derive.claims.record import Finding, Verdict
+from derive.dynamics.kinds import dynamics_of
 from derive.errors import TooLarge, Unavailable
 from derive.results import Results
 
@@ -45,7 +46,11 @@ def _verdict(claim: Claim, findings: list[Finding]) -> Verdict:
 
 
 def _findings(part: Part, audit: Audit) -> list[Finding]:
-    kind = next(kind for kind in KINDS if kind.name == part.kind)
+    dynamics = dynamics_of(audit.model)
+    kind = next((kind for kind in KINDS if kind.name == part.kind and isinstance(dynamics, kind.supports)), None)
+    if kind is None:
+        reason = f"A statement of this kind is not judged for {dynamics.name}."
+        return [Finding("undecided", label=part.label, reason=(reason,))]
     context = ClaimContext(audit, part.setting)
     found: list[Finding] = []
     try:

@@ -7,6 +7,7 @@ from typing import Any
 from derive.claims.claim_context import ClaimContext
 from derive.claims.language.table import Table
 from derive.claims.record import Finding
+from derive.dynamics.kinds import Dynamics, Flow
 
 
 @dataclass(frozen=True)
@@ -23,3 +24,4 @@ class ClaimKind:
     read: Callable[[Table], Iterable[Any]]
     judge: Callable[[Any, ClaimContext], Iterable[Finding]]
     stepwise: bool = False  # whether the inputs of a printed definition stand for their derived values
+    supports: tuple[type[Dynamics], ...] = (Flow,)  # it judges no other; another kind of the same name may

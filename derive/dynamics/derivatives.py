@@ -10,6 +10,7 @@ import sympy as sp
 
 from derive.algebra.calculus import differentiate
 from derive.algebra.steps import Let
+from derive.dynamics.kinds import dynamics_of
 from derive.model.model import Model
 
 # A key is the number of an equation, then the sorted positions in Model.arguments to differentiate by.
@@ -71,3 +72,9 @@ def jacobians(model: Model, partials: Partials, entry: Callable[[Any], Any] | No
             lag, column = places[index[0]]
             matrices[lag][row, column] = entry(value) if entry else value
     return [sp.ImmutableMatrix(matrix) for matrix in matrices]
+
+
+def function_jacobians(model: Model, partials: Partials) -> list[sp.ImmutableMatrix]:
+    """The `jacobians` of what the file has on the right, which for a map is not Model.rhs."""
+    present, *lagged = jacobians(model, partials)
+    return [dynamics_of(model).jacobian(present), *lagged]

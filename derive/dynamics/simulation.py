@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from derive.algebra.evaluation import compile_floats
 from derive.model.model import Model
 from derive.portable.integration import History, Trajectory, integrate
+from derive.portable.maps import iterate
 
 
 class Simulator:
@@ -41,4 +42,14 @@ class Simulator:
                 raise ArithmeticError("a fractional power of a negative state")
             return rates
 
-        return integrate(field, start, times, [float(delay) for delay in self._delays(*parameters)], rtol)
+        return self._solve(field, start, times, [float(delay) for delay in self._delays(*parameters)], rtol)
+
+    def _solve(self, field: Any, start: History, times: ArrayLike, delays: list[float], rtol: float) -> Trajectory:
+        return integrate(field, start, times, delays, rtol)
+
+
+class Iteration(Simulator):
+    """The orbits of a map, whose times are whole numbers."""
+
+    def _solve(self, field: Any, start: History, times: ArrayLike, delays: list[float], rtol: float) -> Trajectory:
+        return iterate(lambda y: y + field(y), start, times)

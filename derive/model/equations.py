@@ -9,11 +9,13 @@ import sympy as sp
 from derive.model import limits
 from derive.model.entries import Entry
 from derive.model.expressions import delayed_state, evaluate
+from derive.model.maps import index_of, stepped, without_index
 from derive.model.model import DelayedState
-from derive.model.resolution import rewrite
+from derive.model.resolution import resolve, rewrite
 from derive.model.scope import ALIASES, FUNCTIONS, Lazy, Scope, Term
 from derive.model.spelling import plain_name
-from derive.model.tree import Node
+from derive.model.syntax import LOGICAL, parse
+from derive.model.tree import ExpressionError, Node
 
 _DERIVATIVE = re.compile(r"d ?(\w+) ?/ ?dt|d/dt ?\(?(\w+)\)?|(\w+) ?'?|([A-Za-z]+)\N{COMBINING DOT ABOVE}(\w*)")
 _RESERVED = (*FUNCTIONS, *ALIASES, "and", "or", "not")
@@ -24,6 +26,7 @@ class Equations:
 
     def __init__(self, equations: Entry, parameters: Entry, terms: Entry) -> None:
         self._declared: dict[str, Entry] = {}
+        self.index = index_of(equations.entries(limits.STATES))
         self.states = {self._declare(e, _state_name(e.key)): e for e in equations.entries(limits.STATES)}
         if not self.states:
             raise equations.error('The model has no equations. Add [equations] and a line such as x = "r*x".')
@@ -54,9 +57,19 @@ class Equations:
         if len(set(words)) < len(words) or any(word in self.scope.terms for word in words):
             raise entry.error("Each argument needs a name of its own, which is not that of a term.")
         self._open_terms.append(name)
-        tree = entry.tree(replace(self.scope, arguments=tuple(words)))
+        tree = self._tree(entry, replace(self.scope, arguments=tuple(words)))
         self._open_terms.pop()
         return Term(tree, tuple(words))
+
+    def _tree(self, entry: Entry, scope: Scope) -> Node:
+        with entry.located():
+            if not self.index or (parsed := parse(entry.text())).kind in LOGICAL:
+                return entry.tree(scope)
+            tree = resolve(without_index(parsed, self.index, {*scope.states, *scope.arguments}), scope)
+            for node in (node for node in tree.walk() if node.kind == "name" and node.children):
+                fix = f'Add a state that remembers it, as in "w({self.index}+1)" = "{node.text}".'
+                raise ExpressionError(f"A map has no time t, and no delay. {fix}", node.position)
+            return tree
 
     def named_terms(self) -> dict[sp.Symbol, sp.Expr]:
         """The value of each term that takes no arguments."""
@@ -64,8 +77,14 @@ class Equations:
         return {symbol: self._value(entry, self.scope.terms[symbol.name].tree) for symbol, entry in plain.items()}
 
     def read(self, entry: Entry) -> tuple[sp.Expr, Node]:
-        """One equation's value and its tree as typed. Its delayed states and divisors are noted on the way."""
-        tree = entry.tree(self.scope)
+        """One equation's value and its tree as typed. Its delayed states and divisors are noted on the way.
+
+        Of a map it is the increment: what is typed, less the state.
+        """
+        tree = self._tree(entry, self.scope)
+        if self.index:
+            state = next(state for state, own in self.states.items() if own is entry)
+            tree = Node("sum", "", (tree, Node("negative", "", (Node("name", state.name),))))
         value = self._value(entry, tree)
         with entry.located():
             for node in tree.walk():
@@ -106,5 +125,7 @@ def checked_name(entry: Entry, word: str) -> str:
 
 
 def _state_name(key: str) -> str:
+    if step := stepped(key):
+        return step[1]
     derivative = _DERIVATIVE.fullmatch(plain_name(unicodedata.normalize("NFD", key[:200])).replace("(t)", ""))
     return "".join(derivative.groups("")) if derivative else key

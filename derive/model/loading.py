@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from derive.model import domains, limits
+from derive.model.diffusion import check_diffusion, read_diffusion
 from derive.model.document import Document, document_from_text, read_document
 from derive.model.entries import Entry
 from derive.model.equations import Equations, checked_name
@@ -22,6 +23,7 @@ _FORMULAS = (
     "equations",
     "parameters",
     "terms",
+    "diffusion",
     "domain",
     "scan",
     "plane",
@@ -65,7 +67,9 @@ def _model(document: Document, name: str, folder: Path, overrides: Mapping[str, 
     notation = read_notation(file, equations)
     rhs, typed = zip(*map(equations.read, equations.states.values()))
     zero = {p for p, entry in valued.items() if entry.number() == 0}
-    domain = _domain(file["domain"], equations, sp.Tuple(*rhs).free_symbols - zero)
+    diffusion = read_diffusion(file["diffusion"], equations)
+    rates = sp.Tuple(*rhs).free_symbols
+    domain = _domain(file["domain"], equations, rates - zero, (sp.Tuple(*diffusion).free_symbols - rates) & zero)
     scans = file["scan"].by_symbol(parameters, "parameter")
     model = Model(
         name=name,
@@ -76,6 +80,8 @@ def _model(document: Document, name: str, folder: Path, overrides: Mapping[str, 
         values={p: domains.value_in(entry, p, domain) for p, entry in valued.items()},
         domain=domain,
         delayed=tuple(equations.delayed),
+        index=equations.index,
+        diffusion=diffusion,
         denominators=tuple(equations.denominators),
         assume=tuple(part for item in file["assume"].items() for part in domains.inequalities(item, equations.scope)),
         scans={p: domains.scan(entry, domain[p]) for p, entry in scans.items()},
@@ -90,6 +96,7 @@ def _model(document: Document, name: str, folder: Path, overrides: Mapping[str, 
         notation=notation,
     )
     check_soundness(model, equations)
+    check_diffusion(model, file["diffusion"])
     bifurcations = {
         _equilibrium(entry, model): tuple(item.symbol(item.text(), parameters, "parameter") for item in entry.items())
         for entry in file["bifurcations"].entries()
@@ -111,9 +118,15 @@ def _sections(document: Document) -> dict[str, Entry]:
     return file
 
 
-def _domain(table: Entry, equations: Equations, rates: set[sp.Symbol]) -> dict[sp.Symbol, sp.Interval]:
-    """By default states are nonnegative and parameters positive. A delay may be 0, unless it is also one of `rates`."""
-    may_vanish = {*equations.states, *(sp.Tuple(*(item.delay for item in equations.delayed)).free_symbols - rates)}
+def _domain(
+    table: Entry, equations: Equations, rates: set[sp.Symbol], immobile: set[sp.Symbol]
+) -> dict[sp.Symbol, sp.Interval]:
+    """By default states are nonnegative and parameters positive.
+
+    A delay may be 0, unless it is also one of `rates`; and so may `immobile`, the diffusion coefficients that are 0.
+    """
+    delays = sp.Tuple(*(item.delay for item in equations.delayed)).free_symbols
+    may_vanish = {*equations.states, *immobile, *(delays - rates)}
     symbols = (*equations.states, *equations.parameters)
     domain = {symbol: domains.NONNEGATIVE if symbol in may_vanish else domains.POSITIVE for symbol in symbols}
     return domain | {s: domains.interval(e) for s, e in table.by_symbol(symbols, "state or parameter").items()}

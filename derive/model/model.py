@@ -52,8 +52,9 @@ class Notation:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A system of ordinary or delay differential equations.
+    """A system of ordinary or delay differential equations, or a map.
 
+    The `rhs` and `typed` of a map x -> f(x) are its increment f(x) - x, so that their zeros are its fixed points.
     Symbols carry no SymPy assumptions: what is known about them is in `domain` and `assume`.
     """
 
@@ -65,6 +66,8 @@ class Model:
     values: Values  # the baseline; a parameter that is absent stays symbolic
     domain: Mapping[sp.Symbol, sp.Interval]  # of every state and parameter
     delayed: tuple[DelayedState, ...] = ()
+    index: str = ""  # the letter that counts the steps of a map; differential equations have none
+    diffusion: tuple[sp.Expr, ...] = ()  # a coefficient for each state, in the parameters; or none at all
     denominators: tuple[sp.Expr, ...] = ()  # every divisor as typed, also those that SymPy cancels
     assume: tuple[Boolean, ...] = ()  # single inequalities
     scans: Mapping[sp.Symbol, tuple[sp.Rational, sp.Rational]] = field(default_factory=dict)

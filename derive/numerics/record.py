@@ -19,14 +19,15 @@ class SteadyState:
     """One isolated equilibrium, and what its linearisation says.
 
     A "centre" has a pair of roots on the imaginary axis, and a "non-hyperbolic" point a root at zero. At a point that
-    is "not smooth" there is no Jacobian, and an "unresolved" one has too many characteristic roots to count.
+    is "not smooth" there is no Jacobian, and an "unresolved" one has too many characteristic roots to count. The roots
+    of a map are its multipliers: a "centre" has a pair on the unit circle, and a "non-hyperbolic" point one at 1 or -1.
     """
 
     state: tuple[Number, ...]  # a state that is zero is exactly 0
     support: tuple[sp.Symbol, ...]  # the states that are not zero
     admissible: bool  # whether it meets Model.assume
-    eigenvalues: tuple[Number, ...]  # rightmost first; of a delay model, some roots, and past the eighth in floats
-    unstable: int | None  # how many have a positive real part, if that is known
+    eigenvalues: tuple[Number, ...]  # least stable first; of a delay model, some roots, and past the eighth in floats
+    unstable: int | None  # how many lie outside the stability region, if that is known
     type: EquilibriumType
     pole: sp.Expr | None = None  # a denominator that is negative here, and positive on the model's side of its pole
 

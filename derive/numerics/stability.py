@@ -28,17 +28,13 @@ def steady_state(point: SystemPoint) -> SteadyState:
         return SteadyState(*basics, (), None, "not smooth", pole)
     except OverflowError:
         return SteadyState(*basics, (), None, "unresolved", pole)
-    return SteadyState(
-        *basics,
-        roots,
-        sum(point.system.dynamics.growth(root) > 0 for root in roots),
-        _type(roots, _is_delayed(point)),
-        pole,
-    )
+    with mp.workdps(WORKING_DIGITS):
+        growths = list(map(point.system.dynamics.growth, roots))
+    return SteadyState(*basics, roots, sum(g > 0 for g in growths), _type(roots, growths, _is_delayed(point)), pole)
 
 
 def spectrum(point: SystemPoint) -> tuple[Number, ...]:
-    """The eigenvalues, or the rightmost characteristic roots, with parts that are zero made exactly so.
+    """The eigenvalues, multipliers or rightmost roots, least stable first, with parts that are zero made exactly so.
 
     Raises one of UNDEFINED where there is no derivative, and OverflowError where the roots are too many.
     """
@@ -47,7 +43,9 @@ def spectrum(point: SystemPoint) -> tuple[Number, ...]:
         numbers = [mp.mpc(root.mid()) for root in roots]
         floor = _ON_AXIS * min(max(map(abs, numbers), default=1) + 1e-4, 1)
         chopped = [mp.mpc(*[part if abs(part) > floor else 0 for part in (z.real, z.imag)]) for z in numbers]
-        return tuple(sorted(chopped, key=lambda z: sort_key([z.real, z.imag]), reverse=True))
+        dynamics = point.system.dynamics
+        moved = [z + dynamics.neutral if abs(z + dynamics.neutral) > floor else mp.mpc(0) for z in chopped]
+        return tuple(sorted(moved, key=lambda z: sort_key([mp.mpf(dynamics.growth(z)), z.real, z.imag]), reverse=True))
 
 
 def characteristic(point: SystemPoint, root: Any) -> tuple[Any, Any]:
@@ -94,12 +92,10 @@ def _sharpen(point: SystemPoint, guess: complex, multiplicity: int, reach: float
     return []
 
 
-def _type(roots: Sequence[Number], delayed: bool) -> EquilibriumType:
-    if any(root == 0 for root in roots):
-        return "non-hyperbolic"
-    if any(root.real == 0 for root in roots):
-        return "centre"
+def _type(roots: Sequence[Number], growths: Sequence[Number], delayed: bool) -> EquilibriumType:
+    if critical := [root for root, growth in zip(roots, growths) if growth == 0]:
+        return "centre" if all(root.imag for root in critical) else "non-hyperbolic"
     turning = any(root.imag for root in (roots[:1] if delayed else roots))
-    if roots and roots[0].real > 0 and (delayed or roots[-1].real < 0):
+    if roots and growths[0] > 0 and (delayed or growths[-1] < 0):
         return "saddle-focus" if turning else "saddle"
     return "focus" if turning else "node"

@@ -47,6 +47,10 @@ class Equations(ABC):
     def trajectory(self, start: History, times: Floats, p: Any, rtol: float) -> Trajectory:
         """The solution for one parameter set."""
 
+    def sample_times(self, end: float) -> Floats:
+        """The times of a run of which only the end is given."""
+        return np.linspace(0, end, 1001)
+
     def leading_roots(self, y: Floats, p: Any) -> NDArray[np.complex128]:
         """The least stable roots at one equilibrium."""
         return self.spectra(*[part[..., None] for part in self.linearisation(y, p)])[:, 0]

@@ -14,7 +14,7 @@ from derive.portable.integration import History, Trajectory
 def integrate_each(equations: Equations, history: History, times: ArrayLike, p: Any, rtol: float) -> Trajectory:
     """One run for each start and parameter set. Their axes come last, and a run that ends early is padded with NaN."""
     grid = np.asarray(times, dtype=float)
-    grid = grid if grid.ndim else np.linspace(0, grid, 1001)
+    grid = grid if grid.ndim else equations.sample_times(float(grid))
     entries, shape = unpack(history(grid[0]) if callable(history) else history, p._shape)
     if len(entries) != len(equations.bounds):
         raise ValueError(f"the start has {len(entries)} entries, but the model has {len(equations.bounds)} states")

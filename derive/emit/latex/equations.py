@@ -21,17 +21,31 @@ def equation_filters(model: Model) -> dict[str, Callable[..., Any]]:
     scope = Scope({symbol.name: symbol for symbol in (*model.arguments, *model.parameters)})
 
     def rate(state: sp.Symbol) -> str:
+        """The left-hand side."""
         name = printer.expression(state)
+        if model.index:
+            return f"{name}({model.index} + 1)"
+        d, gap = (r"\partial", " ") if model.diffusion else (r"\mathrm{d}", "")
         if name != unbroken(name):
-            return rf"\frac{{\mathrm{{d}}}}{{\mathrm{{d}}t}} {name}"
+            return rf"\frac{{{d}}}{{{d}{gap}t}} {name}"
         space = r"\," * name.startswith(r"\mathit")
-        return rf"\frac{{\mathrm{{d}}{space}{name}}}{{\mathrm{{d}}t}}"
+        return rf"\frac{{{d}{space or gap}{name}}}{{{d}{gap}t}}"
 
     def typed(state: sp.Symbol) -> str:
         """The right-hand side, with its terms in the order of the file."""
         node = model.typed[model.states.index(state)]
+        node = node.children[0] if model.index else node
         parts = [evaluate(part, scope) for part in (node.children if node.kind == "sum" else [node])]
         return printer.sum([term for part in parts for term in (printer.order.terms(part) if part.is_Add else [part])])
+
+    def spreading(state: sp.Symbol) -> list[Any]:
+        """The diffusion term, to follow the right-hand side."""
+        coefficient = model.diffusion[model.states.index(state)] if model.diffusion else 0
+        if coefficient == 0:
+            return []
+        factor = "" if coefficient == 1 else printer.expression(coefficient)
+        factor = rf"\left({factor}\right)" if sp.S(coefficient).is_Add else factor
+        return ["+", rf"{factor}\,\nabla^2 {printer.expression(state)}"]
 
     def column(steps: Iterable[Let]) -> sp.ImmutableMatrix:
         return sp.ImmutableMatrix([step.symbol for step in steps])
@@ -56,5 +70,5 @@ def equation_filters(model: Model) -> dict[str, Callable[..., Any]]:
     def zero(expr: sp.Expr) -> Boolean:
         return balanced(sp.Eq(expr, 0, evaluate=False))
 
-    offered: list[Callable[..., Any]] = [rate, typed, column, by_domain, balanced, zero]
+    offered: list[Callable[..., Any]] = [rate, typed, spreading, column, by_domain, balanced, zero]
     return {function.__name__: function for function in offered}

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from derive.dynamics.derivatives import jacobians
+from derive.dynamics.derivatives import function_jacobians
 from derive.dynamics.kinds import dynamics_of
 from derive.emit.python.inlining import Library
 from derive.emit.python.printer import code, identifiers, number
@@ -17,7 +17,7 @@ from derive.results import Results
 
 # The arguments and local variables of the templates' functions.
 _LOCALS = frozenset({"t", "y", "v", "p", "delayed", "shape", "unknowns", "matrix", "vector"})
-_EXPORTS = ("STATES", "Parameters", "Trajectory", "d2", "d3", "jacobian", "rhs", "simulate")
+_EXPORTS = ("STATES", "Parameters", "Trajectory", "d2", "d3", "jacobian", "simulate")
 
 
 def render_module(results: Results) -> str:
@@ -31,20 +31,21 @@ def render_module(results: Results) -> str:
     scope = scope.adding(symbol for vector in lagged for symbol in vector if symbol is not None)
     named = {item.symbol: _lagged(model, item.state, item.delay) for item in model.delayed}
     scope = CodeScope({**scope.names, **{symbol: scope.names[name] for symbol, name in named.items()}}, scope.reserved)
-    topics = results.of_stage()
+    topics, dynamics = results.of_stage(), dynamics_of(model)
+    exports = [*_EXPORTS, dynamics.function, *(name for topic in topics for name in topic.exports)]
     context: dict[str, Any] = {
         "model": model,
-        "dynamics": dynamics_of(model),
+        "dynamics": dynamics,
         "fields": fields,
         "scope": scope,
         "lagged": lagged,
-        "jacobians": derivatives and [matrix.tolist() for matrix in jacobians(model, derivatives.partials)],
+        "jacobians": derivatives and [matrix.tolist() for matrix in function_jacobians(model, derivatives.partials)],
         "directional": derivatives and _directional(results, scope),
         "magnitudes": [magnitude(f) for f in model.steady_rhs],
         "allowed": allowed(model),
         "admissible": [model.steady(condition) for condition in model.assume],
         "topics": [topic.name for topic in topics],
-        "exports": sorted([*_EXPORTS, *(name for topic in topics for name in topic.exports)], key=_constants_first),
+        "exports": sorted(exports, key=_constants_first),
     }
     for topic in topics:
         context |= topic.code(results.get(topic), results, scope)

@@ -6,14 +6,14 @@ from typing import Any
 
 from derive.checking.check import Task
 from derive.dynamics.derivatives import Derivatives, jacobians
-from derive.dynamics.kinds import Flow
+from derive.dynamics.kinds import Dynamics
 from derive.results import Results, Topic
 from derive.topics.derivatives.check import check_derivatives
 
 
 class _Derivatives(Topic[Derivatives | None]):
     name = "derivatives"
-    supports = (Flow,)
+    supports = (Dynamics,)
     nothing = None
 
     def derive(self, results: Results) -> Derivatives | None:
