@@ -1,0 +1,173 @@
+"""The matrices F and V of a group of classes that is absent, and the spectral radius of F V^-1."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from math import gcd
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from derive.algebra import minors
+from derive.algebra.compact import shortened, size
+from derive.algebra.evaluation import DIGITS, Evaluator
+from derive.algebra.matrices import diagonal_blocks
+from derive.dynamics.faces import on_face, powers_of_zero
+from derive.errors import Unavailable
+from derive.model.model import Model
+from derive.model.sampling import generic_points
+from derive.topics.next_generation.flows import Flows, Term, flows_of
+from derive.topics.next_generation.record import Route, States, Strain
+from derive.topics.next_generation.signs import KnownSigns
+
+LONGEST = 90  # symbols; a longer formula is left as it was built, since multiplying it out can take very long
+
+
+@dataclass(frozen=True)
+class Slope:
+    """The derivative of `term` in the class `source`, where the group is absent."""
+
+    term: Term
+    source: sp.Symbol
+    value: sp.Expr
+    is_new: bool  # a new infection or a birth, and no transition
+
+
+def tidy(expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> sp.Expr:
+    """A short form of `expr`, if it is cheap to look for one."""
+    return shortened(expr, values) if size(expr) <= LONGEST else expr
+
+
+def slopes(model: Model, group: States, absent: Collection[sp.Symbol]) -> list[Slope]:
+    """The linear part of the group's equations on the face where `absent` are zero, in the other states.
+
+    Contacts and infected newborns are new. A group that has neither renews itself by every gain but a transfer.
+    """
+    flows = flows_of(model)
+    found = [
+        (term, y, value)
+        for x in group
+        for term in flows.rows[x]
+        for y in group
+        if term.shape.has(y) and (value := _slope(model, term, y, absent)) != 0
+    ]
+    gains = [(term, y) for term, y, _ in found if term.is_gain and flows.sources.get(term) not in group]
+    new = {term for term, y in gains if term.factors.difference(group) or (term.is_limited and y != term.state)}
+    entered = {term.state for term in new}
+    new |= {term for term, y, _ in found if term.state in entered and _is_vertical(flows, term, y, group)}
+    new = new or {term for term, _ in gains if term.is_limited} or {term for term, _ in gains}
+    return [Slope(term, y, term.rate * value, term in new) for term, y, value in found]
+
+
+def _slope(model: Model, term: Term, source: sp.Symbol, absent: Collection[sp.Symbol]) -> sp.Expr:
+    is_factor = source in sp.Mul.make_args(term.shape)
+    slope = on_face(model, term.shape / source if is_factor else term.shape.diff(source), absent)
+    if slope is None or powers_of_zero(slope):
+        raise Unavailable(f"a term in the equation of {term.state} has no derivative where {source} is zero")
+    return slope
+
+
+def _is_vertical(flows: Flows, term: Term, parent: sp.Symbol, group: States) -> bool:
+    """Whether a linear gain is of newborns who would otherwise have joined an uninfected class."""
+    if not term.is_gain or term.shape != parent:
+        return False
+    symbols = term.rate.free_symbols
+    outside = [t for x, row in flows.rows.items() if x not in group for t in row]
+    shared = [t for t in outside if t.shape == parent and t.rate.free_symbols & symbols]
+    if parent == term.state or any(not t.is_gain and t.rate.free_symbols <= symbols for t in shared):
+        return True
+    births = [t for t in outside if t.is_gain and t.shape == t.state and t.rate.free_symbols & symbols]
+    return bool(shared) and (bool(births) or term not in flows.sources)
+
+
+def matrices(found: Sequence[Slope], group: States) -> tuple[sp.ImmutableMatrix, sp.ImmutableMatrix]:
+    """F and V."""
+    new, moves = sp.zeros(len(group)), sp.zeros(len(group))
+    for slope in found:
+        place = group.index(slope.term.state), group.index(slope.source)
+        (new if slope.is_new else moves)[place] += slope.value if slope.is_new else -slope.value
+    return sp.ImmutableMatrix(new), sp.ImmutableMatrix(moves.applyfunc(_signs_inside))
+
+
+def _signs_inside(entry: sp.Expr) -> sp.Expr:
+    """-(-a - b) as a + b, which SymPy does only for a lone sum."""
+    return sp.Add(*[sp.Mul(*sp.Mul.make_args(term)) for term in sp.Add.make_args(entry)])
+
+
+def solve_by_blocks(matrix: sp.MatrixBase, rhs: Sequence[sp.Expr], values: Mapping[sp.Symbol, Any]) -> list[sp.Expr]:
+    """The solution of matrix * x = rhs, one irreducible block at a time, so that a chain of stages stays a product."""
+    found = [sp.S.Zero] * matrix.rows
+    for block in diagonal_blocks(matrix):
+        right = [rhs[i] - sp.Add(*[entry * x for entry, x in zip(matrix[i, :], found)]) for i in block]
+        if any(entry != 0 for entry in right):
+            for i, value in zip(block, minors.solve(matrix.extract(block, block), right)):
+                found[i] = tidy(value, values)
+    return found
+
+
+def strain_of(found: Sequence[Slope], group: States, signs: KnownSigns, model: Model) -> Strain:
+    """The reproduction number of `group`, from the slopes among its classes. One of them must be new."""
+    found = [slope for slope in found if slope.term.state in group and slope.source in group]
+    new, moves = matrices(found, group)
+    rows = [i for i in range(len(group)) if any(entry != 0 for entry in new[i, :])]
+    times = {group[j]: dict(zip(group, solve_by_blocks(moves, sp.eye(len(group))[:, j], signs.values))) for j in rows}
+    entered = tuple(times)
+    routes: dict[tuple[sp.Symbol, sp.Symbol | None], sp.Expr] = {}
+    matrix = sp.zeros(len(entered))
+    for slope in (slope for slope in found if slope.is_new):
+        for j, parent in enumerate(entered):
+            matrix[entered.index(slope.term.state), j] += slope.value * times[parent][slope.source]
+        key = slope.source, min(slope.term.factors.difference(group), key=str, default=None)
+        routes[key] = routes.get(key, 0) + slope.value * times[slope.term.state][slope.source]
+    matrix = sp.ImmutableMatrix(matrix.applyfunc(lambda entry: tidy(entry, signs.values)))
+    power, degree = _shape_of_spectrum(matrix, model)
+    if degree > 2:
+        return Strain(group, entered, matrix, None)
+    first = tidy((matrix**power).trace() / power, signs.values)
+    if degree == 2:
+        root = first / 2 + _root(_discriminant(matrix, power, signs), 2, signs)
+        return Strain(group, entered, matrix, root ** sp.Rational(1, power), power)
+    parts = [Route(*key, tidy(number, signs.values)) for key, number in routes.items() if number != 0]
+    parts.sort(key=lambda route: (group.index(route.source), str(route.susceptible)))
+    listed = tuple(parts) if power == 1 and len(parts) > 1 else ()
+    return Strain(group, entered, matrix, _root(first, power, signs), power, first, listed)
+
+
+def _shape_of_spectrum(matrix: sp.ImmutableMatrix, model: Model) -> tuple[int, int]:
+    """The largest g, and the degree, such that the nonzero eigenvalues are the roots of a polynomial in z**g."""
+    point = dict.fromkeys(matrix.free_symbols, sp.Rational(7, 5)) | dict(next(generic_points(model, 1, seed=1)))
+    with mp.workdps(4 * DIGITS):
+        numbers = Evaluator(point, 4 * DIGITS).matrix(matrix)
+        step, used = mp.eye(matrix.rows), []
+        for k in range(1, matrix.rows + 1):  # the recurrence of Faddeev and LeVerrier
+            step = numbers * step
+            coefficient = -mp.fsum(step[i, i] for i in range(matrix.rows)) / k
+            used += [k] if abs(coefficient) > mp.mnorm(numbers) ** k * mp.mpf(10) ** (-3 * DIGITS) else []
+            step += coefficient * mp.eye(matrix.rows)
+    return (gcd(*used), max(used) // gcd(*used)) if used else (1, 1)
+
+
+def _discriminant(matrix: sp.ImmutableMatrix, power: int, signs: KnownSigns) -> sp.Expr:
+    """The square of half the difference of the two roots in z**power."""
+    if matrix.rows == 2:
+        return tidy((matrix[0, 0] - matrix[1, 1]) ** 2 / 4 + matrix[0, 1] * matrix[1, 0], signs.values)
+    raised = matrix**power
+    return tidy((raised * raised).trace() / (2 * power) - (raised.trace() / (2 * power)) ** 2, signs.values)
+
+
+def _root(expr: sp.Expr, index: int, signs: KnownSigns) -> sp.Expr:
+    """The root of `expr`, with the whole powers of positive factors in front of it."""
+    outside = sp.S.One
+    for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(expr) if index > 1):
+        if power.is_Integer and power % index == 0 and (sign := signs.sign(base)):
+            outside *= (sign * base) ** (power // index)
+    return outside * sp.Pow(expr / outside**index, sp.Rational(1, index))
+
+
+def spectral_radius(strain: Strain, values: Mapping[sp.Symbol, Any]) -> Any:
+    """The strain's number at `values`."""
+    at = Evaluator(values)
+    if strain.formula is not None:
+        return mp.re(at(strain.formula))
+    with mp.workdps(DIGITS):
+        return max(map(abs, mp.eig(at.matrix(strain.matrix), right=False)))
