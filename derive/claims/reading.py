@@ -88,6 +88,9 @@ def _claim(shared: _Shared, entry: Entry) -> Claim:
     used = {key for kind in KINDS if any(p.kind == kind.name for p in parts) for key in kind.marks + kind.options}
     for key in sorted(own.keys() - used - {*_CLAIM_KEYS, *_SETTING_KEYS}):
         raise own[key].error(f"{key} has no meaning in any part of this claim.")
+    for key in sorted(own.keys() & {mark for kind in KINDS for mark in kind.marks} - {"possible"}):
+        if nested and all(key in levels[-1] for _, levels in nested):
+            raise own[key].error(f"Every part has its own {key}, so this one would not be judged. Move it into a part.")
     where, about, reading = (table.text(key) for key in ("where", "about", "reading"))
     return Claim(entry.key, tuple(parts), where, about, reading, table.flag("step"), _chain(table))
 
@@ -100,13 +103,11 @@ def _chain(table: Table) -> Part | None:
 
 
 def _parts(shared: _Shared, entry: Entry, levels: Sequence[Fields]) -> Iterator[Part]:
-    """The statements in one table. A nested table that has no statement of its own takes the claim's."""
-    kinds = _kinds(levels[-1]) or _kinds(levels[0])
+    """The statements in one table. A part has each of the claim's keys that it does not give itself."""
+    kinds = _kinds({**levels[0], **levels[-1]})
     if not kinds:
         marks = ", ".join(key for kind in KINDS for key in kind.marks)
         raise entry.error(f"This claim states nothing. Give it one of the keys {marks}.")
-    if len(levels) > 1 and _kinds(levels[0]) and _kinds(levels[-1]):
-        raise entry.error("The claim has a statement of its own as well as parts. Move it into a part.")
     used = {*_CLAIM_KEYS, *_SETTING_KEYS, *(key for kind in kinds for key in kind.marks + kind.options)}
     for key in sorted(levels[-1].keys() - used):
         raise levels[-1][key].error(f"{key} has no meaning in a claim of this kind.")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 from math import prod
 from typing import Any
 
@@ -13,7 +13,7 @@ import sympy as sp
 from derive.claims.claim_context import ClaimContext
 from derive.claims.kind import ClaimKind
 from derive.claims.language.table import Table
-from derive.claims.numerical import changes, property_check, thresholds, trends, values
+from derive.claims.numerical import changes, property_check, stability_switches, thresholds, trends, values
 from derive.claims.numerical.attractors import Attractors
 from derive.claims.numerical.printed import Range, printed, printed_parts, printed_range
 from derive.claims.numerical.properties import Census, Portrait
@@ -152,20 +152,38 @@ def _read_threshold(table: Table) -> Iterator[thresholds.BifurcationValue]:
 
 def _read_changes(table: Table) -> Iterator[changes.Changes]:
     parameter, entry = _varied(table, "changes")
-    stages: list[Attractors] = []
-    borders: list[changes.Border] = []
     wanted = 'List two or more attractors, with at most one value between neighbours: ["E1", 0.5, "E2", "cycle"].'
+    stages, borders = _succession(entry, wanted)
+    yield changes.Changes(parameter, tuple(_attractors(table, item) for item in stages), borders)
+
+
+def _read_switches(table: Table) -> Iterator[stability_switches.StabilitySwitches]:
+    parameter, entry = _varied(table, "switches")
+    if table.setting.support is None:
+        raise table.error("switches", 'This is said of an equilibrium. Say which, as in at = "interior".')
+    wanted = 'List stable and unstable by turns, with at most one value between: ["stable", 2.5, "unstable", "stable"].'
+    stages, borders = _succession(entry, wanted)
+    words = [item.value for item in stages]
+    if any(pair not in (("stable", "unstable"), ("unstable", "stable")) for pair in pairwise(words)):
+        raise entry.error(wanted)
+    yield stability_switches.StabilitySwitches(parameter, words[0] == "stable", borders)
+
+
+def _succession(entry: Entry, wanted: str) -> tuple[list[Entry], tuple[changes.Border, ...]]:
+    """Two or more stages, and what stands between each two. `wanted` is the message for any other list."""
+    stages: list[Entry] = []
+    borders: list[changes.Border] = []
     for item in entry.items():
         if isinstance(item.value, list) or item.text()[:1].isalpha():
             borders += [None] * (len(stages) - len(borders))
-            stages.append(_attractors(table, item))
+            stages.append(item)
         elif len(borders) == len(stages) - 1:
             borders.append(interval(item) if item.text()[:1] in "[(" else printed(item))
         else:
             raise item.error(wanted)
     if len(stages) < 2 or len(borders) == len(stages):
         raise entry.error(wanted)
-    yield changes.Changes(parameter, tuple(stages), tuple(borders))
+    return stages, tuple(borders)
 
 
 def _read_numbers(table: Table) -> Iterator[values.Numbers]:
@@ -221,6 +239,7 @@ NUMERICAL = (
     ),
     _kind(("threshold",), ("kind", "cycles", "becomes"), _read_threshold, thresholds.judge),
     _kind(("changes",), (), _read_changes, changes.judge),
+    _kind(("switches",), (), _read_switches, stability_switches.judge),
     _kind(("number",), ("near",), _read_numbers, values.judge),
     _kind(("rises", "falls"), ("over",), _read_trends, trends.judge),
 )

@@ -12,6 +12,7 @@ from derive.claims.theorems.criterion import Criterion, always, is_excluded
 from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.spectrum import coefficients_of
+from derive.claims.theorems.statement import DIRECTIONS
 from derive.claims.theorems.unfolding import ClaimedZeroRoot
 from derive.emit.plain_text import Text
 from derive.errors import Unavailable
@@ -30,7 +31,10 @@ def of_kind(word: str, hypotheses: Hypotheses, parameter: sp.Symbol) -> Criterio
     if word != "hopf":
         if not hypotheses.vanishes(minors.determinant(at.jacobian)):
             return replace(critical, sufficient=None)
-        return _of_zero_root(word, hypotheses, ClaimedZeroRoot(at, hypotheses), parameter)
+        root = ClaimedZeroRoot(at, hypotheses)
+        if word in DIRECTIONS:
+            return _directed(word, root, _of_zero_root("transcritical", hypotheses, root, parameter))
+        return _of_zero_root(word, hypotheses, root, parameter)
     speed = linear.total(at.context, hopf_tests(minors.charpoly(at.context.jacobian))[0], parameter)
     test, *rest = critical.sufficient or ()
     # With four or more roots, the test function is also flat where a second pair of them adds up to zero.
@@ -136,6 +140,24 @@ def _of_zero_root(word: str, hypotheses: Hypotheses, root: ClaimedZeroRoot, para
     values = tuple(((f"the {label} is",), scalar) for label, scalar, _ in scalars)
     defined = tuple(_nonzero(expr) for expr in regular if not expr.is_Number)
     return Criterion("Sotomayor's test", sufficient, necessary, names, values, regular=defined)
+
+
+def _directed(word: str, root: ClaimedZeroRoot, crossing: Criterion) -> Criterion:
+    """A transcritical point is forward if the new branch enters the domain where the critical root is positive."""
+    entering, coefficient = root.inward()
+    side = signed(coefficient, -1 if word == "forward" else 1)
+    flat = _nonzero(_QUADRATIC)
+    necessary = {test: fault for test, fault in crossing.necessary.items() if test != flat}
+    necessary |= dict.fromkeys(entering, ("At the point below, the new branch does not enter the domain.",))
+    fault = f"At the point below, the quadratic coefficient on the centre manifold is not that of a {word} bifurcation."
+    necessary = {side: (fault,), **necessary}
+    return replace(
+        crossing,
+        method="Sotomayor's test and the sign of the quadratic term on the centre manifold",
+        sufficient=None if crossing.sufficient is None else tuple(necessary),
+        necessary=necessary,
+        values=(*crossing.values, (("the quadratic coefficient is",), root.quadratic / (2 * root.scale))),
+    )
 
 
 def _nonzero(expr: sp.Expr) -> Boolean:

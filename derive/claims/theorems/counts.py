@@ -50,6 +50,8 @@ class _Counter:
 def judge_count(statement: Statement, context: ClaimContext, converse: bool) -> Finding:
     """One direction of a count. An equilibrium is supposed to exist only if a hypothesis speaks of it."""
     hypotheses = Hypotheses(context, in_parameters=not any(c.has(*context.model.states) for c in context.given))
+    if statement.possible:
+        return _possible(statement, hypotheses)
     found = _decided(statement, hypotheses, converse)
     said = [context.resolve(c) for c in (statement.necessary if converse else statement.sufficient)]
     if converse:
@@ -58,6 +60,16 @@ def judge_count(statement: Statement, context: ClaimContext, converse: bool) -> 
     coefficients = [context.resolve(c) for c in statement.coefficients]
     found = where_defined(found, hypotheses.assuming(*said), coefficients, exact=False)
     return exemplified(found, hypotheses.assuming(*said), coefficients)
+
+
+def _possible(statement: Statement, hypotheses: Hypotheses) -> Finding:
+    """A count is possible unless it holds only if a false condition does."""
+    never = _decided(replace(statement, necessary=(sp.false,)), hypotheses, converse=True)
+    if never.outcome == "refuted" and never.witness:
+        return Finding("confirmed", "proof", reason=("An example was counted exactly.",), example=never.witness.point)
+    if never.outcome == "confirmed":
+        return replace(never, outcome="refuted", reason=("No values give that number. ", *never.reason))
+    return never
 
 
 def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Finding:
@@ -71,7 +83,7 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
         hypotheses = hypotheses.assuming(*map(context.resolve, stated))
     if hypotheses.is_empty:
         return EMPTY
-    if converse and least and statement.word == "count":
+    if converse and least and statement.word == "count" and not statement.possible:
         existing = Hypotheses(context)
         found = always(existing, of_conditions(existing, stated))
         if found.outcome == "confirmed" or (found.outcome == "refuted" and (least, most) == (1, MANY)):

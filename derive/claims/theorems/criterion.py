@@ -53,6 +53,12 @@ class Criterion:
         necessary, values = {**self.necessary, **other.necessary}, (*self.values, *other.values)
         return Criterion(f"{self.method} and {other.method}", both, necessary, self.names, values, (), self.regular)
 
+    def __invert__(self) -> "Criterion":
+        """The opposite conclusion, for which the two kinds of test change places."""
+        holds = () if self.sufficient is None else (sp.Not(sp.And(*self.regular, *self.sufficient)),)
+        necessary: dict[Boolean, Text] = dict.fromkeys(holds, ("At the point below, what is denied holds.",))
+        return replace(self, sufficient=(sp.Not(sp.And(*self.necessary)),), necessary=necessary, correct=())
+
     def fault(self, hypotheses: Hypotheses, point: Point | None) -> Finding | None:
         """The refutation at `point`, if a necessary condition fails there."""
         if point is None:

@@ -19,6 +19,7 @@ from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.instances import exemplified, resting, where_defined
 from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.persistence import judge_persistent
+from derive.claims.theorems.quantifiers import quantified
 from derive.claims.theorems.spectrum import of_type
 from derive.claims.theorems.statement import BIFURCATIONS, CYCLES, MARKS, OPTIONS, SWITCHES, Statement, read
 from derive.claims.theorems.wording import EMPTY, NEVER, stated
@@ -46,7 +47,7 @@ def judge(statement: Statement, context: ClaimContext) -> Iterator[Finding]:
         )
 
 
-def _direction(statement: Statement, context: ClaimContext, converse: bool) -> Finding:
+def _direction(statement: Statement, context: ClaimContext, converse: bool = False) -> Finding:
     word, parameter = statement.word, statement.parameter
     if word in ("count", "roots"):
         return judge_count(statement, context, converse)
@@ -58,11 +59,14 @@ def _direction(statement: Statement, context: ClaimContext, converse: bool) -> F
     if hypotheses.is_empty:
         return Finding("refuted", "proof", reason=(NEVER,), empty=True) if statement.possible else EMPTY
     if word in _OF_SOLUTIONS:
+        if statement.negated or statement.possible:
+            return quantified(statement, context, _direction)
         return _of_solutions(statement, hypotheses)
-    is_plain = word in BIFURCATIONS and not (converse or statement.possible)
+    is_plain = word in BIFURCATIONS and not (converse or statement.possible or statement.negated)
     if is_plain and not bifurcations.is_critical(word, hypotheses, parameter):
         return bifurcations.at_some_value(word, hypotheses, parameter)
     criterion = _criterion(statement, hypotheses)
+    criterion = ~criterion if statement.negated else criterion
     if converse:
         return only_if(hypotheses, criterion, statement.necessary)
     if statement.possible:
@@ -98,7 +102,7 @@ def _criterion(statement: Statement, hypotheses: Hypotheses) -> Criterion:
     if word in BIFURCATIONS:
         return bifurcations.of_kind(word, hypotheses, statement.parameter)
     return (
-        delays.with_delay(word, at, bool(statement.necessary or statement.possible))
+        delays.with_delay(word, at, bool(statement.necessary or statement.possible or statement.negated))
         if at.is_delayed
         else of_type(word, at)
     )

@@ -12,23 +12,26 @@ from derive.model.spelling import suggestion
 
 TYPES = ("stable", "linearly stable", "unstable", "saddle", "source", "node", "focus", "stable node", "stable focus")
 SWITCHES = ("stable below the critical delay", "unstable above the critical delay")
-BIFURCATIONS = ("transcritical", "pitchfork", "saddle-node", "hopf")
+DIRECTIONS = ("forward", "backward")
+BIFURCATIONS = ("transcritical", *DIRECTIONS, "pitchfork", "saddle-node", "hopf")
 CYCLES = ("cycles above", "cycles below", "stable cycles", "unstable cycles", "growing period", "falling period")
 LOCAL = (*TYPES, *SWITCHES, *BIFURCATIONS, *CYCLES, "globally stable")
 OF_MODEL = ("smooth", "positive", "nonnegative", "bounded", "persistent", "without cycles")
 
 MARKS = ("then", "is", "count", "roots", "invariant", "eventually", "possible")
 
-_POINTWISE = ("then", "smooth", *TYPES, *SWITCHES, *BIFURCATIONS)
+POINTWISE = ("then", "smooth", *TYPES, *SWITCHES, *BIFURCATIONS)
+_NOT_POSSIBLE = ("invariant", "eventually", *CYCLES)
 _DYNAMIC = ("invariant", "eventually", "positive", "nonnegative", "bounded", "persistent", "globally stable")
 OPTIONS = {  # each with the conclusions that it goes with
-    **dict.fromkeys(("iff", "only_if"), (*_POINTWISE, "count", "roots")),
+    **dict.fromkeys(("iff", "only_if"), (*POINTWISE, "count", "roots")),
     **dict.fromkeys(("parameter", "generic"), BIFURCATIONS),
     **dict.fromkeys(("lyapunov", "unique", "everywhere", "ultimately"), ("globally stable",)),
     "staying": _DYNAMIC,
     "of": ("roots",),
 }
 
+_NEGATION = re.compile(r"(not an? |not |no )?(.*)")
 _SPAN = re.compile(r"(at least |at most )?(\d{1,3})")
 
 
@@ -44,6 +47,7 @@ class Statement:
     parameter: sp.Symbol | None = None  # of a bifurcation
     sufficient: tuple[Boolean, ...] = ()  # said to imply the conclusion
     necessary: tuple[Boolean, ...] = ()  # said to follow from it
+    negated: bool = False  # the conclusion is said to fail
     possible: bool = False  # for some values, and not for all
     generic: bool = False  # for all values but a set of lower dimension
     lyapunov: sp.Expr | None = None
@@ -65,8 +69,11 @@ def read(table: Table) -> Iterator[Statement]:
     for key in filter(table.has, ("iff", "only_if")):
         if len(found) > 1 or possible or (table.has("iff") and table.has("only_if")):
             raise table.error(key, f"{key} needs a part of its own, with one conclusion.")
-    if possible and not all(statement.word in _POINTWISE for statement in found):
-        raise table.error("possible", f"possible stands alone, or with one of these: {', '.join(_POINTWISE)}.")
+    for statement in found:
+        if possible and statement.word in _NOT_POSSIBLE:
+            raise table.error("possible", f"possible does not go with {statement.word}.")
+        if statement.negated and table.flag("generic"):
+            raise table.error("generic", "generic does not go with a negated conclusion.")
     for statement in found:
         yield replace(
             statement,
@@ -87,16 +94,18 @@ def _conclusions(table: Table) -> Iterator[Statement]:
     if table.conditions("then"):
         yield Statement("then", table.conditions("then"))
     for entry in table["is"].items():
-        word = " ".join(entry.text().lower().split())
+        _, negation, word, _ = _NEGATION.split(" ".join(entry.text().lower().split()), maxsplit=1)
         if word not in (*LOCAL, *OF_MODEL):
             known = suggestion(word, (*LOCAL, *OF_MODEL)) or f" The choices are {', '.join((*LOCAL, *OF_MODEL))}."
             raise entry.error(f"Unknown conclusion {word[:80]}.{known}")
+        if negation and word in (*CYCLES, *SWITCHES):
+            raise entry.error(f"{word} cannot be negated. State what holds instead.")
         _check_place(table, "is", word in LOCAL, word == "globally stable")
         if word in BIFURCATIONS and not table.has("parameter"):
             raise entry.error('Name the parameter that varies, as in parameter = "r".')
         if word in BIFURCATIONS and table.parameter("parameter") in table.setting.values:
             raise table.error("parameter", "This parameter varies. State its critical value in given, and not in set.")
-        yield Statement(word)
+        yield Statement(word, negated=bool(negation))
     if table.has("count"):
         _check_place(table, "count", True)
         yield Statement("count", (), *_span(table, "count"))

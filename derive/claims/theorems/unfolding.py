@@ -16,6 +16,7 @@ from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.statement import conjuncts
 from derive.dynamics.taylor import Vector, dot, history
 from derive.errors import Unavailable
+from derive.prover.conditions import signed
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.local.derivation import LocalDerivation
 from derive.topics.local.record import Scalar
@@ -60,6 +61,17 @@ class ClaimedZeroRoot:
         """Where the flow on the centre manifold attracts the solutions in the domain, and where it repels some."""
         terms = [(2, self.quadratic / (2 * self.scale), None), (3, self.cubic / (6 * self.scale), None)]
         return stability_conditions(terms, boundaries(self._sheet, tuple(map(self._sheet.written, self._manifold.v))))
+
+    def inward(self) -> tuple[list[Boolean], sp.Expr]:
+        """That the null vector or its negative points into the domain, and what has the sign of a2 along that one."""
+        sheet, model = self._sheet, self.model
+        absent = [v for x, v in zip(model.states, self._manifold.v) if x in sheet.absent and model.domain[x].start == 0]
+        entries = [entry for entry in map(sheet.written, absent) if not sheet.vanishes(entry)]
+        if not entries:
+            raise Unavailable("A direction belongs to a branch on which states that are absent become positive.")
+        side = sp.S.One if 1 in entries else sp.Add(*entries)
+        scale = sheet.sign(self.scale) or self.scale
+        return [signed(side * entry, 1, False) for entry in entries if entry != 1], side * scale * self.quadratic
 
     def first(self, parameter: sp.Symbol) -> sp.Expr:
         """W.F_p"""

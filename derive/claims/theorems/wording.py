@@ -9,7 +9,7 @@ from derive.algebra.compact import size
 from derive.claims.claim_context import ClaimContext
 from derive.claims.display import LISTED_SIZE, displayed, joined, listed, shown_condition
 from derive.claims.record import Finding
-from derive.claims.theorems.statement import BIFURCATIONS, Statement
+from derive.claims.theorems.statement import BIFURCATIONS, DIRECTIONS, Statement
 from derive.emit.plain_text import Text
 from derive.prover.theorem import Theorem
 
@@ -54,7 +54,7 @@ def open_after(*tried: str) -> Finding:
 def stated(statement: Statement, context: ClaimContext, converse: bool = False) -> Text:
     """One direction of the statement as a sentence."""
     given = (*context.setting.given, *(() if converse else statement.sufficient))
-    claimed = _conclusion(statement, context)
+    claimed = (*["it is false that "] * statement.negated, *_conclusion(statement, context))
     if converse:
         claimed = (*claimed, " only if ", *listed(context, statement.necessary))
     if statement.everywhere:
@@ -126,6 +126,7 @@ def _conclusion(statement: Statement, context: ClaimContext) -> Text:
         bound = "" if statement.least == statement.most else "at least " if statement.most is None else "at most "
         return ("the number of ", *what, f" is {bound}{statement.most or statement.least}")
     if word in BIFURCATIONS:
-        return (subject, f" has a {word.replace('hopf', 'Hopf')} bifurcation in ", statement.parameter)
+        kind = f"{word} transcritical" if word in DIRECTIONS else word.replace("hopf", "Hopf")
+        return (subject, f" has a {kind} bifurcation in ", statement.parameter)
     article = "a " if word.split()[-1] in ("saddle", "source", "node", "focus") else ""
     return (_PHRASES[word],) if word in _PHRASES else (subject, f" is {article}{word}")
