@@ -31,6 +31,7 @@ class TypedLinearisation:
     """
 
     def __init__(self, model: Model, point: Mapping[sp.Symbol, Any]) -> None:
+        self.is_map = bool(model.index)  # then these are the matrices of its increment
         self.values = mp.matrix(typed_rhs(model, point))
         self.lags = [mp.mpf(0), *map(Evaluator(point, LINEAR_DIGITS), model.delays)]
         self.matrices = [matrix.apply(mp.re) for matrix in typed_matrices(model, point)]
@@ -53,7 +54,10 @@ class TypedLinearisation:
         """How many characteristic roots have a real part above `edge`, which is a number close to zero.
 
         The argument of det Delta is followed up the line Re z = edge, in steps that are short against det/det'.
+        Of a map, it is how many multipliers have a modulus above 1 + `edge`.
         """
+        if self.is_map:
+            return int((np.abs(1 + np.linalg.eigvals(self._stack[0])) > 1 + edge).sum())
         size, top = self._stack.shape[1], 3 * self.radius
         heights = np.linspace(0, top, 16 + int(min(2 * top * size * self._lags.max(), 1e5)))
         phases, rates = self._phases(edge + 1j * heights)

@@ -103,7 +103,7 @@ def _hidden_dimension(points: Sequence[SystemPoint]) -> int:
     """The dimension of a continuum that shows only in that many distinct zeros all have a root at zero; or else 0."""
     if len({mp.nstr(point.state, 3) for point in points}) < 8:
         return 0
-    return min(steady_state(point).eigenvalues.count(0) for point in points[:8])
+    return min(steady_state(point).eigenvalues.count(point.system.dynamics.neutral) for point in points[:8])
 
 
 def _polished(system: System, face: Face, values: Values, starts: Sequence[Sequence[float]]) -> Iterator[tuple]:

@@ -10,6 +10,7 @@ from derive.checking.check import Check
 from derive.checking.reference_equilibria import STARTS, confirmed, distinct, newton_limits
 from derive.checking.reference_linearisation import LINEAR_DIGITS, TypedLinearisation
 from derive.checking.reference_rhs import typed_rhs
+from derive.dynamics.kinds import dynamics_of
 from derive.errors import UNDEFINED
 from derive.model.model import Model, Values
 from derive.numerics.record import SteadyState, SteadyStates
@@ -21,9 +22,10 @@ def check_steady_states(model: Model, found: SteadyStates) -> list[Check]:
     with mp.workdps(LINEAR_DIGITS):
         residuals = [f"{shown(x)} is no equilibrium" for x in states if not is_equilibrium(model, found.values, x)]
         spectra = [fault for point in found.points for fault in stability_faults(model, found.values, point)]
+    route = "the multipliers of" if model.index else "the argument principle on"
     checks = [
         outcome("Numerical equilibria", "substitution into the equations as typed, to 25 digits", residuals),
-        outcome("Stability of the numerical equilibria", "the argument principle on the equations as typed", spectra),
+        outcome("Stability of the numerical equilibria", f"{route} the equations as typed", spectra),
     ]
     if not found.continua:
         guesses = distinct(newton_limits(model, found.values), states)
@@ -59,10 +61,11 @@ def stability_faults(model: Model, values: Values, point: SteadyState) -> Iterat
         return
     linear = TypedLinearisation(model, {**values, **dict(zip(model.states, point.state))})
     hyperbolic = point.type not in ("centre", "non-hyperbolic")
-    gap = min((abs(float(root.real)) for root in point.eigenvalues), default=linear.radius)
+    dynamics = dynamics_of(model)
+    gap = min((abs(float(dynamics.growth(root))) for root in point.eigenvalues), default=linear.radius)
     margin = linear.radius * (1e-11 if gap > 1e-6 * linear.radius else 1.0137e-6)
     least, most = linear.roots_beyond(margin), linear.roots_beyond(-margin)
     if not least <= point.unstable <= most - (not hyperbolic):
         yield f"{shown(point.state)} has between {least} and {most} unstable roots, and is listed as a {point.type}"
-    if not all(linear.is_root(complex(root)) for root in point.eigenvalues):
+    if not all(linear.is_root(complex(root - dynamics.neutral)) for root in point.eigenvalues):
         yield f"a listed eigenvalue at {shown(point.state)} is no root"

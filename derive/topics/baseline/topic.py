@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from derive.checking.check import Task
-from derive.dynamics.kinds import Flow
+from derive.dynamics.kinds import Dynamics
 from derive.emit.results_file import numbers
 from derive.numerics.equilibria import find_equilibria
 from derive.numerics.record import SteadyStates
@@ -18,7 +18,7 @@ STEP = "equilibria at the baseline"
 
 class _Baseline(Topic[SteadyStates | None]):
     name = "baseline"
-    supports = (Flow,)
+    supports = (Dynamics,)
     stage = Stage.NUMBERS
     nothing = None
 

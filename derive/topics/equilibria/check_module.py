@@ -20,6 +20,7 @@ from derive.checking.generated_module import (
     trial_points,
     typed_rates,
 )
+from derive.dynamics.kinds import dynamics_of
 from derive.errors import UNDEFINED, TooLarge
 from derive.model.model import Model, Values
 from derive.model.sampling import generic_parameters
@@ -84,7 +85,7 @@ def _is_clear(model: Model, values: Values, point: SteadyState) -> bool:
     except UNDEFINED:
         return False
     floor = max(1e-8 * max(map(abs, point.eigenvalues), default=0), 1e-10)
-    hyperbolic = bool(point.eigenvalues) and all(abs(root.real) > floor for root in point.eigenvalues)
+    hyperbolic = bool(point.eigenvalues) and all(abs(dynamics_of(model).growth(z)) > floor for z in point.eigenvalues)
     return hyperbolic and all(abs(a - b) > 1e-8 * (abs(a) + abs(b)) for a, b in sides)
 
 

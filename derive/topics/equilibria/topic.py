@@ -6,7 +6,7 @@ from types import ModuleType
 from typing import Any
 
 from derive.checking.check import Check, Task
-from derive.dynamics.kinds import Flow
+from derive.dynamics.kinds import Dynamics
 from derive.emit.python.statements import CodeScope
 from derive.model.model import Model
 from derive.results import Results, Stage, Topic
@@ -23,7 +23,7 @@ Families = tuple[Equilibrium, ...]
 
 class _Equilibria(Topic[Families]):
     name = "equilibria"
-    supports = (Flow,)
+    supports = (Dynamics,)
     stage = Stage.GROUNDWORK
     exports = ("Equilibrium", "equilibria", "polynomial")
     nothing = ()

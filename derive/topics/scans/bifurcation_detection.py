@@ -111,7 +111,8 @@ class BranchSearch:
         def roots(position: float) -> np.ndarray:
             _, matrices, delays, _ = self.family.floats(branch.at(position))
             if (key := (matrices.tobytes(), *delays)) not in known:  # a parameter often leaves a branch unchanged
-                known[key] = collocation_roots(matrices, delays) if np.isfinite(matrices).all() else np.zeros(0)
+                found = collocation_roots(matrices, delays) if np.isfinite(matrices).all() else np.zeros(0)
+                known[key] = self.family.system.dynamics.exponents(found)
             return known[key]
 
         def real_part(rank: int, position: float) -> float:
@@ -174,7 +175,7 @@ def _seeds(chart: ReducedSystem, value: float) -> list[Floats]:
 
 
 def _imaginary_root(point: SystemPoint, omega: Sequence[Number]) -> list[Number]:
-    value = mp.mpc(characteristic(point, acb(0, omega[0]))[0].det().mid())
+    value = mp.mpc(characteristic(point, acb(point.system.dynamics.oscillating_root(omega[0])))[0].det().mid())
     return [value.real, value.imag]
 
 

@@ -160,7 +160,7 @@ class _Reduced:
         """The kind, and what is degenerate about it."""
         h, order = mp.mpf(10) ** -12, self._order()
         slope = mp.fdot(self.w, self.point.sensitivity(self.family.parameter)) * (abs(self.value) or 1) / self.norm
-        multiple = "several eigenvalues are zero at once" if self.nullity > 1 else ""
+        multiple = "several eigenvalues are critical at once" if self.nullity > 1 else ""
         if abs(slope) > _ZERO:
             return "fold", multiple or ("" if order == 2 else "the quadratic coefficient is zero")
         kind: BifurcationKind = "pitchfork" if order is not None and order % 2 == 1 else "transcritical"

@@ -7,6 +7,7 @@ does. Resultants turn each condition into a polynomial in the parameter, whose r
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import dropwhile
 
 import mpmath as mp
 import sympy as sp
@@ -24,7 +25,6 @@ from derive.algebra.polynomial_form import with_values
 from derive.algebra.polynomials import Poly
 from derive.algebra.solutions import Solution, real_solutions, real_zeros
 from derive.dynamics.faces import Face
-from derive.dynamics.kinds import is_ode
 from derive.errors import UNDEFINED, TooLarge
 from derive.numerics.exact import ExactFace
 from derive.numerics.one_parameter_system import OneParameterSystem
@@ -48,7 +48,7 @@ class Candidates:
 
 def critical_points(family: OneParameterSystem) -> Candidates:
     """Everything critical in the range. Raises TooLarge where elimination does not apply or does not finish."""
-    if not is_ode(family.system.model):
+    if family.system.model.delays:
         raise TooLarge("the characteristic equation of a delay model is not algebraic")
     found = Candidates(certified=True)
     for face in family.faces:
@@ -106,6 +106,10 @@ class _FaceScan:
             if not terms:
                 raise TooLarge("the Jacobian has a pole on a whole part of a branch")
         self.found.singular += self._points(zeros_on(curve, terms[-1], self.exact.box))
+        if self.family.system.model.index:  # the unit circle becomes the imaginary axis, and -1 goes to infinity
+            terms = self.family.system.dynamics.on_half_plane(terms)
+            terms = list(dropwhile(lambda term: vanishes_on(curve, term), terms))
+            self.found.oscillating += self._points(zeros_on(curve, terms[0], self.exact.box))
         if len(terms) > 2:
             condition = opposite_roots(terms)
             if not vanishes_on(curve, condition):

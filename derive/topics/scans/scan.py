@@ -21,8 +21,9 @@ from derive.topics.scans.bifurcation_detection import BranchSearch
 from derive.topics.scans.classification import hopf_bifurcations, steady_bifurcations
 from derive.topics.scans.elimination import Candidates, critical_points
 from derive.topics.scans.record import Bifurcation, Regime, Scan, joined
+from derive.topics.scans.unit_circle import MAP_NOTES, circle_bifurcations
 
-SWEEP = "continuation of every branch found, watching the real parts of the characteristic roots"
+SWEEP = "continuation of every branch found, watching the characteristic roots"
 _ROUNDS = 4  # of looking for branches that the table shows but the sweep has not followed
 _NOTES = {
     "centre": "keeps a pair of roots on the imaginary axis over a range of values, so it has no Hopf point there",
@@ -84,8 +85,12 @@ def _swept(family: OneParameterSystem) -> Scan:
 
 def _classify(family: OneParameterSystem, found: Candidates) -> list[Bifurcation]:
     points = [b for point in _distinct(family, found.singular) for b in steady_bifurcations(family, point)]
-    points += [b for point in _distinct(family, found.oscillating) for b in hopf_bifurcations(family, point)]
+    points += [b for point in _distinct(family, found.oscillating) for b in _oscillations(family, point)]
     return sorted(points, key=lambda b: sort_key([b.value, *b.state]))
+
+
+def _oscillations(family: OneParameterSystem, point: SystemPoint) -> list[Bifurcation]:
+    return (circle_bifurcations if family.system.model.index else hopf_bifurcations)(family, point)
 
 
 def _distinct(family: OneParameterSystem, points: Iterable[SystemPoint]) -> list[SystemPoint]:
@@ -137,11 +142,12 @@ def _merge(model: Model, cells: Sequence[Regime], values: Sequence[Number]) -> t
 
 def _notes(family: OneParameterSystem, sample: SteadyStates) -> list[str]:
     notes = ["There is a continuum of equilibria, and its bifurcations are not listed."] if sample.continua else []
+    words = _NOTES | MAP_NOTES if family.system.model.index else _NOTES
     for point in sample.points:
-        if point.type in _NOTES:
+        if point.type in words:
             names = ", ".join(state.name for state in point.support)
-            note = f"{f'An equilibrium with {names} present' if names else 'The origin'} {_NOTES[point.type]}"
-            forms = hopf_bifurcations(family, family.system.at(sample.values, point.state))
+            note = f"{f'An equilibrium with {names} present' if names else 'The origin'} {words[point.type]}"
+            forms = _oscillations(family, family.system.at(sample.values, point.state))
             flat = any(form.hopf and form.hopf.l1 == 0 for form in forms)
             notes.append(note + (": it is degenerate, with l1 = 0." if flat else "."))
     return notes
