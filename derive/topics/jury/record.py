@@ -94,7 +94,6 @@ class OnCircle:
     written: sp.Expr  # in the model's own terms, or else in the Jacobian's entries
     crossings: tuple[Crossing, ...]
     scalar: Scalar | None  # c of a flip, if it was written out; cos(theta) of a pair
-    steps: tuple[Step, ...] = ()  # that lead to it
     statements: tuple[LocalStatement, ...] = ()  # none if no admissible point was found that meets the condition
 
 
