@@ -11,7 +11,10 @@ import sympy as sp
 from derive.algebra.calculus import differentiate
 from derive.algebra.steps import Let
 from derive.dynamics.kinds import dynamics_of
+from derive.errors import TooLarge
 from derive.model.model import Model
+
+PARTIAL_LIMIT = 1_200
 
 # A key is the number of an equation, then the sorted positions in Model.arguments to differentiate by.
 Partials = Mapping[tuple[int, tuple[int, ...]], Any]
@@ -27,18 +30,31 @@ class Derivatives:
     third: tuple[Let, ...]  # D3F(v, v, v)
 
 
-def derivatives(model: Model) -> Derivatives:
-    """Differentiate every equation three times."""
+def partial_derivatives(model: Model, order: int) -> Partials:
+    """The nonzero ones up to `order`. Raises TooLarge rather than take more than PARTIAL_LIMIT of a higher order."""
     partials: dict[tuple[int, tuple[int, ...]], sp.Expr] = {}
     level: dict[tuple[int, tuple[int, ...]], sp.Expr] = {(row, ()): f for row, f in enumerate(model.rhs)}
-    for _ in range(3):
-        level = {
-            (row, (*index, k)): value
+    for _ in range(order):
+        wanted = [
+            (row, (*index, k), f)
             for (row, index), f in level.items()
             for k in range(index[-1] if index else 0, len(model.arguments))
-            if (value := differentiate(f, model.arguments[k])) != 0
+            if f.has_free(model.arguments[k])
+        ]
+        if partials and len(wanted) > PARTIAL_LIMIT:
+            raise TooLarge(f"there are more than {PARTIAL_LIMIT:,} partial derivatives of one order")
+        level = {
+            (row, index): value
+            for row, index, f in wanted
+            if (value := differentiate(f, model.arguments[index[-1]])) != 0
         }
         partials |= level
+    return partials
+
+
+def derivatives(model: Model) -> Derivatives:
+    """Differentiate every equation three times."""
+    partials = partial_derivatives(model, 3)
     direction = tuple(model.fresh(f"v{k + 1}") for k in range(len(model.arguments)))
 
     def directional(stem: str, order: int) -> tuple[Let, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 import sympy as sp
 
 from derive.algebra.evaluation import Evaluator, compile_floats
-from derive.dynamics.derivatives import Derivatives, jacobians
+from derive.dynamics.derivatives import Derivatives, Partials, derivatives, jacobians, partial_derivatives
 from derive.dynamics.faces import Face, faces
 from derive.dynamics.kinds import dynamics_of
 from derive.errors import UNDEFINED, NotReal
@@ -25,10 +25,10 @@ Matrix = list[list[Number]]
 class System:
     """A model with its derivatives and its compiled functions. Each part is made when it is first used."""
 
-    def __init__(self, model: Model, derivatives: Derivatives) -> None:
+    def __init__(self, model: Model, higher: Derivatives | None = None) -> None:
         self.model = model
         self.dynamics = dynamics_of(model)
-        self.derivatives = derivatives
+        self._higher = higher
         self._faces: dict[tuple[sp.Symbol, ...], list[Face]] = {}
 
     def faces(self, *settings: Values) -> list[Face]:
@@ -43,9 +43,19 @@ class System:
         return self._faces[loose]
 
     @cached_property
+    def partials(self) -> Partials:
+        """The first derivatives, which are all that equilibria and their stability need."""
+        return partial_derivatives(self.model, 1)
+
+    @cached_property
+    def derivatives(self) -> Derivatives:
+        """Those up to third order, for normal forms. Raises TooLarge if they are too many."""
+        return self._higher or derivatives(self.model)
+
+    @cached_property
     def jacobians(self) -> list[list[list[sp.Expr]]]:
         """The derivatives at a constant solution: in the present state, then at each of Model.delays."""
-        return [matrix.tolist() for matrix in jacobians(self.model, self.derivatives.partials, self.model.steady)]
+        return [matrix.tolist() for matrix in jacobians(self.model, self.partials, self.model.steady)]
 
     @cached_property
     def margins(self) -> list[sp.Expr]:

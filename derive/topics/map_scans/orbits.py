@@ -13,7 +13,7 @@ _ESCAPE = 1e12
 
 
 def starts(instance: ModuleInstance, fixed_points: Sequence[Floats]) -> Floats:
-    """Starts in the order in which to try them: the file's, beside the fixed points with most states, and small ones."""
+    """Starts in the order of trial: the file's, beside the fixed points with most states, and small ones."""
     model = instance.model
     points = sorted(fixed_points, key=lambda point: -np.count_nonzero(point))
     sizes = np.abs([np.zeros(len(model.states)), *points]).max(axis=0)
