@@ -15,6 +15,7 @@ from derive.claims.language.vocabulary import CALCULUS
 from derive.dynamics.taylor import dot
 from derive.errors import Unavailable
 from derive.topics.equilibria.record import Polynomial
+from derive.topics.next_generation.topic import NEXT_GENERATION
 
 Vector = sp.ImmutableMatrix
 
@@ -77,6 +78,8 @@ def work_out(context: ClaimContext, call: AppliedUndef) -> Any:
             return sp.Add(*[c * _number(x) ** k for k, c in enumerate(reversed(polynomial(context).explicit))])
         case "degree", []:
             return sp.Integer(polynomial(context).degree)
+        case "R0", []:
+            return _reproduction_number(context)
         case "frequency", []:
             return context.frequency
         case "phase", []:
@@ -92,6 +95,18 @@ def polynomial(context: ClaimContext) -> Polynomial:
     if len(found) != 1:
         raise Unavailable("This equilibrium was not reduced to one polynomial of degree two or more.")
     return found[0]
+
+
+def _reproduction_number(context: ClaimContext) -> sp.Expr:
+    found = context.audit.results[NEXT_GENERATION]
+    if isinstance(found, str):
+        reason = found or "no infected classes were found; name them with the key infected"
+        raise Unavailable(f"The model has no R0, because {reason}.")
+    if found.formula is None:
+        raise Unavailable("R0 is the spectral radius of a matrix here, and has no closed form.")
+    if not (formula := found.in_parameters(found.formula)).free_symbols <= set(context.model.parameters):
+        raise Unavailable("R0 depends on the size of a closed population. Give every state under [initial].")
+    return formula
 
 
 def _local(context: ClaimContext, name: str, values: list[Any]) -> Any:

@@ -21,7 +21,7 @@ HASSARD_FUNCTIONS = ("mode", "adjoint", "W20", "W11")
 
 # The role of each argument. The last may be repeated if dots follow it.
 SIGNATURES: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("degree", "jacobian", "trace", "det", "eigenvalues", "rhs", "frequency", "phase"), ()),
+    **dict.fromkeys(("degree", "jacobian", "trace", "det", "eigenvalues", "rhs", "frequency", "phase", "R0"), ()),
     **dict.fromkeys(("polynomial", "characteristic", "charmatrix", "dot", "star", "D2F", "D3F"), ("value",)),
     **dict.fromkeys(("conj", "re", "im", "abs", "acos", "determinant"), ("value",)),
     **dict.fromkeys(("vector", "matrix", "min", "max"), ("value", "...")),

@@ -49,6 +49,15 @@ def infected_classes(model: Model) -> States:
     return tuple(x for x in model.states if any(x in group for group in kept))
 
 
+def is_about_disease(model: Model) -> bool:
+    """Whether the file itself says so, by its words or by its letters."""
+    return bool(model.infected or _DISEASE.search(_words(model)) or {"S", "I"} <= {x.name for x in model.states})
+
+
+def _words(model: Model) -> str:
+    return " ".join([model.notation.title, model.notation.description, *model.notation.meanings.values()])
+
+
 def _causes(term: Term) -> frozenset[sp.Symbol]:
     return term.factors if len(term.factors) == 1 else frozenset()
 
@@ -76,8 +85,7 @@ def _is_named_infected(model: Model, group: frozenset[sp.Symbol], contacts: list
 
 def _is_infection(flows: Flows, contacts: list[Contact], has_susceptibles: bool) -> bool:
     """The equations of a predator can be those of an infection, so in doubt the file's words decide."""
-    notation = flows.model.notation
-    text = " ".join([notation.title, notation.description, *notation.meanings.values()])
+    text = _words(flows.model)
     if not _DISEASE.search(text):
         return not _ECOLOGY.search(text) and _is_plain_infection(flows, contacts)
     if not has_susceptibles:
@@ -94,9 +102,12 @@ def _is_plain_infection(flows: Flows, contacts: list[Contact]) -> bool:
             return False
         parents = {x for term in flows.rows[host] if term.is_gain for x in term.factors}
         is_prey = flows.reproduces(host) and contact.term.state not in parents
+        is_consumer = any(term.is_gain and len(term.factors) > 1 for term in flows.rows[host])
+        if is_prey or is_consumer or flows.is_fed(contact.term.state):
+            return False
         force = shape / host
         is_saturated = force.has(host) and not sp.denom(force).has(contact.term.state)
-        return not is_prey and not is_saturated and all(flows.loss(x, shape) == 0 for x in contact.agents)
+        return not is_saturated and all(flows.loss(x, shape) == 0 for x in contact.agents)
 
     return any(map(is_plain, contacts))
 

@@ -3,20 +3,23 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
+import mpmath as mp
 import sympy as sp
 
 from derive.algebra.compact import shortened
+from derive.algebra.evaluation import DIGITS, Evaluator
 from derive.algebra.matrices import diagonal_blocks
 from derive.algebra.minors import leading_minors
 from derive.dynamics.faces import on_face
-from derive.errors import UNDEFINED, Unavailable
-from derive.model.model import Model
-from derive.topics.next_generation.classes import infected_classes
+from derive.errors import UNDEFINED, TooLarge, Unavailable
+from derive.model.model import Model, Values
+from derive.topics.next_generation.classes import infected_classes, is_about_disease
 from derive.topics.next_generation.disease_free import disease_free, initial_sizes
 from derive.topics.next_generation.flows import flows_of
 from derive.topics.next_generation.matrices import Slope, matrices, slopes, spectral_radius, strain_of
-from derive.topics.next_generation.record import DiseaseFree, ReproductionNumber, States
+from derive.topics.next_generation.record import DiseaseFree, ReproductionNumber, States, Strain
 from derive.topics.next_generation.signs import KnownSigns, typical_sign, typical_values
 
 
@@ -32,10 +35,10 @@ def number_or_reason(model: Model) -> ReproductionNumber | str:
     try:
         infected = infected_classes(model)
         return _derived(model, infected) if infected else ""
-    except Unavailable as error:
-        return str(error)
+    except (Unavailable, TooLarge) as error:
+        return str(error) * is_about_disease(model)
     except UNDEFINED:
-        return "the next-generation matrix is not defined at the baseline" * bool(model.infected)
+        return "the next-generation matrix is not defined at the baseline" * is_about_disease(model)
 
 
 def known_signs(model: Model, found: ReproductionNumber) -> KnownSigns:
@@ -75,18 +78,15 @@ def _derived(model: Model, infected: States) -> ReproductionNumber:
     new, moves = matrices(found, infected)
     rates = [term.rate for term in flows_of(model).gains]
     signs = signs.assuming(factor for rate in rates for factor in sp.Mul.make_args(rate) if factor.is_Add)
-    needed = [*state.point.values(), *[slope.value for slope in found if slope.is_new], *_m_matrix_conditions(moves)]
-    if any(typical_sign(expr, signs.values) < 0 for expr in needed) or 0 in _m_matrix_conditions(moves):
+    needed = [*state.point.values(), *[slope.value for slope in found if slope.is_new], *m_matrix_conditions(moves)]
+    if any(typical_sign(expr, signs.values) < 0 for expr in needed) or 0 in m_matrix_conditions(moves):
         raise Unavailable("the infected classes would not die out without new infections, or a rate is negative")
     signs = signs.assuming(needed)
     strains = []
     for strain in (strain_of(found, group, signs, model) for group in groups):
         used = (strain.matrix if strain.formula is None else strain.formula).free_symbols
         strains.append(replace(strain, value=spectral_radius(strain, values)) if used <= values.keys() else strain)
-    if all(strain.formula is not None and strain.formula.is_number for strain in strains) and not model.infected:
-        if any(strain.formula == 1 for strain in strains):
-            raise Unavailable("")  # a catalyst, which is given back once for each time that it is used
-    return ReproductionNumber(
+    result = ReproductionNumber(
         infected,
         susceptible,
         state,
@@ -99,9 +99,31 @@ def _derived(model: Model, infected: States) -> ReproductionNumber:
         _attracts(model, infected, state, signs),
         _is_cooperative(model, infected, groups, state, signs),
     )
+    return result if result.value is None else replace(result, sensitivity=_sensitivity(model, result.dominant, values))
 
 
-def _m_matrix_conditions(matrix: sp.MatrixBase) -> Iterator[sp.Expr]:
+def _sensitivity(model: Model, strain: Strain, values: Values) -> dict[sp.Symbol, Any]:
+    """(p/R) dR/dp for each parameter: by central differences at 50 digits, in the matrix if there is no formula."""
+    used, step = strain.matrix.free_symbols, sp.Rational(1, 10**16)
+    with mp.workdps(DIGITS):
+        if strain.formula is None:
+            roots, left, right = mp.eig(Evaluator(values).matrix(strain.matrix), left=True)
+            k = max(range(len(roots)), key=lambda k: mp.re(roots[k]))
+
+        def number(p: sp.Symbol, scale: sp.Rational) -> Any:
+            at = Evaluator({**values, p: values[p] * scale})
+            if strain.formula is not None:
+                return at(strain.formula)
+            return (left[k, :] * at.matrix(strain.matrix) * right[:, k])[0] / (left[k, :] * right[:, k])[0]
+
+        def index(p: sp.Symbol) -> Any:
+            change = number(p, 1 + step) - number(p, 1 - step) if p in used and p in values else 0
+            return mp.chop(mp.re(change) * step.q / 2 / strain.value, 1e-25)
+
+        return {p: index(p) for p in model.parameters} if strain.value else {}
+
+
+def m_matrix_conditions(matrix: sp.MatrixBase) -> Iterator[sp.Expr]:
     """What is positive if `matrix` is a nonsingular M-matrix."""
     count = range(matrix.rows)
     yield from (-matrix[i, j] for i in count for j in count if i != j and matrix[i, j] != 0)
@@ -119,7 +141,7 @@ def _attracts(model: Model, infected: States, state: DiseaseFree, signs: KnownSi
         return False
     matrix = sp.Matrix(len(rest), len(rest), lambda i, j: shortened(-rates[i].diff(rest[j]).xreplace(state.point)))
     blocks = [matrix.extract(block, block) for block in diagonal_blocks(matrix)]
-    return all(signs.sign(expr) == 1 for block in blocks for expr in _m_matrix_conditions(block))
+    return all(signs.sign(expr) == 1 for block in blocks for expr in m_matrix_conditions(block))
 
 
 def _is_cooperative(

@@ -89,7 +89,7 @@ def _all_susceptible(
 ) -> DiseaseFree:
     """`point`, with any freedom used up: nobody has yet recovered, and each population has its initial size."""
     sizes: Coordinates = {}
-    is_isolated = not any(value.has(*model.states) for value in point.values())
+    totals: list[sp.Expr] = []
     flows = flows_of(model)
     later = {term.state for term in flows.gains if term.factors & set(infected)}
     hosts = [x for x in susceptible if x not in later] or susceptible[:1]
@@ -105,18 +105,19 @@ def _all_susceptible(
                 return True
         return False
 
-    if not is_isolated:
+    if any(value.has(*model.states) for value in point.values()):
         limits = [c.lhs - c.rhs for c in model.assume if isinstance(c, sp.Ge | sp.Le)]
         for condition in (*[x for x in reversed(model.states) if x in later and x not in hosts], *limits):
-            impose(condition)
+            totals += [condition] if impose(condition) else []
         moves = [(source, term.state) for term, source in flows.sources.items()]
         populations = [sp.Add(*members) for members in connected_components((model.states, moves))]
         for total in (*[total for total in populations if total.has(*hosts)], *reversed(model.states)):
             symbol = _size(model, total, sizes)
-            if impose(total - symbol) and symbol.is_Symbol and symbol not in model.parameters:
-                sizes[symbol] = total
+            if impose(total - symbol):
+                totals.append(total)
+                sizes |= {symbol: total} if symbol.is_Symbol and symbol not in model.parameters else {}
     values = typical_values(model)
-    return DiseaseFree({x: shortened(point[x], values) for x in model.states}, is_isolated, sizes, given)
+    return DiseaseFree({x: shortened(point[x], values) for x in model.states}, tuple(totals), sizes, given)
 
 
 def _size(model: Model, total: sp.Expr, taken: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:

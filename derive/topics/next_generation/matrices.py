@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from math import gcd
+from math import gcd, prod
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
 from derive.algebra import minors
-from derive.algebra.compact import shortened, size
+from derive.algebra.compact import shortened
 from derive.algebra.evaluation import DIGITS, Evaluator
 from derive.algebra.matrices import diagonal_blocks
 from derive.dynamics.faces import on_face, powers_of_zero
@@ -20,7 +20,7 @@ from derive.topics.next_generation.flows import Flows, Term, flows_of
 from derive.topics.next_generation.record import Route, States, Strain
 from derive.topics.next_generation.signs import KnownSigns
 
-LONGEST = 90  # symbols; a longer formula is left as it was built, since multiplying it out can take very long
+MOST_TERMS = 5_000  # a formula that could have more when multiplied out is left as it was built
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,19 @@ class Slope:
 
 def tidy(expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> sp.Expr:
     """A short form of `expr`, if it is cheap to look for one."""
-    return shortened(expr, values) if size(expr) <= LONGEST else expr
+    return shortened(expr, values) if is_small(expr) else expr
+
+
+def is_small(expr: sp.Expr) -> bool:
+    """Whether `expr` can be multiplied out quickly. A chain of n stages has a denominator of 2**n terms."""
+    divisors = {power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative}
+    return _term_count(expr) * prod(map(_term_count, divisors)) <= MOST_TERMS
+
+
+def _term_count(expr: sp.Expr) -> int:
+    if expr.is_Add or expr.is_Mul:
+        return (sum if expr.is_Add else prod)(map(_term_count, expr.args))
+    return _term_count(expr.base) ** max(0, min(int(expr.exp), 20)) if expr.is_Pow and expr.exp.is_Integer else 1
 
 
 def slopes(model: Model, group: States, absent: Collection[sp.Symbol]) -> list[Slope]:
@@ -86,12 +98,7 @@ def matrices(found: Sequence[Slope], group: States) -> tuple[sp.ImmutableMatrix,
     for slope in found:
         place = group.index(slope.term.state), group.index(slope.source)
         (new if slope.is_new else moves)[place] += slope.value if slope.is_new else -slope.value
-    return sp.ImmutableMatrix(new), sp.ImmutableMatrix(moves.applyfunc(_signs_inside))
-
-
-def _signs_inside(entry: sp.Expr) -> sp.Expr:
-    """-(-a - b) as a + b, which SymPy does only for a lone sum."""
-    return sp.Add(*[sp.Mul(*sp.Mul.make_args(term)) for term in sp.Add.make_args(entry)])
+    return sp.ImmutableMatrix(new), sp.ImmutableMatrix(moves)
 
 
 def solve_by_blocks(matrix: sp.MatrixBase, rhs: Sequence[sp.Expr], values: Mapping[sp.Symbol, Any]) -> list[sp.Expr]:
@@ -125,12 +132,13 @@ def strain_of(found: Sequence[Slope], group: States, signs: KnownSigns, model: M
         return Strain(group, entered, matrix, None)
     first = tidy((matrix**power).trace() / power, signs.values)
     if degree == 2:
-        root = first / 2 + _root(_discriminant(matrix, power, signs), 2, signs)
-        return Strain(group, entered, matrix, root ** sp.Rational(1, power), power)
+        square = _discriminant(matrix, power, signs)
+        formula = (first / 2 + _root(square, 2, signs)) ** sp.Rational(1, power)
+        return Strain(group, entered, matrix, formula, power, margin=tidy((1 - first / 2) ** 2 - square, signs.values))
     parts = [Route(*key, tidy(number, signs.values)) for key, number in routes.items() if number != 0]
     parts.sort(key=lambda route: (group.index(route.source), str(route.susceptible)))
     listed = tuple(parts) if power == 1 and len(parts) > 1 else ()
-    return Strain(group, entered, matrix, _root(first, power, signs), power, first, listed)
+    return Strain(group, entered, matrix, _root(first, power, signs), power, first, 1 - first, listed)
 
 
 def _shape_of_spectrum(matrix: sp.ImmutableMatrix, model: Model) -> tuple[int, int]:

@@ -11,15 +11,22 @@ from derive.model.model import Values
 
 States = tuple[sp.Symbol, ...]
 
+R0 = sp.Symbol("R0_cal")  # calligraphic, so that it differs from a name of the user's
+
 
 @dataclass(frozen=True)
 class DiseaseFree:
     """The equilibrium without infection."""
 
     point: Mapping[sp.Symbol, sp.Expr]  # every state, in the parameters and the `sizes`
-    is_isolated: bool = True  # if not, it is the one at which the whole population is susceptible
+    totals: tuple[sp.Expr, ...] = ()  # sums of states that keep their initial values: closed populations
     sizes: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)  # each is a sum of states at time 0
     given: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)  # what the baseline makes of some parameters
+
+    @property
+    def is_isolated(self) -> bool:
+        """If not, it is the one of a continuum at which everybody is susceptible."""
+        return not self.totals
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,7 @@ class Strain:
     formula: sp.Expr | None  # None if there is no closed form
     power: int = 1
     rational: sp.Expr | None = None  # the number to that `power`, if this leaves no root of the eigenvalue problem
+    margin: sp.Expr | None = None  # det(1 - matrix), which is zero where the number is 1
     routes: tuple[Route, ...] = ()  # they add up to the number, if there are any
     value: Any = None  # at the baseline
 
@@ -66,6 +74,7 @@ class ReproductionNumber:
     domains: Mapping[sp.Symbol, sp.Interval] = field(default_factory=dict)  # narrower ones that would settle some
     attracts: bool = False  # the disease-free state is shown to be stable while there is no infection
     is_cooperative: bool = True  # no delayed term of the linearised strains is negative
+    sensitivity: Mapping[sp.Symbol, Any] = field(default_factory=dict)  # (p/R0) dR0/dp at the baseline
 
     @property
     def dominant(self) -> Strain:
@@ -84,6 +93,10 @@ class ReproductionNumber:
         if None in formulas:
             return None
         return sp.Max(*formulas, evaluate=False) if len(formulas) > 1 else formulas[0]
+
+    def symbol(self, strain: Strain) -> sp.Symbol:
+        """The name of a strain's number: R0 if there is one strain, and otherwise R1, R2, ..."""
+        return R0 if len(self.strains) == 1 else sp.Symbol(f"R{self.strains.index(strain) + 1}_cal")
 
     def in_parameters(self, expr: sp.Basic) -> Any:
         """`expr` with the sizes of closed populations as numbers, where the file gives them."""

@@ -8,6 +8,7 @@ import mpmath as mp
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.compact import compact
 from derive.algebra.evaluation import Evaluator
 from derive.algebra.polynomials import Ring, factorise
 from derive.model.domains import POSITIVE
@@ -69,14 +70,14 @@ class KnownSigns:
             if power.is_Integer and power % 2 == 0:
                 continue
             base = base if power.is_Integer else factor
-            if known := self._evident(base):
+            if known := self._evident(base) or self._by_root(base):
                 sign *= known
                 continue
             ring = Ring([base])
             for content, factors in map(factorise, ring.ratio(base)):
                 sign *= -1 if content < 0 else 1
                 for part in (ring.expression(poly) for poly, count in factors if count % 2):
-                    known = self._evident(part) or self._by_coefficients(part)
+                    known = self._evident(part) or self._by_root(part) or self._by_coefficients(part)
                     sign *= known or 1
                     left += [] if known else [part]
         return sign, left
@@ -120,6 +121,16 @@ class KnownSigns:
         if None in signs:
             return None
         return (-1) ** signs.count(-1) if expr.is_Mul else signs[0] if len(set(signs)) == 1 else None
+
+    def _by_root(self, total: sp.Expr) -> int | None:
+        """The sign of u + v*sqrt(w), where the root outweighs u."""
+        roots = [power for power in total.atoms(sp.Pow) if power.exp == sp.S.Half]
+        if len(roots) != 1 or not total.is_Add:
+            return None
+        rest, term = total.as_independent(roots[0], as_Add=True)
+        if term.is_Add or (term**2).has(roots[0]) or self.sign(compact(term**2 - rest**2)) != 1:
+            return None
+        return self._evident(term)
 
     def _by_coefficients(self, polynomial: sp.Expr) -> int | None:
         """The sign once each generator's range is mapped onto the positive numbers."""

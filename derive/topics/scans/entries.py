@@ -7,14 +7,17 @@ import mpmath as mp
 from derive.emit.plain_text import if_set
 from derive.emit.results_file import number, numbers
 from derive.emit.summary import listed, short, short_state
+from derive.results import Results
 from derive.topics.baseline.entries import pole_entry
 from derive.topics.conservation.record import Conservation
+from derive.topics.next_generation.direction import direction_at, number_at
+from derive.topics.next_generation.topic import epidemic_of
 from derive.topics.scans.record import Bifurcation, Scan
 
 
-def scan_line(scan: Scan, conservation: Conservation | None) -> str:
+def scan_line(scan: Scan, conservation: Conservation | None, results: Results | None = None) -> str:
     """The line on the terminal."""
-    points = list(dict.fromkeys(_point(point) for point in scan.points if point.feasible))
+    points = list(dict.fromkeys(_point(point, results) for point in scan.points if point.feasible))
     none = "no admissible bifurcation" + ("" if scan.certified else " found")
     parts = [listed(points) or none] if scan.is_made else []
     if beyond := sum(point.admissible and not point.feasible for point in scan.points):
@@ -28,8 +31,10 @@ def scan_line(scan: Scan, conservation: Conservation | None) -> str:
     return f"scan of {scan.parameter}: {'; '.join(parts)}"
 
 
-def _point(point: Bifurcation) -> str:
+def _point(point: Bifurcation, results: Results | None) -> str:
     text, hopf = f"{point.kind.replace('hopf', 'Hopf')} at {short(point.value)}", point.hopf
+    if direction := _direction(point, results):
+        return f"{text} ({direction})"
     if not (hopf and point.needs_place):
         return text
     which = "already unstable " * hopf.already_unstable + "boundary " * point.on_boundary
@@ -38,8 +43,8 @@ def _point(point: Bifurcation) -> str:
     )
 
 
-def bifurcation_entry(point: Bifurcation) -> dict[str, Any]:
-    """An item of the list "bifurcations"."""
+def bifurcation_entry(point: Bifurcation, results: Results | None = None) -> dict[str, Any]:
+    """An item of the list "bifurcations". Where the `results` have R0 it also has R0, and the direction where R0 = 1."""
     entry = {
         "parameter": point.parameter.name,
         "kind": point.kind,
@@ -57,7 +62,16 @@ def bifurcation_entry(point: Bifurcation) -> dict[str, Any]:
         )
         if hopf.hassard:
             entry["hassard"] = {name: _hassard(name, value) for name, value in hopf.hassard.items()}
+    epidemic = results and epidemic_of(results)
+    if epidemic and (reproduction := number_at(epidemic, {point.parameter: point.value})) is not None:
+        entry |= {"R0": number(reproduction)} | if_set(direction=_direction(point, results))
     return entry | if_set(degenerate=point.degenerate) | pole_entry(point.pole)
+
+
+def _direction(point: Bifurcation, results: Results | None) -> str | None:
+    if not (results and (epidemic := epidemic_of(results))) or point.kind != "transcritical" or point.degenerate:
+        return None
+    return direction_at(results.model, epidemic, {point.parameter: point.value}, point.state)
 
 
 def _hassard(name: str, value: Any) -> Any:

@@ -1,0 +1,1 @@
+"""How R0 depends on each parameter: sensitivity indices in symbols, and critical values."""
