@@ -16,6 +16,7 @@ from derive.topics.equilibria.topic import EQUILIBRIA
 from derive.topics.existence.topic import EXISTENCE
 from derive.topics.global_stability.topic import GLOBAL_STABILITY
 from derive.topics.hopf.topic import HOPF
+from derive.topics.jury.topic import JURY
 from derive.topics.onset.topic import ONSET
 from derive.topics.overview.topic import OVERVIEW
 from derive.topics.persistence.topic import PERSISTENCE
@@ -39,6 +40,7 @@ TOPICS: tuple[Topic[Any], ...] = (
     DULAC,
     GLOBAL_STABILITY,
     DERIVATIVES,
+    JURY,
     ZERO_EIGENVALUE,
     HOPF,
     DELAY,
