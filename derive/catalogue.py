@@ -17,6 +17,7 @@ from derive.topics.existence.topic import EXISTENCE
 from derive.topics.global_stability.topic import GLOBAL_STABILITY
 from derive.topics.hopf.topic import HOPF
 from derive.topics.jury.topic import JURY
+from derive.topics.map_scans.topic import MAP_SCANS
 from derive.topics.onset.topic import ONSET
 from derive.topics.overview.topic import OVERVIEW
 from derive.topics.persistence.topic import PERSISTENCE
@@ -47,6 +48,7 @@ TOPICS: tuple[Topic[Any], ...] = (
     BASELINE,
     PORTRAITS,
     SCANS,
+    MAP_SCANS,
     ONSET,
     CLAIMS,
 )
