@@ -9,7 +9,7 @@ from derive.emit.latex.text import GREEK, escape
 
 WIDEST_NAME = 12.0  # em; a wider name is spelt out in pieces
 
-_MARKED = re.compile(r"(.+)(?:_(star|bar|hat|tilde|prime|now|lag)|__(\d+))")
+_MARKED = re.compile(r"(.+)(?:_(star|bar|hat|tilde|cal|prime|now|lag)|__(\d+))")
 _PARTS = re.compile(r"([^\d_]+)_?(.*)")
 _ARGUMENTS = {"now": "(0)", "lag": "(-1)"}
 
@@ -17,7 +17,8 @@ _ARGUMENTS = {"now": "(0)", "lag": "(-1)"}
 def name_to_latex(name: str, given: Mapping[str, str]) -> str:
     """A stem, a subscript and marks, as Model.fresh describes them. `given` holds the user's own LaTeX, by name.
 
-    Beside those marks, __k is a superscript (k), _prime a prime, and _now and _lag are the arguments 0 and -1.
+    Beside those marks, __k is a superscript (k), _prime a prime, _cal a script letter, and
+    _now and _lag are the arguments 0 and -1.
     """
     rest = name
     marks: list[str] = []
@@ -29,6 +30,8 @@ def name_to_latex(name: str, given: Mapping[str, str]) -> str:
     for mark in marks:
         if mark in ("bar", "hat", "tilde"):
             stem = rf"\{mark}{{{stem}}}"
+        elif mark == "cal":
+            stem = rf"\mathcal{{{stem}}}"
         elif mark in _ARGUMENTS:
             argument += _ARGUMENTS[mark]
         else:
