@@ -37,10 +37,10 @@ class Document:
     def error(self, keys: Keys, message: str) -> InputError:
         """An error at the line of `keys`, or of the nearest table round them."""
         if self.lines is None:
-            return _error(f"{self.source}, {'.'.join(map(str, keys))}", None, message)
+            return error_at(f"{self.source}, {'.'.join(map(str, keys))}", None, message)
         keys = _folded(keys)
         line = next((self.lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in self.lines), None)
-        return _error(self.source, line, message)
+        return error_at(self.source, line, message)
 
     @contextmanager
     def at(self, keys: Keys, text: str) -> Iterator[None]:
@@ -70,20 +70,25 @@ class Document:
 
 
 def read_document(path: Path | str) -> Document:
-    """Read a file in UTF-8, UTF-16, UTF-32 or Windows-1252. Raises InputError."""
+    """The TOML in a file. Raises InputError."""
+    return document_from_text(read_text(path, limits.FILE_BYTES), str(path))
+
+
+def read_text(path: Path | str, limit: int) -> str:
+    """Read a file of up to `limit` bytes in UTF-8, UTF-16, UTF-32 or Windows-1252. Raises InputError."""
     try:
         if Path(path).exists() and not Path(path).is_file():
-            raise _error(str(path), None, "This is not a file. Name a .toml file.")
+            raise error_at(str(path), None, "This is not a file. Name a .toml file.")
         with open(path, "rb") as file:
-            raw = file.read(limits.FILE_BYTES + 1)
+            raw = file.read(limit + 1)
     except OSError as error:
-        raise _error(str(path), None, f"The file cannot be read: {error.strerror}.") from None
-    _check_size(len(raw), str(path))
+        raise error_at(str(path), None, f"The file cannot be read: {error.strerror}.") from None
+    _check_size(len(raw), str(path), limit)
     try:
-        return document_from_text(decode(raw), str(path))
+        return re.sub("\r+\n?", "\n", decode(raw).lstrip("\ufeff"))
     except UnicodeDecodeError as error:
         message = "This is neither Unicode nor Windows-1252 text. Save the file as UTF-8."
-        raise _error(str(path), raw.count(b"\n", 0, error.start) + 1, message) from None
+        raise error_at(str(path), raw.count(b"\n", 0, error.start) + 1, message) from None
 
 
 def document_from_text(text: str, source: str) -> Document:
@@ -92,19 +97,19 @@ def document_from_text(text: str, source: str) -> Document:
     statements = [_quoted(statement) for statement in _statements(re.sub("\r+\n?", "\n", text.lstrip("\ufeff")))]
     text = "".join(statements)
     if _LONG_KEY.search(re.sub(f"{_STRING}|#[^\n]*+", "_", text, flags=re.DOTALL)):
-        raise _error(source, None, f"A key has more dots than the limit of {limits.NESTING}.")
+        raise error_at(source, None, f"A key has more dots than the limit of {limits.NESTING}.")
     try:
         data = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
         raise _syntax_error(str(error), text, source) from None
     except (ValueError, ArithmeticError, RecursionError):
-        raise _error(source, None, "The file holds a number that is too long or lists nested too deeply.") from None
+        raise error_at(source, None, "The file holds a number that is too long or lists nested too deeply.") from None
     return Document(source, data, _lines(statements))
 
 
-def _check_size(size: int, source: str) -> None:
-    if size > limits.FILE_BYTES:
-        raise _error(source, None, f"The file is larger than the limit of {limits.FILE_BYTES // 2**20} MB.")
+def _check_size(size: int, source: str, limit: int = limits.FILE_BYTES) -> None:
+    if size > limit:
+        raise error_at(source, None, f"The file is larger than the limit of {limit // 2**20} MB.")
 
 
 def _statements(text: str) -> Iterator[str]:
@@ -192,7 +197,7 @@ def _syntax_error(reason: str, text: str, source: str) -> InputError:
         message = 'The value is missing. For a parameter without a value write name = "?".'
     else:
         message = f'This is not valid TOML ({reason}). A line is a [section] or name = value, with text in "quotes".'
-    return _error(source, line, f"{message}\n{_excerpt(row, int(place[2]) - 1 if place and place[2] else len(row))}")
+    return error_at(source, line, f"{message}\n{_excerpt(row, int(place[2]) - 1 if place and place[2] else len(row))}")
 
 
 def _excerpt(text: str, position: int) -> str:
@@ -201,7 +206,8 @@ def _excerpt(text: str, position: int) -> str:
     return f"    {' '.join(shown.splitlines())}\n    {' ' * (min(position, len(text)) - start + 3 * bool(start))}^"
 
 
-def _error(source: str, line: int | None, message: str) -> InputError:
+def error_at(source: str, line: int | None, message: str) -> InputError:
+    """A refusal that names the file and, if it is known, the line."""
     """A stranger's text reaches the terminal in a message, so it loses its control characters here."""
     text = f"{source}:{line}: {message}" if line else f"{source}: {message}"
     return InputError("".join(c if c.isprintable() or c == "\n" else " " for c in text))

@@ -116,7 +116,7 @@ def _function(argument: sp.Expr, node: Node) -> sp.Expr:
         return _power(argument, sp.S.Half, node)
     if node.text == "log" and argument.is_number and argument.is_nonpositive:
         raise ExpressionError("The logarithm needs a positive argument.", node.position)
-    if node.text == "exp":
+    if node.text in ("exp", "cosh", "sinh"):
         if argument.is_number and abs(argument.evalf(5)) > limits.NUMBER_BITS // 2:
             raise _too_large(node)
         for term in sp.Add.make_args(argument):

@@ -1,6 +1,7 @@
 """The sizes past which a file is refused before any mathematics is done."""
 
 FILE_BYTES = 2**20
+SOURCE_BYTES = 4 * 2**20  # of a file to import, most of which is prose or annotation
 STATES = 25
 PARAMETERS = 150
 ENTRIES = 200  # in any other section or list

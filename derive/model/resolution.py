@@ -9,8 +9,8 @@ from dataclasses import replace
 from itertools import islice
 
 from derive.model import limits
-from derive.model.scope import ALIASES, FUNCTIONS, TIME, Scope, Term
-from derive.model.spelling import SEAM, as_product, declared, suggestion
+from derive.model.scope import ALIASES, FUNCTIONS, NONSMOOTH, RESERVED, TIME, Scope, Term
+from derive.model.spelling import SEAM, as_product, declared, suggestion, usual_name
 from derive.model.syntax import SIDE_BY_SIDE
 from derive.model.tree import ExpressionError, Node
 
@@ -83,16 +83,21 @@ class _Resolver:
 
     def lookup(self, word: str) -> str | None:
         scope = self.scope
-        if word in scope.names or word in scope.terms or word in scope.functions or word in FUNCTIONS:
+        if word in scope.names or word in scope.terms or word in scope.functions or word in RESERVED:
             return word
         if word in scope.arguments or (word == TIME and self.in_time):
             return word
-        return ALIASES.get(word) or declared(word, {*scope.names, *scope.terms, *scope.functions, *scope.arguments})
+        known = {*scope.names, *scope.terms, *scope.functions, *scope.arguments}
+        found = ALIASES.get(word) or declared(word, known) or declared(usual_name(word), known)
+        return found or (word if word == "pi" or word in FUNCTIONS else None)
 
     def unknown(self, word: str, called: bool) -> str:
         known = {*self.scope.names, *self.scope.terms}
         if word == TIME:
             return "The model depends on time explicitly. t can only stand in a state, as in x(t) or x(t - tau)."
+        if called and word.lower() in NONSMOOTH:
+            cause = f"{word} is not smooth, and the theory needs derivatives."
+            return f"{cause} A smooth stand-in is {NONSMOOTH[word.lower()]}. Or derive each smooth piece on its own."
         if parts := as_product(word, known | (FUNCTIONS.keys() if called else set())):
             return f"Unknown name {word}. If it is a product, write {'*'.join(parts)}."
         if word == "e":
@@ -110,6 +115,9 @@ class _Resolver:
             return self.inline(self.scope.terms[name], node, {})
         if name in self.scope.names or name == TIME:
             return node
+        if name == "pi":
+            quarter = Node("call", "atan", (Node("number", "1"),), node.position)
+            return _product([Node("number", "4", (), node.position), quarter])
         raise ExpressionError(f"{name} is a function. Put its argument in brackets: {name}(...).", node.position)
 
     def call(self, node: Node) -> list[Node]:
@@ -124,7 +132,7 @@ class _Resolver:
         if term and term.arguments:
             return [self.inline(term, node, {f"#{u}": self.whole(x) for u, x in zip(term.arguments, node.children)})]
         inside = node.children[0]
-        if name in FUNCTIONS:
+        if name in FUNCTIONS and not (term or name in scope.names or name in scope.arguments):
             return [_with(node, [self.whole(inside)])]
         if name in scope.arguments and _mentions_time(inside):
             raise ExpressionError("Pass the delayed state to the term, and use its argument as it is.", node.position)

@@ -12,7 +12,25 @@ from derive.model.tree import Node
 
 TIME = "t"
 FUNCTIONS = {"exp": sp.exp, "log": sp.log, "sqrt": sp.sqrt, "tanh": sp.tanh, "sin": sp.sin, "cos": sp.cos}
+RESERVED = tuple(FUNCTIONS)  # a file may declare the later ones, and pi, as names of its own
+FUNCTIONS |= {
+    "cosh": lambda x: (sp.exp(x) + sp.exp(-x)) / 2,
+    "sinh": lambda x: (sp.exp(x) - sp.exp(-x)) / 2,
+    "tan": lambda x: sp.sin(x) / sp.cos(x),
+    "atan": sp.atan,
+}
 ALIASES = {"ln": "log"}
+
+# What the bifurcation theory cannot take, each with a smooth stand-in.
+_STEP = "(1 + tanh(k*u))/2 for a step at u = 0, with a large parameter k"
+NONSMOOTH = {
+    "min": "(u + v - sqrt((u - v)^2 + eps))/2, with a small parameter eps",
+    "max": "(u + v + sqrt((u - v)^2 + eps))/2, with a small parameter eps",
+    "abs": "sqrt(u^2 + eps), with a small parameter eps",
+    "sign": "tanh(k*u), with a large parameter k",
+    "heav": _STEP,
+    "heaviside": _STEP,
+}
 
 
 @dataclass(frozen=True)

@@ -76,6 +76,11 @@ def declared(name: str, names: Collection[str]) -> str | None:
     return matches[0] if len(matches) == 1 and not name.endswith("_") else None
 
 
+def usual_name(name: str) -> str:
+    """`name` without the style of its letter, where no other name needs that: varphi_1 is phi_1, and R_0_cal is R_0."""
+    return re.sub(r"^var(?=epsilon|theta|pi|rho|sigma|phi)|_cal(?=_|$)", "", name)
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence, with a space before it, that offers the nearest of `choices`; or nothing if none is near."""
     ordered = sorted(choices)

@@ -6,17 +6,21 @@ child, and factors written side by side are a "product" whose text is `SIDE_BY_S
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import cache
 from itertools import accumulate
 
 import lark
 
 from derive.model import limits
+from derive.model.latex.formula import is_latex, pasted
 from derive.model.spelling import SEAM, plain
 from derive.model.tree import ExpressionError, Node, NodeKind
 
 SIDE_BY_SIDE = " "
 LOGICAL = ("compare", "and", "or", "not")
+
+_ESCAPED = re.compile(r"[\x08]|\frac|^rac\{")  # what TOML makes of "\beta" and "\frac"
 
 # A name before a bracket is always a call here, since the parser shifts when it could also reduce.
 _GRAMMAR = rf"""
@@ -54,7 +58,17 @@ def parse(text: str) -> Node:
     """The tree of an expression or a condition. Raises ExpressionError, with a position in `text`."""
     if len(text) > limits.EXPRESSION_LENGTH:
         raise ExpressionError(f"The expression is longer than the limit of {limits.EXPRESSION_LENGTH} characters.")
-    source, offsets = plain(text)
+    if is_latex(text):
+        formula = pasted(text)
+        return parse_at(formula.text, formula.offsets)
+    if escaped := _ESCAPED.search(text):
+        message = "A backslash is special between double quotes. Put LaTeX in single quotes: '...'."
+        raise ExpressionError(message, escaped.start())
+    return parse_at(*plain(text))
+
+
+def parse_at(source: str, offsets: Sequence[int]) -> Node:
+    """The tree of ASCII text, each of whose characters, and whose end, stands for one of `offsets` in another."""
     for index, depth in enumerate(accumulate((c in "([{") - (c in ")]}") for c in source)):
         if depth > limits.NESTING:
             raise ExpressionError(f"Brackets are nested deeper than the limit of {limits.NESTING}.", offsets[index])
@@ -156,7 +170,5 @@ def _explain(source: str, index: int) -> tuple[str, int]:
         return "A comma inside a number is ambiguous. Write a decimal point (0.5) and no thousands separator.", index
     if found in "0123456789.":
         return "An operator is missing before this number. Write * for a product or ^ for a power.", index
-    if found == "\\":
-        return "LaTeX commands are not read. Write beta for \\beta and (a)/(b) for \\frac{a}{b}.", index
     shown = f"'{found}'" if found.isascii() and found.isprintable() else unicodedata.name(found, ascii(found))
     return f"{shown} cannot stand here. Use numbers, names in Latin or Greek letters, + - * / ^ and brackets.", index
