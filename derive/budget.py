@@ -1,6 +1,6 @@
 """Named steps that may be given up, so that one hopeless computation does not cost the rest."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -39,6 +39,9 @@ class Steps:
         The job must be picklable, and its result must not depend on the process in which it runs.
         """
         return partial(job, self)
+
+    def announce(self, lines: Sequence[str]) -> None:
+        """The summary will start with `lines`. The command line prints those that it has not printed yet."""
 
 
 class NestedSteps(Steps):

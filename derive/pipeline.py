@@ -1,10 +1,12 @@
 """The driver: file -> model -> results -> checks and verdicts -> files."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from derive.budget import NestedSteps, Steps
 from derive.catalogue import results_for
+from derive.claims.language.claim import Claim
 from derive.claims.reading import read_claims
 from derive.claims.topic import CLAIMS
 from derive.emit.files import Destination
@@ -15,7 +17,8 @@ from derive.emit.summary import summarise
 from derive.model.model import Model
 from derive.results import Results
 from derive.run.job import Options, Outcome
-from derive.schedule import complete
+from derive.run.terminal import without
+from derive.schedule import checked_numbers, complete
 from derive.topics.conservation.topic import CONSERVATION
 
 
@@ -26,18 +29,46 @@ def derive_model(model: Model, options: Options, steps: Steps) -> Outcome:
 
 def publish(results: Results, options: Options) -> Outcome:
     """Write all results of a model, and those of its reduced model if it conserves a total."""
-    outcome, conserved = _publish_one(results, options), results[CONSERVATION]
+    Destination(options.out, results.model.name).check_ahead(options.pdf)
+    claims = read_claims(results.model) if options.claims else ()
+    models = _with_reductions(results)
+    summary, said = _announce_numbers(models)
+    outcomes = [_publish_one(each, claims if each is results else (), options) for each in models]
+    for each, outcome in zip(models, outcomes):
+        summary += without(outcome.summary, said[each.model.name])
+    failed = tuple(line for outcome in outcomes for line in outcome.failed)
+    pdf_error = next((outcome.pdf_error for outcome in outcomes if outcome.pdf_error), "")
+    return Outcome(tuple(summary), failed, outcomes[0].refuted, pdf_error)
+
+
+def _with_reductions(results: Results) -> list[Results]:
+    """`results`, and those of the model that is left by its conserved totals, and so on."""
+    conserved = results[CONSERVATION]
     if not (conserved and conserved.reduced):
-        return outcome
-    more = derive_model(conserved.reduced, options, NestedSteps(results.steps, "of the reduced model"))
-    summary, failed = outcome.summary + more.summary, outcome.failed + more.failed
-    return Outcome(summary, failed, outcome.refuted, outcome.pdf_error or more.pdf_error)
+        return [results]
+    return [
+        results,
+        *_with_reductions(results_for(conserved.reduced, NestedSteps(results.steps, "of the reduced model"))),
+    ]
 
 
-def _publish_one(results: Results, options: Options) -> Outcome:
+def _announce_numbers(models: Sequence[Results]) -> tuple[list[str], dict[str, list[str]]]:
+    """The start of the summary, announced as it grows, and which of each model's own lines it holds."""
+    whole = models[0]
+    summary = [whole.model.name]
+    said = {each.model.name: [each.model.name] if each is whole else [] for each in models}
+    for each, lines in checked_numbers(models):
+        said[each.model.name] += [f"  {line}" for line in lines]
+        label = "" if each is whole else "reduced model, "
+        summary += [f"  {label}{line}" for line in lines if each is whole or f"  {line}" not in summary]
+        if len(summary) > 1:
+            whole.steps.announce(summary)
+    return summary, said
+
+
+def _publish_one(results: Results, claims: Sequence[Claim], options: Options) -> Outcome:
     destination = Destination(options.out, results.model.name)
     destination.check_ahead(options.pdf)
-    claims = read_claims(results.model) if options.claims else ()
     made = complete(results, claims, destination.module, options.figures)
     texts = {".py": made.source, ".tex": render_report(results, made.figures), ".json": render_results(results)}
     return _write(results, {**made.drawings, **texts}, destination, options.pdf)

@@ -1,6 +1,6 @@
 """The order in which a run derives, checks, judges and draws, and the parts that it offers to an idle worker."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import filterfalse
@@ -25,6 +25,18 @@ class Products:
     source: str  # of the generated module
     figures: tuple[Figure, ...]  # all that the report has a place for
     drawings: dict[str, bytes]  # the files of those that were drawn, by their paths
+
+
+def checked_numbers(models: Sequence[Results]) -> Iterator[tuple[Results, list[str]]]:
+    """Derive and check the numbers of a model and of its reduced models, topic by topic, and yield their lines.
+
+    Nothing symbolic has drawn on the budget by then. The lines of a topic that fails a check are held back.
+    """
+    for topic in models[0].of_stage(Stage.NUMBERS):
+        for results in models:
+            found = results[topic]
+            if all(check.passed is not False for check in results.check(topic.checks(found, results))):
+                yield results, list(topic.summary(found, results))
 
 
 def complete(results: Results, claims: Sequence[Claim], module_name: str, draws: bool) -> Products:

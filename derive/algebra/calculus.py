@@ -1,5 +1,7 @@
 """Differentiation that keeps a sum of rational terms a sum of short rational terms."""
 
+from functools import lru_cache
+
 import sympy as sp
 
 from derive.algebra.compact import Compactor, compact, shortest
@@ -7,6 +9,7 @@ from derive.algebra.polynomials import Ring, multiply
 from derive.errors import TooLarge
 
 _EXPANDED_POWER = 8  # a higher power of a sum is cheaper to differentiate as it stands
+_EXPANDED_SYMBOLS = 12  # and so is a term with more symbols than this, whose expanded form is no shorter either
 
 
 def differentiate(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
@@ -31,12 +34,16 @@ def terms(expr: sp.Expr) -> list[sp.Expr]:
     return [expr]
 
 
+@lru_cache(maxsize=4096)
 def _is_plain(expr: sp.Expr) -> bool:
     """Whether `expr` has no sum in a denominator."""
     return not any(power.base.is_Add and power.exp.is_negative for power in expr.atoms(sp.Pow))
 
 
+@lru_cache(maxsize=4096)
 def _derivative(term: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    if len(term.free_symbols) > _EXPANDED_SYMBOLS and term.is_rational_function(variable):
+        return _by_rules(term, variable)
     if any(power.exp.is_Integer and abs(power.exp) > _EXPANDED_POWER for power in term.atoms(sp.Pow)):
         return term.diff(variable)
     ring = Ring([term], first=[variable])
@@ -51,6 +58,19 @@ def _derivative(term: sp.Expr, variable: sp.Symbol) -> sp.Expr:
         return Compactor(ring).fraction((top, multiply(bottom, bottom / shared)))
     except TooLarge:
         return term.diff(variable)
+
+
+@lru_cache(maxsize=4096)
+def _by_rules(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """The derivative of a rational function of `variable` by the rules for sums, products and powers alone."""
+    if expr.is_Atom or not expr.has_free(variable):
+        return sp.S(int(expr == variable))
+    if expr.is_Pow:
+        return expr.exp * expr.base ** (expr.exp - 1) * _by_rules(expr.base, variable)
+    slopes = [_by_rules(part, variable) for part in expr.args]
+    if expr.is_Add:
+        return sp.Add(*slopes)
+    return sp.Add(*[sp.Mul(*expr.args[:k], slope, *expr.args[k + 1 :]) for k, slope in enumerate(slopes) if slope != 0])
 
 
 def _join_powers(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:

@@ -8,6 +8,7 @@ from derive.algebra.polynomials import Poly, coefficients, irreducible_factors, 
 from derive.errors import TooLarge
 
 TERM_LIMIT = 20_000
+BIT_LIMIT = 300_000  # the terms of a polynomial, times the length of its longest coefficient
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def decompose(
     """Split the complex solutions of `polys` = 0, `nonzero` != 0 into disjoint triangular sets.
 
     `unknowns` number generators of the ring. The other generators are generic parameters, so with none the answer is
-    complete. The unknown `last` is eliminated after all others. Raises TooLarge when a polynomial outgrows TERM_LIMIT.
+    complete. The unknown `last` is eliminated after all others. Raises TooLarge when a polynomial outgrows a limit.
 
     >>> import sympy as sp
     >>> from derive.algebra.polynomials import Ring
@@ -146,4 +147,6 @@ class _Case:
 def _factors(poly: Poly) -> list[Poly]:
     if len(poly) > TERM_LIMIT:
         raise TooLarge(f"elimination met a polynomial with more than {TERM_LIMIT:,} terms")
+    if len(poly) > 20 and len(poly) * max(map(abs, poly.coeffs())).bit_length() > BIT_LIMIT:
+        raise TooLarge(f"elimination met a polynomial of more than {BIT_LIMIT:,} bits")
     return irreducible_factors(poly)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import mpmath as mp
+import numpy as np
 import sympy as sp
 
 from derive.algebra.solutions import real_solutions
@@ -14,11 +15,13 @@ from derive.numerics.exact import ExactFace
 from derive.numerics.newton import NEGLIGIBLE, WORKING_DIGITS, polish, same, sort_key
 from derive.numerics.record import Continuum, Number, SteadyStates
 from derive.numerics.reduced_system import reduced_systems
+from derive.numerics.relaxation import settled_states
 from derive.numerics.stability import steady_state
 from derive.numerics.system import System, SystemPoint
 
 EXACT = "exact elimination and certified root isolation"
 SEARCH = "elimination of the linear unknowns, a search on a logarithmic scale and Newton's method"
+INTEGRATION = "integration from many starts, which finds few equilibria but the stable ones"
 SEARCH_LIMIT = 100  # zeros of one chart
 
 
@@ -28,6 +31,7 @@ class _Found:
     continua: list[Continuum] = field(default_factory=list)
     certified: bool = True
     exact: bool = True
+    thorough: bool = True  # False after a search in several unknowns
 
 
 def find_equilibria(system: System, values: Values | None = None) -> SteadyStates:
@@ -37,14 +41,23 @@ def find_equilibria(system: System, values: Values | None = None) -> SteadyState
     """
     values = complete_values(system, values)
     with mp.workdps(WORKING_DIGITS):
-        parts = [_on_face(system, face, values) for face in system.faces(values)]
+        try:
+            faces = system.faces(values)
+        except TooLarge:
+            parts, method = [_Found(_integrated(system, values, 24, []), certified=False)], INTEGRATION
+        else:
+            parts = [_on_face(system, face, values) for face in faces]
+            method = EXACT if all(part.exact for part in parts) else SEARCH
         continua = [c for part in parts for c in part.continua if system.at(values, c.witness).in_domain]
+        states = [state for part in parts for state in part.states]
+        if not continua and not all(part.thorough for part in parts):
+            states += _integrated(system, values, 2, states)
         points: list[SystemPoint] = []
-        for state in sorted((state for part in parts for state in part.states), key=sort_key):
+        for state in sorted(states, key=sort_key):
             point = system.at(values, state)
             if not any(same(state, p.state) for p in points) and point.in_domain and not _lies_on(point, continua):
                 points.append(point)
-        certified, method = all(part.certified for part in parts), EXACT if all(p.exact for p in parts) else SEARCH
+        certified = all(part.certified for part in parts)
         return SteadyStates(
             values, tuple(map(steady_state, points)), _maximal(system, values, continua), certified, method
         )
@@ -85,6 +98,7 @@ def _search(system: System, face: Face, values: Values) -> _Found:
     found = _Found(certified=False, exact=False)
     for chart in reduced_systems(system.model, face, values):
         starts = chart.search()
+        found.thorough &= len(chart.unknowns) < 2
         states = list(_polished(system, face, values, starts[: 3 if chart.dimension else SEARCH_LIMIT].tolist()))
         dimension = chart.dimension or _hidden_dimension([system.at(values, state) for state in states])
         if dimension and states:
@@ -97,6 +111,17 @@ def _search(system: System, face: Face, values: Values) -> _Found:
         else:
             found.states += states
     return found
+
+
+def _integrated(system: System, values: Values, count: int, known: Sequence[tuple]) -> list[tuple]:
+    """The regular equilibria, other than the `known` ones, at which solutions from `count` starts come to rest."""
+    found: list[tuple] = []
+    for start in settled_states(system, values, count):
+        if not any(np.allclose(start, np.array(state, dtype=float), rtol=1e-6, atol=0) for state in (*known, *found)):
+            absent = tuple(x for x, value in zip(system.model.states, start) if not value)
+            face = Face(absent, (), tuple(system.dynamics.steady_equations), ())
+            found += _polished(system, face, values, [start.tolist()])
+    return [state for state in found if steady_state(system.at(values, state)).type != "non-hyperbolic"]
 
 
 def _hidden_dimension(points: Sequence[SystemPoint]) -> int:

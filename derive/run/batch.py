@@ -15,7 +15,7 @@ from derive.run.cores import usable_cores
 from derive.run.job import Options
 from derive.run.messages import Done
 from derive.run.pool import Pool
-from derive.run.terminal import first, printable, say, skipped_lines
+from derive.run.terminal import first, printable, say, skipped_lines, without
 
 
 def derive_all(paths: Sequence[Path], options: Options, budget: Budget, strict: bool, jobs: int | None = None) -> int:
@@ -25,7 +25,7 @@ def derive_all(paths: Sequence[Path], options: Options, budget: Budget, strict: 
     try:
         with Pool(min(jobs or usable_cores(), 2 * len(paths)), budget) as pool:
             futures = [pool.submit(path, options) for path in paths]
-            return max([_report(_await(future, pool, start), strict) for future in futures])
+            return max([_follow(path, future, pool, start, strict) for path, future in zip(paths, futures)])
     finally:
         sweep(options.out)
 
@@ -41,11 +41,22 @@ def _distinct(paths: Sequence[Path]) -> list[Path]:
     return list(seen.values())
 
 
-def _await(future: Future[Done], pool: Pool, start: float) -> Done:
-    """Wait for one model, with a line of progress if someone is watching."""
+def _follow(path: Path, future: Future[Done], pool: Pool, start: float, strict: bool) -> int:
+    """Print one model's lines as they become known, and return its exit status."""
+    said: tuple[str, ...] = ()
+    status = 0
+    while not future.done():
+        _await(future, pool, start, path, len(said))
+        known = pool.announced.get(path, ())
+        status, said = max(status, say(known[len(said) :], sys.stdout)), known
+    return max(status, _report(future.result(), strict, said))
+
+
+def _await(future: Future[Done], pool: Pool, start: float, model: Path, said: int) -> None:
+    """Wait until `model` is done or has more than `said` lines, with a line of progress if someone is watching."""
     shown = ""
     try:
-        while not wait([future], timeout=0.2).done:
+        while not wait([future], timeout=0.05).done and len(pool.announced.get(model, ())) == said:
             if sys.stderr and sys.stderr.isatty() and (elapsed := time.monotonic() - start) > 1:
                 steps = (f"{path.stem}: {step or 'working'}" for path, step in pool.activity.copy().items())
                 line = printable(f"{elapsed:3.0f} s  {' | '.join(steps)}")[: shutil.get_terminal_size().columns - 1]
@@ -54,16 +65,15 @@ def _await(future: Future[Done], pool: Pool, start: float) -> Done:
     finally:
         if shown:
             print(f"\r{'':{len(shown)}}\r", end="", file=sys.stderr, flush=True)
-    return future.result()
 
 
-def _report(done: Done, strict: bool) -> int:
-    """Say how one model went, and return its exit status."""
+def _report(done: Done, strict: bool, said: Sequence[str] = ()) -> int:
+    """Say how one model went, apart from the lines that were `said`, and return its exit status."""
     if done.error:
         say(done.error.split("\n"), sys.stderr)
         return done.status
     outcome = done.outcome
-    printing = say([*outcome.summary, *skipped_lines(done.skipped)], sys.stdout)
+    printing = say([*without(outcome.summary, said), *skipped_lines(done.skipped)], sys.stdout)
     failures = first([f"  FAILED {check}" for check in outcome.failed]) + _faults(done.skipped)
     say(failures + outcome.pdf_error.splitlines(), sys.stderr)
     return max(printing, 2 if outcome.pdf_error else 1 if failures or (strict and outcome.refuted) else 0)

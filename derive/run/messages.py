@@ -38,6 +38,13 @@ class Ended:
 
 
 @dataclass(frozen=True)
+class Announced:
+    """The first lines of the model's summary, as far as they are known."""
+
+    lines: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Offered:
     """A pickled function of the steps, which an idle worker may run."""
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from derive.errors import INTERNAL_ERROR
 from derive.run.clock import Budget, Clock
 from derive.run.job import Options
-from derive.run.messages import Assignment, Done, Ended, Offered, Started, Wanted
+from derive.run.messages import Announced, Assignment, Done, Ended, Offered, Started, Wanted
 from derive.run.process import Worker
 
 _POLL_SECONDS = 0.05
@@ -34,6 +34,7 @@ class Pool:
 
     def __init__(self, size: int, budget: Budget, task: str = "derive.run.worker:derive_file") -> None:
         self.activity: dict[Path, str] = {}  # the step at which each running model is
+        self.announced: dict[Path, tuple[str, ...]] = {}  # the lines of each summary that are known so far
         self._size, self._budget, self._task = size, budget, task
         self._threads = ThreadPoolExecutor(size)
         self._workers: dict[int, Worker] = {}  # one for each thread
@@ -119,6 +120,8 @@ class Pool:
                     if result is not None:
                         assignment.finished[name] = result
                     assignment.skipped |= skipped
+                case Announced(lines) if len(lines) > len(self.announced.get(assignment.path, ())):
+                    self.announced[assignment.path] = lines
                 case Offered(name, job) if name not in work.offers:
                     self._offer(work, name, job)
                 case Wanted(name):

@@ -23,6 +23,15 @@ def first(lines: list[str]) -> list[str]:
     return lines if len(lines) <= _LISTED + 1 else [*lines[:_LISTED], f"  and {len(lines) - _LISTED} more"]
 
 
+def without(lines: Sequence[str], said: Sequence[str]) -> list[str]:
+    """`lines` less the first occurrence of each that was `said`."""
+    left = list(lines)
+    for line in said:
+        if line in left:
+            left.remove(line)
+    return left
+
+
 def say(lines: Sequence[str], stream: TextIO | None) -> int:
     """Print, and return the exit status that this deserves: 2 if the lines are lost to a reader who wants them.
 

@@ -9,7 +9,7 @@ import pkgutil
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from derive.budget import Steps
 from derive.emit.files import Destination
 from derive.errors import INTERNAL_ERROR, InputError
 from derive.run.job import Options, Outcome
-from derive.run.messages import Assignment, Done, Ended, Offered, Started, Wanted
+from derive.run.messages import Announced, Assignment, Done, Ended, Offered, Started, Wanted
 
 Send = Callable[[object], None]
 Receive = Callable[[], Assignment]
@@ -128,6 +128,9 @@ class _ReportedSteps(Steps):
             return super().offer(name, job)
         self._send(Offered(name, pickled))
         return collect
+
+    def announce(self, lines: Sequence[str]) -> None:
+        self._send(Announced(tuple(lines)))
 
 
 def _pickled(result: object) -> bytes | None:

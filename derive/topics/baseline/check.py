@@ -16,8 +16,8 @@ from derive.model.model import Model, Values
 from derive.numerics.record import SteadyState, SteadyStates
 
 
-def check_steady_states(model: Model, found: SteadyStates) -> list[Check]:
-    """Each equilibrium is one, has the stability that it is said to have, and Newton's method finds no other."""
+def check_steady_states(model: Model, found: SteadyStates, whole: bool = True) -> list[Check]:
+    """Each equilibrium is one and has its stability. If the list is meant to be `whole`, Newton's method adds none."""
     states = [point.state for point in found.points] + [continuum.witness for continuum in found.continua]
     with mp.workdps(LINEAR_DIGITS):
         residuals = [f"{shown(x)} is no equilibrium" for x in states if not is_equilibrium(model, found.values, x)]
@@ -27,7 +27,7 @@ def check_steady_states(model: Model, found: SteadyStates) -> list[Check]:
         outcome("Numerical equilibria", "substitution into the equations as typed, to 25 digits", residuals),
         outcome("Stability of the numerical equilibria", f"{route} the equations as typed", spectra),
     ]
-    if not found.continua:
+    if whole and not found.continua:
         guesses = distinct(newton_limits(model, found.values), states)
         others = [f"{shown(state)} is not listed" for state in confirmed(model, found.values, guesses)]
         checks.append(outcome("No other equilibrium", f"Newton's method from {STARTS} seeded starts", others))

@@ -7,7 +7,7 @@ from typing import Any
 from derive.checking.check import Task
 from derive.dynamics.kinds import Dynamics
 from derive.emit.results_file import numbers
-from derive.numerics.equilibria import find_equilibria
+from derive.numerics.equilibria import INTEGRATION, find_equilibria
 from derive.numerics.record import SteadyStates
 from derive.results import Results, Stage, Topic
 from derive.topics.baseline.check import check_steady_states
@@ -27,7 +27,7 @@ class _Baseline(Topic[SteadyStates | None]):
 
     def checks(self, found: SteadyStates | None, results: Results) -> Iterator[Task]:
         if found:
-            yield Task(f"the {STEP}", partial(check_steady_states, results.model, found))
+            yield Task(f"the {STEP}", partial(check_steady_states, results.model, found, found.method != INTEGRATION))
 
     def summary(self, found: SteadyStates | None, results: Results) -> Iterable[str]:
         return [baseline_line(found)] if found else []

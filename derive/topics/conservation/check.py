@@ -14,7 +14,7 @@ POINTS = 3
 
 
 def check_conservation(model: Model, found: Conservation) -> list[Check]:
-    """An Euler step of the typed equations must leave each total as it is."""
+    """An Euler step of the typed equations must leave each total as it is, and keep what is given."""
     constant, restricted = [], []
     with mp.workdps(DIGITS):
         for generic in generic_points(model, POINTS):
@@ -22,7 +22,8 @@ def check_conservation(model: Model, found: Conservation) -> list[Check]:
             rates = dict(zip(model.states, typed_rhs(model, point)))
             at = run(found.totals, point)
             later = run(found.totals, {**point, **{state: at(state) + rate for state, rate in rates.items()}})
-            constant.append(all(close(at(step.symbol), later(step.symbol)) for step in found.totals))
+            kept = [close(at(step.symbol), later(step.symbol)) for step in found.totals]
+            constant.append(all(kept) and all(close(later(step.symbol), later(step.value)) for step in found.given))
             agree = all(close(at(step.symbol), at(step.value)) for step in found.eliminated)
             if found.reduced:
                 reduced_rates = zip(found.reduced.states, map(at, found.reduced.rhs))

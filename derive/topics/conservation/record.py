@@ -11,6 +11,6 @@ class Conservation:
     """Weighted sums of the states that never change. Each makes the equilibria a continuum and one eigenvalue zero."""
 
     totals: tuple[Let, ...]
-    eliminated: tuple[Let, ...]  # one state for each total, in the totals and the other states
+    eliminated: tuple[Let, ...]  # one state for each total and then the `given` states, in the totals and the rest
     reduced: Model | None  # has the totals as parameters; None if no state is left, or only a delayed one could go
-    given: tuple[Let, ...] = ()  # what the baseline makes of some parameters, if the totals are conserved only then
+    given: tuple[Let, ...] = ()  # what the baseline makes of some parameters or states, if the totals need that

@@ -7,7 +7,7 @@ from typing import Any
 from derive.checking.check import Task
 from derive.dynamics.kinds import Flow
 from derive.emit.plain_text import if_set
-from derive.results import Results, Topic
+from derive.results import Results, Stage, Topic
 from derive.topics.conservation.check import check_conservation
 from derive.topics.conservation.record import Conservation
 from derive.topics.conservation.totals import conservation
@@ -16,6 +16,7 @@ from derive.topics.conservation.totals import conservation
 class _Conservation(Topic[Conservation | None]):
     name = "conservation"
     supports = (Flow,)
+    stage = Stage.NUMBERS
     nothing = None
 
     def derive(self, results: Results) -> Conservation | None:

@@ -1,40 +1,72 @@
-"""Conserved totals, and the smaller model that is left on a level set of them."""
+"""Weighted sums of the states that never change."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import mpmath as mp
+import numpy as np
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from derive.algebra.compact import compact
 from derive.algebra.evaluation import DIGITS, Evaluator
-from derive.algebra.steps import Let
+from derive.algebra.steps import Let, inline
 from derive.dynamics.faces import evident_sign
 from derive.errors import UNDEFINED
-from derive.model.model import Model, Notation
+from derive.model.model import Model
 from derive.model.naming import free_stems
 from derive.model.sampling import generic_points
-from derive.model.tree import Node
 from derive.topics.conservation.record import Conservation
+from derive.topics.conservation.reduction import reduced_model, restricted
 
 
 def conservation(model: Model) -> Conservation | None:
     """The linear first integrals that hold for all parameter values, or else those at the baseline, or None."""
+    found = _linear_integrals(model, free_stems(model, "NTM"))
+    return found and (_on_zero_level(model, found) or found)
+
+
+def _on_zero_level(model: Model, found: Conservation) -> Conservation | None:
+    """The totals conserved once the initial state makes one state the sum of others, as N = S + I + R."""
+    if not found.reduced:
+        return None
+    zero = {
+        step.symbol: sp.S.Zero
+        for step in found.totals
+        if found.reduced.values.get(step.symbol) == 0 and not evident_sign(model, step.value, model.states)
+    }
+    if not zero:
+        return None
+    totals = [step for step in found.totals if step.symbol not in zero]
+    title = model.notation.title
+    level = replace(restricted(found.reduced, zero), name=model.name)
+    level = replace(level, notation=replace(level.notation, title=title))
+    stems = (stem for stem in free_stems(model, "NTM") if all(stem.format("") != step.symbol.name for step in totals))
+    if not (more := _linear_integrals(level, stems)):
+        return None
+    steps = [(total.symbol, Let(x.symbol, x.value.xreplace(zero))) for total, x in zip(found.totals, found.eliminated)]
+    sums, others = ([step for total, step in steps if (total in zero) == is_sum] for is_sum in (True, False))
+    eliminated = [Let(x.symbol, inline(x.value, more.eliminated)) for x in (*others, *more.eliminated, *sums)]
+    return Conservation((*totals, *more.totals), tuple(eliminated), more.reduced, (*found.given, *more.given, *sums))
+
+
+def _linear_integrals(model: Model, stems: Iterator[str]) -> Conservation | None:
     given: dict[sp.Symbol, sp.Expr] = {}
     if not _dependences(model, given) and not (given := _special_values(model)):
         return None
-    special = _restricted(model, given)
-    if not (rows := _weights(special)):
+    special = restricted(model, given)
+    rows = _weights(special, [_flows(special, f) for f in special.rhs])
+    if len(rows) < _dependences(model, given):  # the flows cancel only over a common denominator
+        rows = _weights(special, _numerators(special))
+    if not rows:
         return None
-    stems = free_stems(model, "NTM")
     totals, eliminated = [], []
     for state, weights in rows.items():
         total = sp.Add(*[w * x for w, x in zip(weights, model.states)])
         totals.append(Let(model.fresh(next(stems).format("")), total))
         eliminated.append(Let(state, totals[-1].symbol - (total - state)))
     reducible = len(rows) < len(model.states) and not any(item.state in rows for item in model.delayed)
-    reduced = _reduced(special, totals, eliminated) if reducible else None
+    reduced = reduced_model(special, totals, eliminated) if reducible else None
     return Conservation(tuple(totals), tuple(eliminated), reduced, tuple(Let(*item) for item in given.items()))
 
 
@@ -54,32 +86,33 @@ def _special_values(model: Model) -> dict[sp.Symbol, sp.Expr]:
     return given
 
 
-def _restricted(model: Model, given: dict[sp.Symbol, sp.Expr]) -> Model:
-    """The model with `given` put in. A scan of one of those parameters would undo that, and is dropped."""
-    trees = {p.name: _tree(value) for p, value in given.items()}
-    conditions = [condition.xreplace(given) for condition in model.assume]
-    return replace(
-        model,
-        rhs=tuple(f.xreplace(given) for f in model.rhs),
-        typed=tuple(_grafted(tree, trees) for tree in model.typed),
-        parameters=tuple(p for p in model.parameters if p not in given),
-        values={p: value for p, value in model.values.items() if p not in given},
-        domain={symbol: interval for symbol, interval in model.domain.items() if symbol not in given},
-        denominators=tuple(d.xreplace(given) for d in model.denominators),
-        assume=tuple(condition for condition in conditions if condition.free_symbols),
-        scans={p: ends for p, ends in model.scans.items() if p not in given and p not in given.values()},
-    )
+def _flows(model: Model, expr: sp.Expr) -> list[sp.Expr]:
+    """The terms of `expr`, with the sums of states multiplied out and the denominators left as they are."""
+    if expr.is_Add:
+        return [term for part in expr.args for term in _flows(model, part)]
+    factors = sp.Mul.make_args(expr)
+    for k, factor in enumerate(factors):
+        if factor.is_Add and factor.has_free(*model.arguments):
+            return _flows(model, sp.Add(*[sp.Mul(*factors[:k], part, *factors[k + 1 :]) for part in factor.args]))
+    return [expr]
 
 
-def _weights(model: Model) -> dict[sp.Symbol, list[sp.Expr]]:
-    """A basis of the weights, each with weight 1 on a state of its own, which the others leave out."""
+def _numerators(model: Model) -> list[Sequence[sp.Expr]]:
+    """The terms of each equation, over a denominator that all have in common."""
+    weights = [sp.Dummy() for _ in model.rhs]
+    top = sp.together(sp.Add(*[w * f for w, f in zip(weights, model.rhs)])).as_numer_denom()[0]
+    return [sp.Add.make_args(sp.expand(top.diff(weight), power_exp=False)) for weight in weights]
+
+
+def _weights(model: Model, terms: Sequence[Sequence[sp.Expr]]) -> dict[sp.Symbol, list[sp.Expr]]:
+    """A basis of the weights that cancel the `terms` of the equations. Each has weight 1 on a state of its own."""
     delayed = {item.state for item in model.delayed}
-    order = sorted(range(len(model.states)), key=lambda k: model.states[k] not in delayed)
+    order = sorted(
+        range(len(model.states)), key=lambda k: (model.states[k] not in delayed, model.states[k] not in model.infected)
+    )
     table: dict[sp.Expr, list[sp.Expr]] = {}
-    weights = [sp.Dummy() for _ in order]
-    top = sp.together(sp.Add(*[w * model.rhs[k] for w, k in zip(weights, order)])).as_numer_denom()[0]
-    for column, weight in enumerate(weights):
-        for term in sp.Add.make_args(sp.expand(top.diff(weight), power_exp=False)):
+    for column, k in enumerate(order):
+        for term in terms[k]:
             constant, varying = term.as_independent(*model.arguments, as_Add=False)
             table.setdefault(varying, [sp.S.Zero] * len(order))[column] += constant
     basis = (
@@ -107,56 +140,14 @@ def _dependences(model: Model, given: Mapping[sp.Symbol, sp.Expr]) -> int:
             rows.append([at(f) for f in model.rhs])
         except UNDEFINED:
             continue
+    if len(rows) >= len(model.states) and _is_well_conditioned(np.array(rows, dtype=complex)):
+        return 0
     with mp.workdps(DIGITS):
         values = mp.svd(mp.matrix(rows), compute_uv=False) if len(rows) >= len(model.states) else [0]
         return sum(value <= 1e-40 * max(values) for value in values)
 
 
-def _reduced(model: Model, totals: list[Let], eliminated: list[Let]) -> Model:
-    gone = {step.symbol: step.value for step in eliminated}
-    kept = [k for k, state in enumerate(model.states) if state not in gone]
-    trees = {state.name: _tree(value) for state, value in gone.items()}
-    known = {**model.values, **model.initial}
-    values = {step.symbol: value for step in totals if (value := step.value.xreplace(known)).is_Rational}
-    domain = {symbol: interval for symbol, interval in model.domain.items() if symbol not in gone}
-    for step in totals:
-        positive = evident_sign(model, step.value, model.states) == 1
-        domain[step.symbol] = sp.Interval.open(0 if positive else -sp.oo, sp.oo)
-    conditions = [condition.xreplace(gone) for condition in (*model.assume, *model.bounds(*gone))]
-    meanings = {symbol: text for symbol, text in model.notation.meanings.items() if symbol in domain}
-    return Model(
-        name=f"{model.name}_reduced",
-        states=tuple(model.states[k] for k in kept),
-        rhs=tuple(model.rhs[k].xreplace(gone) for k in kept),
-        typed=tuple(_grafted(model.typed[k], trees) for k in kept),
-        parameters=(*model.parameters, *[step.symbol for step in totals]),
-        values={**model.values, **values},
-        domain=domain,
-        delayed=model.delayed,
-        denominators=tuple(d.xreplace(gone) for d in model.denominators),
-        assume=tuple(conditions),
-        scans=model.scans,
-        plane=model.plane,
-        infected=tuple(state for state in model.infected if state not in gone),
-        initial={state: value for state, value in model.initial.items() if state not in gone},
-        notation=Notation(
-            title=f"{model.notation.title or model.name}, reduced by its conserved totals",
-            meanings=meanings | {step.symbol: "conserved total" for step in totals},
-            latex=model.notation.latex,
-        ),
-    )
-
-
-def _grafted(node: Node, trees: dict[str, Node]) -> Node:
-    if node.kind == "name":
-        return trees.get(node.text, node)
-    return replace(node, children=tuple(_grafted(child, trees) for child in node.children))
-
-
-def _tree(expr: sp.Expr) -> Node:
-    if expr.is_Atom:
-        return Node("name" if expr.is_Symbol else "number", str(expr))
-    children = tuple(map(_tree, expr.args))
-    if expr.is_Function:
-        return Node("call", expr.func.__name__, children)
-    return Node("sum" if expr.is_Add else "product" if expr.is_Mul else "power", "", children)
+def _is_well_conditioned(matrix: np.ndarray) -> bool:
+    """Whether floats suffice to show that the columns are independent."""
+    sizes = np.abs(matrix).max(axis=0)
+    return bool(np.isfinite(sizes).all() and sizes.min() > 1e-20 and np.linalg.cond(matrix / sizes) < 1e10)
