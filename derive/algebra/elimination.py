@@ -8,6 +8,7 @@ from derive.algebra.polynomials import Poly, coefficients, irreducible_factors, 
 from derive.errors import TooLarge
 
 TERM_LIMIT = 20_000
+PAIR_LIMIT = 500_000  # of terms in one product; a larger one would leave a remainder beyond TERM_LIMIT
 BIT_LIMIT = 300_000  # the terms of a polynomial, times the length of its longest coefficient
 
 
@@ -119,7 +120,7 @@ class _Case:
     def _divided_by(self, pivot: Poly, variable: int) -> Iterator["_Case"]:
         """The cases left by reducing the equations modulo `pivot`, whose leading coefficient is not zero."""
         touched = [f for f in self.equations if f.degrees()[variable] > 0]
-        remainders = [pseudo_remainder(f, pivot, variable) for f in touched]
+        remainders = [pseudo_remainder(f, pivot, variable, PAIR_LIMIT) for f in touched]
         case = replace(self, equations=tuple(f for f in self.equations if f not in touched))
         if any(r.degrees()[variable] > 0 for r in remainders):
             yield from replace(case, equations=(*case.equations, pivot)).including(remainders)
@@ -127,7 +128,8 @@ class _Case:
         if pivot in self.nonzero:
             return
         if pivot.degrees()[variable] == 1:
-            case = case.excluding([pseudo_remainder(f, pivot, variable) for f in self.nonzero if f.degrees()[variable]])
+            moved = [f for f in self.nonzero if f.degrees()[variable]]
+            case = case.excluding([pseudo_remainder(f, pivot, variable, PAIR_LIMIT) for f in moved])
         unknowns = tuple(x for x in self.unknowns if x != variable)
         yield from replace(case, unknowns=unknowns, pivots=(*self.pivots, (variable, pivot))).including(remainders)
 

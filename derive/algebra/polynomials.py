@@ -93,9 +93,9 @@ def _context(size: int) -> tuple[Any, tuple[Poly, ...]]:
     return context, context.gens()
 
 
-def multiply(a: Poly, b: Poly) -> Poly:
-    """a*b, or TooLarge."""
-    if len(a) * len(b) > PRODUCT_LIMIT:
+def multiply(a: Poly, b: Poly, limit: int = PRODUCT_LIMIT) -> Poly:
+    """a*b, or TooLarge if that takes more than `limit` pairs of terms."""
+    if len(a) * len(b) > limit:
         raise TooLarge(f"a product of polynomials with {len(a):,} and {len(b):,} terms")
     return a * b
 
@@ -138,7 +138,7 @@ def coefficients(poly: Poly, variable: int) -> list[Poly]:
     return found
 
 
-def pseudo_remainder(poly: Poly, divisor: Poly, variable: int) -> Poly:
+def pseudo_remainder(poly: Poly, divisor: Poly, variable: int, limit: int = PRODUCT_LIMIT) -> Poly:
     """The remainder of `poly` by `divisor` in one generator, times a divisor of a power of the leading coefficient."""
     degree = divisor.degrees()[variable]
     x = poly.context().gen(variable)
@@ -146,7 +146,9 @@ def pseudo_remainder(poly: Poly, divisor: Poly, variable: int) -> Poly:
     while not poly.is_zero() and (current := poly.degrees()[variable]) >= degree:
         head = poly // x**current
         shared = head.gcd(leading)
-        poly = multiply(poly, leading / shared) - multiply(head / shared, divisor) * x ** (current - degree)
+        poly = multiply(poly, leading / shared, limit) - multiply(head / shared, divisor, limit) * x ** (
+            current - degree
+        )
     return poly
 
 

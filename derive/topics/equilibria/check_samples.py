@@ -8,6 +8,7 @@ from typing import Any
 import mpmath as mp
 
 from derive.algebra.evaluation import DIGITS, Evaluator, Point, pivoting
+from derive.checking.reference_equilibria import newton_limits
 from derive.errors import UNDEFINED
 from derive.model.model import Model, Values
 from derive.topics.equilibria.record import Equilibrium
@@ -25,7 +26,7 @@ def members(model: Model, family: Equilibrium, values: Values) -> list[Point]:
     """
     found = []
     with mp.workdps(DIGITS + 10):
-        for unknowns in _unknowns(family, values):
+        for unknowns in _unknowns(model, family, values):
             try:
                 at = _located(family, {**values, **unknowns})
                 if _is_regular(model, family, at):
@@ -53,11 +54,11 @@ def _is_regular(model: Model, family: Equilibrium, at: Evaluator) -> bool:
     return all(_NEGLIGIBLE < abs(at(d)) < mp.inf for d in divisors) and meets_conditions(family, at)
 
 
-def _unknowns(family: Equilibrium, values: Values) -> Iterator[Point]:
+def _unknowns(model: Model, family: Equilibrium, values: Values) -> Iterator[Point]:
     if not family.unknowns:
         yield {}
     elif family.polynomial is None:
-        yield from _by_newton(family, values)
+        yield from _by_newton(model, family, values)
     else:
         try:
             coefficients = list(map(Evaluator(values, mp.mp.dps), family.polynomial.explicit))
@@ -67,16 +68,25 @@ def _unknowns(family: Equilibrium, values: Values) -> Iterator[Point]:
         yield from ({family.polynomial.variable: root} for root in roots if mp.im(root) >= 0)
 
 
-def _by_newton(family: Equilibrium, values: Values) -> Iterator[Point]:
-    """The first real solution found from a few seeded starts. A continuum's spare unknowns keep their start."""
+def _starts(model: Model, family: Equilibrium, values: Values) -> Iterator[Point]:
+    """With several unknowns, an equilibrium that floats find on the family's face; and then seeded guesses."""
+    if len(family.constraints) == len(family.unknowns) > 1:
+        limits = [dict(zip(model.states, state)) for state in newton_limits(model, values, family.support).tolist()]
+        for limit in [limit for limit in limits if all(limit[x] for x in family.support)][:1]:
+            yield {x: mp.mpf(limit[x]) for x in family.unknowns}
     rng = random.Random(0)
-    solved = family.unknowns[: len(family.constraints)]
     for _ in range(_STARTS):
-        start = {x: mp.mpf(10 ** rng.uniform(-1, 1)) for x in family.unknowns}
+        yield {x: mp.mpf(10 ** rng.uniform(-1, 1)) for x in family.unknowns}
+
+
+def _by_newton(model: Model, family: Equilibrium, values: Values) -> Iterator[Point]:
+    """The first real solution found from a few seeded starts. A continuum's spare unknowns keep their start."""
+    solved = family.unknowns[: len(family.constraints)]
+    for start in _starts(model, family, values):
         calls = count()
 
         def residuals(*xs: Any, start: Point = start, calls: Iterator[int] = calls) -> list[Any]:
-            if max(map(abs, xs)) > 1e6 or next(calls) > _MOST_CALLS * (1 + len(solved)):
+            if max(map(abs, xs)) > 1e6 * max(1, *start.values()) or next(calls) > _MOST_CALLS * (1 + len(solved)):
                 raise ValueError("diverged")
             at = _located(family, {**values, **start, **dict(zip(solved, xs))})
             return [at(constraint) for constraint in family.constraints]

@@ -6,9 +6,11 @@ from typing import Any
 
 import sympy as sp
 
+from derive.algebra.compact import size
 from derive.checking.check import Task
 from derive.dynamics.kinds import Flow
 from derive.dynamics.taylor import Taylor
+from derive.errors import TooLarge
 from derive.model.model import Model
 from derive.results import Found, Results, Stage, Topic, present
 from derive.topics.equilibria.record import Equilibrium
@@ -18,6 +20,9 @@ from derive.topics.stability.linearisation import linearise
 from derive.topics.stability.record import Block, Linearisation
 
 Linearisations = tuple[Linearisation, ...]
+
+_MOST_UNKNOWNS = 2  # of an equilibrium at which a bifurcation is analysed in symbols
+_SIZE_LIMIT = 6_000  # the symbols in its Jacobian, times the parameters in which a critical value is sought
 
 
 class _Stability(Topic[Linearisations]):
@@ -51,8 +56,16 @@ def linearisation_at(results: Results, family: Equilibrium) -> Linearisation | N
 
 def at_each(results: Results, step: str, analysis: Callable[[Taylor, Linearisation], Found]) -> tuple[Found, ...]:
     """`analysis` at each family that has a linearisation, as a step of its own."""
+
+    def if_small(table: Taylor, linear: Linearisation) -> Found:
+        if (count := len(linear.equilibrium.unknowns)) > _MOST_UNKNOWNS and linear.equilibrium.constraints:
+            raise TooLarge(f"the equilibrium is known only by equations in {count} unknowns")
+        if sum(map(size, linear.jacobian)) * len(results.model.parameters) > _SIZE_LIMIT:
+            raise TooLarge("the Jacobian is too large for an analysis in symbols")
+        return analysis(table, linear)
+
     return present(
-        results.attempt(f"{step} at {linear.equilibrium.name}", analysis, results.taylor, linear)
+        results.attempt(f"{step} at {linear.equilibrium.name}", if_small, results.taylor, linear)
         for linear in results[STABILITY]
     )
 
