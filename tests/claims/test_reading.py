@@ -49,7 +49,7 @@ CLAIM = "[claim.a]\n"
         (CLAIM + 'formula = "x = r"\nset = "table2"', 3, "no table2 under [sets]"),
         (CLAIM + 'formula = "x = r"\nset = { r = -1 }', 3, "outside its domain"),
         (CLAIM + 'formula = "x = r"\nstep = "yes"', 3, "true or false"),
-        (CLAIM + 'formula = "x = r"\n[[claim.a.part]]\nformula = "y = 0"', 3, "Move it into a part"),
+        (CLAIM + 'formula = "x = r"\n[[claim.a.part]]\nformula = "y = 0"', 2, "Move it into a part"),
         (CLAIM + '[[claim.a.part]]\nformula = "y = 0"\n[[claim.a.part]]\nformula = "y = q"', 5, "Unknown name q"),
         ('[claim.eq5.A3]\nformula = "x = r"', 2, '[claim."eq5.A3"]'),
         ('[define]\na = "b + 1"\nb = "a"', 2, "a -> b -> a"),

@@ -1,8 +1,8 @@
 """How many equilibria there are on a face, and how many positive roots a polynomial has."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, combinations, islice, pairwise, product
+from itertools import chain, combinations, islice, pairwise
 from math import lcm
 
 import flint
@@ -15,7 +15,7 @@ from derive.claims.quantities import polynomial
 from derive.claims.record import Finding
 from derive.claims.theorems import equilibrium_count
 from derive.claims.theorems.criterion import always, of_conditions
-from derive.claims.theorems.equilibrium_count import MANY
+from derive.claims.theorems.equilibrium_count import SIGN_RULES
 from derive.claims.theorems.hypotheses import Hypotheses
 from derive.claims.theorems.instances import exemplified, where_defined
 from derive.claims.theorems.sign_pattern_proof import Outline
@@ -25,14 +25,18 @@ from derive.claims.values import shown
 from derive.emit.plain_text import Text
 from derive.errors import TooLarge, Unavailable
 from derive.numerics.record import Number
-from derive.prover.conditions import less, margin, renamed, signed, zero
+from derive.prover.conditions import less, margin, signed, zero
 from derive.prover.signs import Point
-from derive.topics.stability.criteria import discriminant
+from derive.topics.existence.sign_rules import MANY, SignRules, Span, outside, within
 
 SAMPLES = 30
 EDGE_SAMPLES = 8
 
 _ON_PARAMETERS = "The conditions on a count of equilibria must be on the parameters alone."
+_UNFED = (
+    "It was seen to fail only where nothing enters ",
+    ", as at the point below, so that such equilibria lie on a smaller face. Leave those values out in given.",
+)
 
 Listed = tuple[int, Labelled]  # how many things there are, or MANY for infinitely many; and a number for each
 
@@ -43,7 +47,8 @@ class _Counter:
 
     noun: Text
     listed: Callable[[Point], Listed | None]
-    proof: Callable[[Hypotheses, int, int], str]
+    proof: Callable[[Hypotheses, Sequence[Span]], str]
+    examples: Callable[[Hypotheses, Sequence[Span]], Iterator[tuple[Point, Span]]]  # with bounds on the number there
     crowded: Callable[[Hypotheses, int], Hypotheses]  # that there are this many
 
 
@@ -91,36 +96,47 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
     if converse:
         hypotheses = hypotheses.assuming(sp.Not(sp.And(*map(context.resolve, stated))))
 
-    def counterexample(points: Iterator[Point]) -> Finding | None:
-        for point in points:
-            is_exact = all(point[p].is_Rational for p in context.model.parameters)
-            listed = counter.listed(point) if is_exact else None
-            if listed is not None and (least <= listed[0] <= most) == converse:
-                number, values = listed
-                witness = hypotheses.witness(point, sides(context, stated) if converse else ())
-                opening = "the stated condition fails, and " if converse else ""
-                reason = (
-                    f"At the point below, {opening}the number of ",
-                    *counter.noun,
-                    f" is {'infinite' if number == MANY else number}.",
-                )
-                return Finding(
-                    "refuted", "witness", reason=reason, witness=replace(witness, values=values + witness.values)
-                )
+    set_aside: list[Finding] = []
+
+    def counterexample(counted: Iterable[tuple[Point, Span, Labelled]]) -> Finding | None:
+        for point, (low, high), values in counted:
+            if not any(start <= low and high <= end for start, end in wrong):
+                continue
+            witness = hypotheses.witness(point, sides(context, stated) if converse else ())
+            witness = replace(witness, values=values + witness.values)
+            if not high and statement.word == "count" and (state := equilibrium_count.unfed(context, point)):
+                set_aside.append(Finding("undecided", reason=(_UNFED[0], state, _UNFED[1]), witness=witness))
+                continue
+            opening = f"At the point below, {'the stated condition fails, and ' * converse}the number of "
+            reason = (opening, *counter.noun, f" is {_in_words(low, high)}.")
+            return Finding("refuted", "witness", reason=reason, witness=witness)
         return None
 
-    if found_early := counterexample(chain(hypotheses.points(4), _on_edges(hypotheses, 1, 2))):
+    def listed(points: Iterable[Point]) -> Iterator[tuple[Point, Span, Labelled]]:
+        for point in points:
+            if all(point[p].is_Rational for p in context.model.parameters) and (found := counter.listed(point)):
+                yield point, (found[0], found[0]), found[1]
+
+    right, wrong = ([(least, most)], outside(least, most))[:: -1 if converse else 1]
+    if found_early := counterexample(listed(chain(hypotheses.points(4), _on_edges(hypotheses, 1, 2)))):
         return found_early
-    spans = [(0, least - 1), (most + 1, MANY)] if converse else [(least, most)]
-    methods = (counter.proof(hypotheses, low, high) for low, high in spans if low <= high)
-    if method := next(filter(None, methods), ""):
+    if right and (method := counter.proof(hypotheses, right)):
         return proved_by(method)
+    signed_points = (next(listed([point]), (point, span, ())) for point, span in counter.examples(hypotheses, wrong))
+    if found_late := counterexample(signed_points):
+        return found_late
     wanted = least if converse else most + 1
     crowds = counter.crowded(hypotheses, wanted).points(4) if 0 < wanted <= 3 else ()
     steered = ({s: x for s, x in point.items() if not s.name.startswith("_")} for point in crowds)
     undecided = open_after("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
     edges = chain(_on_edges(hypotheses, 1, EDGE_SAMPLES), islice(_on_edges(hypotheses, 2, 2), SAMPLES))
-    return counterexample(chain(steered, hypotheses.points(SAMPLES), edges)) or undecided
+    return counterexample(listed(chain(steered, hypotheses.points(SAMPLES), edges))) or [*set_aside, undecided][0]
+
+
+def _in_words(low: int, high: int) -> str:
+    if low == high:
+        return "infinite" if low == MANY else str(low)
+    return f"at least {low}" if high == MANY else f"from {low} to {high}"
 
 
 def _on_edges(hypotheses: Hypotheses, order: int, count: int) -> Iterator[Point]:
@@ -154,7 +170,8 @@ def _equilibria(context: ClaimContext) -> _Counter:
             return MANY, ()
         return (len(values), values) if found.certified and not found.continua else None
 
-    return _Counter(equilibria_of(context), listed, equilibrium_count.prove_number, equilibrium_count.crowded)
+    methods = equilibrium_count.prove_number, equilibrium_count.examples, equilibrium_count.crowded
+    return _Counter(equilibria_of(context), listed, *methods)
 
 
 def _roots(statement: Statement, context: ClaimContext) -> _Counter:
@@ -174,12 +191,20 @@ def _roots(statement: Statement, context: ClaimContext) -> _Counter:
         found = tuple((("a root is",), shown(float(root))) for root in roots if not root.is_zero())
         return len(found), found
 
-    def proof(hypotheses: Hypotheses, least: int, most: int) -> str:
-        goal = _descartes(list(names), least, most)
-        is_proved = goal is not sp.false and (
-            Outline(hypotheses, names).proves(goal) or hypotheses.prover.holds(renamed(goal, names), "thorough")
-        )
-        return "Descartes' rule of signs" if is_proved else ""
+    def condition(hypotheses: Hypotheses, spans: Sequence[Span]) -> Boolean:
+        rules = SignRules(values, hypotheses.prover)
+        return within(spans, rules.at_least, rules.at_most)
+
+    def proof(hypotheses: Hypotheses, spans: Sequence[Span]) -> str:
+        outline = Outline(hypotheses, names)
+        rules = SignRules(list(names), outline.known)
+        is_proved = outline.proves(within(spans, rules.at_least, rules.at_most))
+        return SIGN_RULES if is_proved or hypotheses.prover.holds(condition(hypotheses, spans), "thorough") else ""
+
+    def examples(hypotheses: Hypotheses, spans: Sequence[Span]) -> Iterator[tuple[Point, Span]]:
+        for span in spans:
+            if (point := hypotheses.assuming(condition(hypotheses, [span])).prover.find_point()) is not None:
+                yield hypotheses.completed(point), span
 
     def crowded(hypotheses: Hypotheses, number: int) -> Hypotheses:
         places = [sp.Symbol(f"_root{k}") for k in range(number)]
@@ -188,27 +213,4 @@ def _roots(statement: Statement, context: ClaimContext) -> _Counter:
         alternating = [signed(height * values[-1], (-1) ** k) for k, height in enumerate(heights, 1)]
         return hypotheses.assuming(*order, *alternating)
 
-    return _Counter(("positive roots",), listed, proof, crowded)
-
-
-def _descartes(names: Sequence[sp.Symbol], least: int, most: int) -> Boolean:
-    """Signs of the coefficients that put the number of positive roots from `least` to `most`.
-
-    Up to the third degree the discriminant says how many roots are real. If all are, the rule is exact.
-    """
-    first, last, degree = names[0], names[-1], len(names) - 1
-    cases = [signed(first * last, -1)] if least <= 1 and most >= degree else []
-    if degree in (2, 3):
-        spread = discriminant([c / first for c in names[1:]])
-        for signs in product((1, -1), repeat=degree):
-            if least <= sum(a != b for a, b in pairwise((1, *signs))) <= most:
-                cases.append(sp.And(signed(spread), *[signed(c * first, s) for c, s in zip(names[1:], signs)]))
-        lone = {0: signed(first * last)} | ({1: signed(first * last, -1)} if degree == 3 else {})
-        cases += [sp.And(signed(spread, -1), sign) for count, sign in lone.items() if least <= count <= most]
-    for side in (1, -1) if least <= 1 else ():
-        if not least:
-            cases.append(sp.And(signed(first, side), *[signed(c, side, False) for c in names[1:]]))
-        for k in range(1, len(names) if most else 0):
-            middle = [signed(c, side if j < k else -side, False) for j, c in enumerate(names[1:-1], 1)]
-            cases.append(sp.And(signed(first, side), *middle, signed(last, -side)))
-    return sp.Or(*cases)
+    return _Counter(("positive roots",), listed, proof, examples, crowded)

@@ -1,27 +1,94 @@
 """Proofs of how many equilibria with the context's nonzero states there are, under hypotheses on the parameters."""
 
-from itertools import combinations, pairwise
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise, tee
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.polynomials import Ring, irreducible_factors
+from derive.algebra.polynomials import Ring, irreducible_factors, is_zero
+from derive.claims.claim_context import ClaimContext
 from derive.claims.evidence import requirements
+from derive.claims.theorems.criterion import EFFORTS
 from derive.claims.theorems.hypotheses import Hypotheses
 from derive.claims.theorems.solutions import premises
+from derive.dynamics.faces import on_face
 from derive.prover.conditions import less, renamed
+from derive.prover.signs import Point, holds_at
 from derive.prover.theorem import Theorem
 from derive.topics.equilibria.record import Equilibrium
+from derive.topics.existence.reduction import Reduction, reductions
+from derive.topics.existence.sign_rules import MANY, Span, within
 from derive.topics.existence.under_hypotheses import prove_count
 
-MANY = 1_000  # stands for no upper limit
 MOST_COPIES = 4
+
+SIGN_RULES = "Descartes' rule of signs and the discriminant"
 
 Member = dict[sp.Symbol, sp.Expr]  # the states of one equilibrium, in the parameters
 
 
-def prove_number(hypotheses: Hypotheses, least: int, most: int) -> str:
-    """The method by which the number is proved to lie from `least` to `most`, or nothing."""
+def prove_number(hypotheses: Hypotheses, spans: Sequence[Span]) -> str:
+    """The method by which the number is proved to lie in one of `spans`, or nothing."""
+    for effort in EFFORTS:
+        for way in _reductions(hypotheses):
+            if hypotheses.prover.holds(within(spans, way.at_least, way.at_most), effort):
+                return SIGN_RULES
+    if method := next(filter(None, (_by_families(hypotheses, *span) for span in spans)), ""):
+        return method
+    return "the intermediate value theorem" if any(_by_values(hypotheses, *span) for span in spans) else ""
+
+
+def examples(hypotheses: Hypotheses, spans: Sequence[Span]) -> Iterator[tuple[Point, Span]]:
+    """Points at which the signs of a polynomial put the number in one of `spans`, with the bounds that they give."""
+    for way in _reductions(hypotheses):
+        condition = within(spans, way.at_least, way.at_most)
+        if condition is not sp.false and (found := hypotheses.modelled.assuming(condition).prover.find_point()):
+            point, numbers = hypotheses.completed(found), range(MOST_COPIES + 1)
+            least = max(k for k in numbers if holds_at(way.at_least(k), point))
+            yield point, (least, min(k for k in (*numbers, MANY) if holds_at(way.at_most(k), point)))
+
+
+def unfed(context: ClaimContext, point: Point) -> sp.Symbol | None:
+    """A state of the equilibrium that has an inflow in general, and none with the parameters of `point`."""
+    model, support = context.model, context.setting.support or ()
+    absent = [x for x in model.states if x not in support]
+    values = {p: point[p] for p in model.parameters}
+    for state, rate in zip(model.states, model.steady_rhs):
+        inflow = on_face(model, rate, [state, *absent]) if state in support else None
+        if inflow is not None and not is_zero(context.here(inflow)) and is_zero(inflow.xreplace(values)):
+            return state
+    return None
+
+
+def _reductions(hypotheses: Hypotheses) -> Iterator[Reduction]:
+    """Those of the context's face. Each is made once, when it is first needed."""
+    context, support = hypotheses.context, hypotheses.context.setting.support or ()
+    if any(context.model.domain[x].start < 0 for x in support):
+        return iter(())
+    divisors = [sp.Ne(d, 0, evaluate=False) for d in map(context.placed, context.model.denominators) if d.free_symbols]
+    stated = (*context.conditions, *divisors, *requirements(context.balance))
+    inside = [c for c in dict.fromkeys(stated) if c.has(*support)]
+    key = ("reductions", context.balance, support, hypotheses.conditions, *inside)
+    kept = context.audit.once(key, lambda: [reductions(context.balance, support, inside, hypotheses.prover)])
+    kept[0], ways = tee(kept[0])
+    return ways
+
+
+def _by_values(hypotheses: Hypotheses, least: int, most: int) -> bool:
+    """Changes of sign for the lower bound, also at a free symbol of the claim; signs or the slope for the upper."""
+    prover, places = hypotheses.prover, [*hypotheses.context.setting.symbols, sp.S.One]
+
+    def has_least(way: Reduction) -> bool:
+        return prover.holds(way.at_least(least), "thorough") or way.crossed(places) >= least
+
+    def has_most(way: Reduction) -> bool:
+        return prover.holds(way.at_most(most), "thorough") or (most > 0 and way.is_unique())
+
+    return any(map(has_least, _reductions(hypotheses))) and any(map(has_most, _reductions(hypotheses)))
+
+
+def _by_families(hypotheses: Hypotheses, least: int, most: int) -> str:
     context = hypotheses.context
     if most == 0 and Hypotheses(context, hypotheses.more).prover.holds(sp.false):
         return "the signs in the equilibrium's equations"

@@ -31,7 +31,7 @@ class Outline:
 
     def proves(self, goal: Boolean) -> bool:
         """Whether a goal in the names follows from their signs, and from the hypotheses that can be put in them."""
-        return goal.free_symbols <= self.names.keys() and self._known.holds(goal, "thorough")
+        return goal.free_symbols <= self.names.keys() and self.known.holds(goal, "thorough")
 
     def translate(self, condition: Boolean) -> Boolean | None:
         """A condition in the paper's notation, in the names alone; or None."""
@@ -41,7 +41,8 @@ class Outline:
         return condition.func(*parts, evaluate=False) if condition.is_Relational else condition.func(*parts)
 
     @cached_property
-    def _known(self) -> Assumptions:
+    def known(self) -> Assumptions:
+        """The signs of the names, and the hypotheses that can be put in them."""
         facts = [fact for c in self.context.setting.given for part in sp.And.make_args(c) for fact in self._facts(part)]
         sums = [entry for entry in self.at.named if entry.is_Add] if self.at else []
         for form in (*self.names, *sums):
