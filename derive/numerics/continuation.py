@@ -24,10 +24,15 @@ class Curve(ABC):
     ranges: dict[int, tuple[float, float]]  # of the coordinates that are parameters; a step lands exactly on an end
     longest_step, shortest_step = 0.1, 1e-11
     straightness = 0.97  # the least cosine between successive tangents
+    slack = 0.15  # the greatest correction, as a share of the step
+    accuracy = 1e-8  # a correction this small is the last
 
-    @abstractmethod
     def linearised(self, point: Floats, scale: Floats) -> tuple[Any, Floats]:
-        """The derivative of F in the coordinates point/scale, and the value of F. NaN where F is not defined."""
+        """The derivative of F in the coordinates point/scale, and the value of F. NaN where F is not defined.
+
+        A curve with a sparse derivative writes its own `newton_step` instead.
+        """
+        raise NotImplementedError
 
     @abstractmethod
     def scale(self, point: Floats) -> Floats:
@@ -70,7 +75,7 @@ class Curve(ABC):
             point -= step * scale
             point[held] = guess[held]
             size = np.abs(step).max()
-            if size < 1e-8 or size < 1e-5 and size**3 < 1e-12 * before**2:  # the next step would be negligible
+            if size < self.accuracy or size < 1e3 * self.accuracy and size**3 < 1e-4 * self.accuracy * before**2:
                 return (point, tangent * scale) if misfit < 1e-6 + 10 * size else None
             before = size
         return None
@@ -131,7 +136,7 @@ class Curve(ABC):
         if not (found := self.correct(guess, plane)):
             return None
         point, tangent = found
-        if np.linalg.norm((point - guess) / scale) > 0.15 * np.linalg.norm(move / scale):
+        if np.linalg.norm((point - guess) / scale) > self.slack * np.linalg.norm(move / scale):
             return None
         cosine = normal @ (tangent / scale) / np.linalg.norm(tangent / scale)
         is_good = abs(cosine) > self.straightness and self.allows(here, point)

@@ -10,7 +10,7 @@ import sympy as sp
 from derive.model.model import Values
 from derive.numerics.record import Number, SteadyState, SteadyStates
 
-BifurcationKind = Literal["fold", "transcritical", "pitchfork", "hopf"]
+BifurcationKind = Literal["fold", "transcritical", "pitchfork", "hopf", "flip", "neimark-sacker"]
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,145 @@
+"""The record of the branches of cycles. Numbers are floats."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Literal
+
+import sympy as sp
+
+from derive.portable.orbit import Orbit
+from derive.topics.scans.record import Bifurcation, Scan
+
+CycleBifurcationKind = Literal["fold", "period-doubling", "torus", "branch point", "homoclinic", "heteroclinic"]
+
+# Why a branch goes no further. The first five are ends, and for the others it was given up.
+Ending = Literal[
+    "range", "hopf", "connection", "domain", "neutral", "period", "unbounded", "tiny", "stalled", "effort", "not started"
+]  # fmt: skip
+FINISHED = ("range", "hopf", "connection", "domain", "neutral")
+
+
+@dataclass(frozen=True)
+class LimitCycle:
+    """A periodic solution at one `value` of a scan's parameter."""
+
+    value: float
+    orbit: Orbit
+    least: tuple[float, ...]  # of each state
+    greatest: tuple[float, ...]
+    multipliers: tuple[complex, ...]  # without the trivial one, largest first; empty if they are not resolved
+    admissible: bool  # whether Model.assume holds all along it
+
+    @property
+    def period(self) -> float:
+        """The time of one turn."""
+        return self.orbit.period
+
+    @property
+    def stable(self) -> bool | None:
+        """Whether it attracts. None if the multipliers are not resolved, or the largest is on the unit circle."""
+        is_clear = self.multipliers and abs(abs(self.multipliers[0]) - 1) > 1e-7
+        return abs(self.multipliers[0]) < 1 if is_clear else None
+
+
+@dataclass(frozen=True)
+class CycleBifurcation:
+    """A point of a branch. At a homoclinic or heteroclinic end, `cycle` is the last that was computed."""
+
+    kind: CycleBifurcationKind
+    value: float
+    cycle: LimitCycle
+    saddles: tuple[tuple[float, ...], ...] = ()  # the equilibria that such an end connects
+    saddle_node: bool = False  # the one equilibrium is at a fold
+
+    @property
+    def period(self) -> float | None:
+        """That of the cycle at the point, if there is one."""
+        return None if self.saddles else self.cycle.period
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """A part of a branch between two of its bifurcations or ends, in the order in which it was followed."""
+
+    start: float
+    end: float
+    cycles: tuple[LimitCycle, ...]  # with those at its ends
+    stable: bool | None
+    admissible: bool
+
+    @property
+    def low(self) -> float:
+        """The smaller of its ends."""
+        return min(self.start, self.end)
+
+    @property
+    def high(self) -> float:
+        """The larger."""
+        return max(self.start, self.end)
+
+
+@dataclass(frozen=True)
+class CycleBranch:
+    """The cycles that are born at the Hopf point `start`."""
+
+    start: Bifurcation
+    stretches: tuple[Stretch, ...]
+    points: tuple[CycleBifurcation, ...]
+    ending: Ending
+    end: Bifurcation | None = None  # the Hopf point at which it ends, if it does
+
+    @property
+    def last(self) -> float:
+        """The value of the parameter at which it ends, or was given up."""
+        return self.stretches[-1].end if self.stretches else float(self.start.value)
+
+    @property
+    def given_up(self) -> bool:
+        """Whether there may be more of it within the range and the domain."""
+        return self.ending not in FINISHED
+
+
+@dataclass(frozen=True)
+class Exponent:
+    """An estimate of the largest Lyapunov exponent of one solution, in a range where nothing stable is known."""
+
+    value: sp.Rational  # of the parameter
+    range: tuple[float, float]
+    start: tuple[float, ...]
+    duration: float
+    exponent: float | None  # 0 if it cannot be told from that; None if the run does not settle the sign
+
+
+@dataclass(frozen=True)
+class ScanCycles:
+    """The branches of one scan."""
+
+    scan: Scan
+    branches: tuple[CycleBranch, ...]
+    exponents: tuple[Exponent, ...] = ()
+
+    @property
+    def points(self) -> list[CycleBifurcation]:
+        """The bifurcations on all of them, in order of value."""
+        return sorted((p for branch in self.branches for p in branch.points), key=lambda p: float(f"{p.value:.5g}"))
+
+    def stable_ranges(self, low: float = -float("inf"), high: float = float("inf")) -> list[tuple[float, float, int]]:
+        """The ranges between `low` and `high` with stable, admissible cycles, and how many each has."""
+        stretches = [s for branch in self.branches for s in branch.stretches if s.stable and s.admissible]
+        ends = sorted({min(max(end, float(low)), float(high)) for s in stretches for end in (s.low, s.high)})
+        pieces = [(a, b) for a, b in zip(ends, ends[1:]) if b - a > 2e-6 * max(abs(a), abs(b))]
+        groups = groupby(pieces, lambda piece: sum(s.low < sum(piece) / 2 < s.high for s in stretches))
+        runs = [(list(group), count) for count, group in groups if count]
+        return [(run[0][0], run[-1][1], count) for run, count in runs]
+
+
+@dataclass(frozen=True)
+class Cycles:
+    """The branches of every scan, and the cycles at the baseline that lie on them, each once and in order of period."""
+
+    scans: tuple[ScanCycles, ...] = ()
+    baseline: tuple[LimitCycle, ...] = ()
+
+    def of(self, scan: Scan) -> ScanCycles:
+        """The branches of `scan`."""
+        return next((each for each in self.scans if each.scan.parameter == scan.parameter), ScanCycles(scan, ()))
