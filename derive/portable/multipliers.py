@@ -18,17 +18,22 @@ def ode_multipliers(field: VectorField, orbit: Orbit) -> NDArray[np.complex128]:
         return np.exp(np.clip([exponent], -700, 700)).astype(complex)
     mesh = resolving_mesh(orbit, jacobians)
     jacobians = Collocation(field, orbit, mesh).jacobians()[0] * orbit.sizes / orbit.sizes[:, None]
-    transitions, (values, slopes) = _transitions(jacobians, np.diff(mesh)), orbit.sample(mesh)
-    states = orbit.decoded(values)
-    rates = field.rates(states.T[None]).T / np.where(orbit.logarithmic, states, 1)
-    # The rates are the better velocities, unless the equations are stiff.
-    misfit, factors = min((_across(transitions, v / orbit.sizes) for v in (slopes, rates)), key=lambda pair: pair[0])
+    transitions = _transitions(jacobians, np.diff(mesh))
+    choices = [_across(transitions, velocity / orbit.sizes) for velocity in velocities(field, orbit, mesh)]
+    misfit, factors = min(choices, key=lambda pair: pair[0])
     return largest_first(_product_eigenvalues(factors)) if misfit < 0.02 else np.full(size - 1, np.nan, dtype=complex)
 
 
-def _across(transitions: Floats, velocities: Floats) -> tuple[float, Floats]:
+def velocities(field: VectorField, orbit: Orbit, phases: Floats) -> tuple[Floats, Floats]:
+    """The orbit's slopes at `phases`, and the field's rates, which are more accurate unless it is stiff."""
+    values, slopes = orbit.sample(phases - np.array(field.lags)[:, None] / orbit.period)
+    states = orbit.decoded(values)
+    return slopes[0], field.rates(states.transpose(0, 2, 1)).T / np.where(orbit.logarithmic, states[0], 1)
+
+
+def _across(transitions: Floats, tangents: Floats) -> tuple[float, Floats]:
     """The most by which a transition fails to carry one velocity to the next; and their parts across the orbit."""
-    frames = np.linalg.qr(velocities[:, :, None], mode="complete")[0]
+    frames = np.linalg.qr(tangents[:, :, None], mode="complete")[0]
     factors = frames[1:].transpose(0, 2, 1) @ transitions @ frames[:-1]
     return np.abs(factors[:, 1:, 0] / factors[:, :1, 0]).max(), factors[:, 1:, 1:]
 

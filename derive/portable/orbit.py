@@ -52,7 +52,11 @@ class Orbit:
         weights, slopes = lagrange((phases - self.mesh[k]) / lengths)
         first = DEGREE * k + turns.astype(int) * len(self.values)
         shape = (*np.shape(phases), DEGREE + 1)
-        return first[..., None] + np.arange(DEGREE + 1), weights.reshape(shape), slopes.reshape(shape) / lengths[..., None]
+        return (
+            first[..., None] + np.arange(DEGREE + 1),
+            weights.reshape(shape),
+            slopes.reshape(shape) / lengths[..., None],
+        )
 
     def sample(self, phases: Floats) -> tuple[Floats, Floats]:
         """The values and their derivatives in the phase, with the states along the last axis."""

@@ -109,7 +109,22 @@ def legend(figure: Figure, *panels: Axes) -> None:
     if entries:
         tight = len(entries) > 6
         spacing = {"columnspacing": 0.8, "handlelength": 1.5, "handletextpad": 0.3, "fontsize": 8} if tight else {}
-        figure.legend(list(entries.values()), list(entries), loc="lower center", ncols=len(entries), **spacing)
+        rows = 1 + sum(len(label) + 6 for label in entries) // 135
+        add_strips(figure, below=0.16 * (rows - 1))
+        columns = -(-len(entries) // rows)
+        figure.legend(list(entries.values()), list(entries), loc="lower center", ncols=columns, **spacing)
+
+
+def add_strips(figure: Figure, below: float = 0, above: float = 0) -> None:
+    """Make the figure taller, by empty strips of so many inches."""
+    height = figure.get_figheight()
+    total = below + height + above
+    for axes in figure.axes if below or above else ():
+        x, y, width, tall = axes.get_position(original=True).bounds
+        axes.set_position((x, (below + y * height) / total, width, tall * height / total))
+    for text in figure.texts:
+        text.set_y((below + text.get_position()[1] * height) / total)
+    figure.set_figheight(total)
 
 
 def label_points(axes: Any, labels: Sequence[tuple[str, Sequence[float]]], size: float) -> None:

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from derive.portable.orbit import Orbit
 from derive.topics.cycles.curve import cycle_between
 from derive.topics.cycles.family import CycleFamily
 from derive.topics.cycles.record import CycleBifurcation, CycleBifurcationKind, LimitCycle
@@ -15,16 +16,18 @@ from derive.topics.cycles.record import CycleBifurcation, CycleBifurcationKind, 
 Multipliers = Sequence[complex]
 
 
-def crossings(family: CycleFamily, first: LimitCycle, second: LimitCycle) -> list[CycleBifurcation]:
-    """The bifurcations between the two, in order. One with a multiplier 1 is called a fold, whether or not it turns."""
-    found = []
-    for kind, test in _tests(first.multipliers, second.multipliers):
+def crossings(family: CycleFamily, first: LimitCycle, second: LimitCycle) -> tuple[list[CycleBifurcation], bool]:
+    """The bifurcations between the two, in order, and whether all were located. Any multiplier 1 is called a fold."""
+    is_neutral = first.stable is None and second.stable is None
+    found, tests = [], [] if is_neutral else list(_tests(first.multipliers, second.multipliers))
+    for kind, test in tests:
         cycle = cycle_between(family, first, second, partial(_tested, family, test))
         if cycle and any(_is_critical(kind, z) for z in cycle.multipliers):
             found.append(CycleBifurcation(kind, cycle.value, cycle))
     start, end = first.orbit.values, second.orbit.on(first.orbit.mesh).values
     chord = (end - start) * first.orbit.shares / first.orbit.sizes**2
-    return sorted(found, key=lambda point: (point.cycle.orbit.on(first.orbit.mesh).values * chord).sum())
+    found.sort(key=lambda point: (point.cycle.orbit.on(first.orbit.mesh).values * chord).sum())
+    return found, bool(first.multipliers and second.multipliers) and len(found) == len(tests)
 
 
 def _tests(before: Multipliers, after: Multipliers) -> Iterator[tuple[CycleBifurcationKind, Callable[..., float]]]:
@@ -40,8 +43,8 @@ def _tests(before: Multipliers, after: Multipliers) -> Iterator[tuple[CycleBifur
         yield "torus", partial(_excess, rank)
 
 
-def _tested(family: CycleFamily, test: Callable[..., float], *cycle: object) -> float:
-    return test(family.multipliers(*cycle))  # type: ignore[arg-type]
+def _tested(family: CycleFamily, test: Callable[..., float], value: float, orbit: Orbit) -> float:
+    return test(family.multipliers(value, orbit))
 
 
 def _distance(critical: int, multipliers: Multipliers) -> float:

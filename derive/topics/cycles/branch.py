@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from derive.numerics.continuation import Heading, parameter_scale
+from derive.portable.collocation import FINE
 from derive.portable.orbit import Orbit, spread
 from derive.topics.cycles.bifurcations import crossings
 from derive.topics.cycles.connections import connection
-from derive.topics.cycles.curve import CycleCurve, cycle_between
+from derive.topics.cycles.curve import CycleCurve, cycle_between, refined
 from derive.topics.cycles.family import CycleFamily
 from derive.topics.cycles.record import CycleBifurcation, CycleBranch, Ending, LimitCycle, Stretch
 from derive.topics.scans.record import Bifurcation
@@ -20,6 +21,8 @@ LONGEST = 1e4  # the greatest period, as a multiple of that at the Hopf point
 
 def follow_branch(family: CycleFamily, start: Bifurcation, wanted: float | None = None) -> CycleBranch:
     """The cycles born at `start`. The branch is not ended short of the `wanted` value, however near an end that is."""
+    if wanted is not None and abs(wanted - start.value) < 1e-9 * parameter_scale(wanted, *family.range):
+        wanted = None
     with np.errstate(all="ignore"):
         found = next(_small_cycles(family, start, wanted), None)
         if found is None:
@@ -27,7 +30,9 @@ def follow_branch(family: CycleFamily, start: Bifurcation, wanted: float | None 
         return _Follower(family, start, wanted).follow(*found)
 
 
-def _small_cycles(family: CycleFamily, start: Bifurcation, wanted: float | None) -> Iterator[tuple[CycleCurve, Heading]]:
+def _small_cycles(
+    family: CycleFamily, start: Bifurcation, wanted: float | None
+) -> Iterator[tuple[CycleCurve, Heading]]:
     """Cycles beside the Hopf point, each with the direction in which it grows. The normal form gives the guess."""
     hopf, value, state = start.hopf, float(start.value), np.array(start.state, dtype=float)
     assert hopf is not None
@@ -58,6 +63,7 @@ class _Follower:
         self.family, self.start, self.wanted = family, start, wanted
         self.cycles: list[LimitCycle] = []
         self.points: list[CycleBifurcation] = []
+        self.unresolved: list[float] = []  # the values at which a crossing may have been missed
 
     def follow(self, curve: CycleCurve, first: Heading) -> CycleBranch:
         family, (low, high) = self.family, self.family.range
@@ -67,26 +73,29 @@ class _Follower:
         slope = first[1][-1] / curve.scale(first[0])[-1]
         for point, direction in curve.follow(*first):
             before, cycle = self.cycles[-1], family.cycle(point[-1], curve.orbit(point))
+            if not cycle.multipliers and curve.tolerance > FINE:  # go on with a finer mesh
+                curve.tolerance = FINE
+                cycle = refined(family, before, cycle)
             if leaves := family.room(cycle.orbit) < -1e-9:
                 cycle = cycle_between(family, before, cycle, lambda _, orbit: family.room(orbit)) or before
             slope, earlier = direction[-1] / curve.scale(point)[-1], slope
             goes_on = slope * earlier > 0 and min(abs(slope), abs(earlier)) > 1e-6
-            for found in crossings(family, before, cycle) if before.stable is not None or cycle.stable is not None else ():
+            points, is_resolved = crossings(family, before, cycle)
+            self.unresolved += [] if is_resolved else [cycle.value]
+            for found in points:
                 self.points.append(replace(found, kind="branch point") if found.kind == "fold" and goes_on else found)
                 self.cycles.append(found.cycle)
             self.cycles.append(cycle)
             if branch := self._branch("domain") if leaves else self._ended(curve):
                 return branch
-        return self._branch("range" if self.cycles[-1].value in (low, high) else "stalled")
+        if self.cycles[-1].value in (low, high):
+            return self._branch("range")
+        return self._connected(is_last=True) or self._branch("stalled")
 
     def _ended(self, curve: CycleCurve) -> CycleBranch | None:
         first, last = self.cycles[0], self.cycles[-1]
         if (hopf := self._hopf_point()) and not self._skips(float(hopf.value)):
             return self._branch("hopf", float(hopf.value), hopf)
-        if (end := connection(self.family, self.cycles)) and not self._skips(end.value):
-            if self.family.range[0] <= end.value <= self.family.range[1]:
-                self.points.append(end)
-                return self._branch("connection", end.value)
         unit = parameter_scale(first.value, *self.family.range)
         is_vertical = len(self.cycles) == 10 and abs(last.value - first.value) < 1e-8 * unit
         reasons: dict[Ending, bool] = {
@@ -96,7 +105,15 @@ class _Follower:
             "tiny": last.orbit.values[:, last.orbit.logarithmic].min(initial=0) < -600,
             "effort": curve.work > MOST_WORK,
         }
-        return next((self._branch(ending) for ending, holds in reasons.items() if holds), None)
+        ending = next((ending for ending, holds in reasons.items() if holds), None)
+        return self._connected(is_last=ending is not None) or (self._branch(ending) if ending else None)
+
+    def _connected(self, is_last: bool) -> CycleBranch | None:
+        end, (low, high) = connection(self.family, self.cycles, is_last), self.family.range
+        if end is None or not low <= end.value <= high or self._skips(end.value) and not is_last:
+            return None
+        self.points.append(end)
+        return self._branch("connection", end.value)
 
     def _skips(self, end: float) -> bool:
         """Whether the wanted value lies between the last cycle and `end`."""
@@ -112,7 +129,11 @@ class _Follower:
                 offset = np.add(last.greatest, last.least) / 2 - np.array(point.state, dtype=float)
                 gaps = [abs(cycle.value - float(point.value)) for cycle in (before, last)]
                 is_near = gaps[1] < 1e-3 * parameter_scale(last.value, *self.family.range)
-                if is_near and np.linalg.norm(offset) < sizes[1] and gaps[1] < 1.05 * gaps[0] * (sizes[1] / sizes[0]) ** 2:
+                if (
+                    is_near
+                    and np.linalg.norm(offset) < sizes[1]
+                    and gaps[1] < 1.05 * gaps[0] * (sizes[1] / sizes[0]) ** 2
+                ):
                     return point
         return None
 
@@ -120,12 +141,15 @@ class _Follower:
         stretches = list(_stretches(self.cycles, [point.cycle for point in self.points if not point.saddles]))
         stretches[0] = replace(stretches[0], start=float(self.start.value))
         stretches[-1] = replace(stretches[-1], end=stretches[-1].end if last is None else last)
-        return CycleBranch(self.start, tuple(stretches), tuple(self.points), ending, hopf)
+        end = stretches[-1].end  # close to a connection the multipliers are always lost
+        missed = any(ending != "connection" or abs(value - end) > 1e-5 * abs(end) for value in self.unresolved)
+        return CycleBranch(self.start, tuple(stretches), tuple(self.points), ending, hopf, missed)
 
 
 def _stretches(cycles: Sequence[LimitCycle], critical: Sequence[LimitCycle]) -> Iterator[Stretch]:
     """The cycles, cut at the `critical` ones and wherever else their stability or admissibility changes."""
     run: list[LimitCycle] = []
+    before: bool | None = None
     stable, admissible = None, cycles[0].admissible
     for cycle in cycles:
         is_critical = any(cycle is other for other in critical)
@@ -136,11 +160,8 @@ def _stretches(cycles: Sequence[LimitCycle], critical: Sequence[LimitCycle]) -> 
         run.append(cycle)
         stable = stable if own is None else own
         if is_critical:
-            yield Stretch(run[0].value, cycle.value, tuple(run), _between(run) if stable is None else stable, admissible)
-            run, stable = [cycle], None
+            if stable is None and before is not None and len(run) == 2:  # no cycle was computed between the two
+                stable = not before and all(abs(z) < 1.001 for z in run[0].multipliers)
+            yield Stretch(run[0].value, cycle.value, tuple(run), stable, admissible)
+            run, before, stable = [cycle], stable, None
     yield Stretch(run[0].value, run[-1].value, tuple(run), stable, admissible)
-
-
-def _between(critical: Sequence[LimitCycle]) -> bool | None:
-    """Two bifurcations with no cycle computed between them: it is unstable there if a third multiplier says so."""
-    return False if all(cycle.multipliers and abs(cycle.multipliers[0]) > 1.01 for cycle in critical) else None

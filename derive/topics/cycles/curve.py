@@ -24,6 +24,7 @@ class CycleCurve(Curve):
     def __init__(self, family: CycleFamily, shape: Orbit) -> None:
         self.family, self.shape = family, shape
         self.ranges = {-1: family.range}
+        self.tolerance = COARSE
         self.work = 0  # a count that grows as the time of the linear algebra does
 
     def point(self, value: float, orbit: Orbit) -> Floats:
@@ -61,7 +62,7 @@ class CycleCurve(Curve):
 
     def accept(self, point: Floats, direction: Floats) -> Heading:
         orbit, heading = self.orbit(point), replace(self.shape, values=direction[:-2].reshape(self.shape.values.shape))
-        self.shape = orbit.adapted(COARSE)
+        self.shape = orbit.adapted(self.tolerance)
         return np.append(self.shape.values, point[-2:]), np.append(heading.on(self.shape.mesh).values, direction[-2:])
 
     def _growth(self, here: Floats, change: Floats) -> float:
@@ -74,14 +75,25 @@ class CycleCurve(Curve):
         return float((orbit.shares * first * second).sum() / (orbit.shares * first**2).sum())
 
 
+def _fine_curve(family: CycleFamily, first: LimitCycle, second: LimitCycle) -> tuple[CycleCurve, list[Floats]]:
+    """A curve whose mesh suits two neighbouring cycles and those between, and the two as its points."""
+    both = np.union1d(first.orbit.adapted(FINE).mesh, second.orbit.adapted(FINE).mesh)
+    curve = CycleCurve(family, first.orbit.on(np.append(both[:-1:2], 1)))
+    ends = [curve.point(cycle.value, cycle.orbit) for cycle in (first, second)]
+    return curve, [curve.between(ends[0], ends[1], share) for share in (0, 1)]
+
+
+def refined(family: CycleFamily, neighbour: LimitCycle, cycle: LimitCycle) -> LimitCycle:
+    """`cycle`, with the multipliers that it has on a fine mesh."""
+    curve, (_, point) = _fine_curve(family, neighbour, cycle)
+    return replace(cycle, multipliers=family.cycle(point[-1], curve.orbit(point)).multipliers)
+
+
 def cycle_between(
     family: CycleFamily, first: LimitCycle, second: LimitCycle, test: Callable[[float, Orbit], float]
 ) -> LimitCycle | None:
     """The cycle between two neighbours at which `test` of the value and the orbit changes sign, on a fine mesh."""
-    both = np.union1d(first.orbit.adapted(30 * FINE).mesh, second.orbit.adapted(30 * FINE).mesh)
-    curve = CycleCurve(family, first.orbit.on(np.append(both[:-1:2], 1)))
-    ends = [curve.point(cycle.value, cycle.orbit) for cycle in (first, second)]
-    ends = [curve.between(ends[0], ends[1], share) for share in (0, 1)]
+    curve, ends = _fine_curve(family, first, second)
 
     def tested(point: Floats) -> float:
         return test(point[-1], curve.orbit(point))

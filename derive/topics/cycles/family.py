@@ -74,7 +74,7 @@ class CycleFamily:
         return LimitCycle(float(value), orbit, least, greatest, resolved, admissible)
 
     def room(self, orbit: Orbit) -> float:
-        """The least distance of a varying state from an end of its domain, over its swing. Negative if it is outside."""
+        """The least distance of a varying state from an end of its domain, over its swing. Negative outside."""
         least, greatest = orbit.extremes()
         gaps = np.minimum(np.where(orbit.logarithmic, np.inf, least - self.floors), self.ceilings - greatest)
         return float((gaps / orbit.sizes)[greatest - least > 1e-9 * orbit.sizes].min(initial=np.inf))

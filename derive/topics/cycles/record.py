@@ -1,5 +1,6 @@
 """The record of the branches of cycles. Numbers are floats."""
 
+import math
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
@@ -13,7 +14,8 @@ CycleBifurcationKind = Literal["fold", "period-doubling", "torus", "branch point
 
 # Why a branch goes no further. The first five are ends, and for the others it was given up.
 Ending = Literal[
-    "range", "hopf", "connection", "domain", "neutral", "period", "unbounded", "tiny", "stalled", "effort", "not started"
+    "range", "hopf", "connection", "domain", "neutral",
+    "period", "unbounded", "tiny", "stalled", "effort", "not started",
 ]  # fmt: skip
 FINISHED = ("range", "hopf", "connection", "domain", "neutral")
 
@@ -40,6 +42,12 @@ class LimitCycle:
         is_clear = self.multipliers and abs(abs(self.multipliers[0]) - 1) > 1e-7
         return abs(self.multipliers[0]) < 1 if is_clear else None
 
+    def is_same(self, other: "LimitCycle") -> bool:
+        """Whether the two have one period and the same extremes."""
+        swing = max(b - a for a, b in zip(self.least, self.greatest))
+        gap = max(abs(a - b) for a, b in zip(self.least + self.greatest, other.least + other.greatest))
+        return gap < 1e-5 * swing and abs(self.period - other.period) < 1e-6 * self.period
+
 
 @dataclass(frozen=True)
 class CycleBifurcation:
@@ -55,6 +63,11 @@ class CycleBifurcation:
     def period(self) -> float | None:
         """That of the cycle at the point, if there is one."""
         return None if self.saddles else self.cycle.period
+
+    @property
+    def digits(self) -> int:
+        """How many digits of the value may be printed."""
+        return 5 if self.saddles else 7
 
 
 @dataclass(frozen=True)
@@ -87,6 +100,7 @@ class CycleBranch:
     points: tuple[CycleBifurcation, ...]
     ending: Ending
     end: Bifurcation | None = None  # the Hopf point at which it ends, if it does
+    may_miss_points: bool = False  # some multipliers, or a crossing of the unit circle, were not resolved
 
     @property
     def last(self) -> float:
@@ -97,6 +111,26 @@ class CycleBranch:
     def given_up(self) -> bool:
         """Whether there may be more of it within the range and the domain."""
         return self.ending not in FINISHED
+
+    @property
+    def digits(self) -> int:
+        """How many digits of `last` may be printed. Where a branch is given up depends on the steps taken."""
+        return 2 if self.given_up and self.stretches else 5 if self.ending in ("connection", "domain") else 7
+
+    def point_at_end(self, stretch: Stretch) -> CycleBifurcation | None:
+        """The bifurcation with which one of its stretches ends, if any."""
+        return next((point for point in self.points if point.cycle is stretch.cycles[-1]), None)
+
+    def periods(self, stretch: Stretch) -> tuple[float, float]:
+        """The periods at the two ends of one of its stretches."""
+        ends = [(self.start, 0), (self.end, -1)]
+        first, last = (
+            math.tau / float(point.hopf.omega)
+            if point and point.hopf and stretch is self.stretches[k]
+            else stretch.cycles[k].period
+            for point, k in ends
+        )
+        return first, last
 
 
 @dataclass(frozen=True)
@@ -120,10 +154,14 @@ class ScanCycles:
 
     @property
     def points(self) -> list[CycleBifurcation]:
-        """The bifurcations on all of them, in order of value."""
-        return sorted((p for branch in self.branches for p in branch.points), key=lambda p: float(f"{p.value:.5g}"))
+        """The bifurcations on all of them, each once, in order of value."""
+        found: list[CycleBifurcation] = []
+        for point in (point for branch in self.branches for point in branch.points):
+            if not any(point.kind == other.kind and point.cycle.is_same(other.cycle) for other in found):
+                found.append(point)
+        return sorted(found, key=lambda point: float(f"{point.value:.{point.digits}g}"))
 
-    def stable_ranges(self, low: float = -float("inf"), high: float = float("inf")) -> list[tuple[float, float, int]]:
+    def stable_ranges(self, low: float, high: float) -> list[tuple[float, float, int]]:
         """The ranges between `low` and `high` with stable, admissible cycles, and how many each has."""
         stretches = [s for branch in self.branches for s in branch.stretches if s.stable and s.admissible]
         ends = sorted({min(max(end, float(low)), float(high)) for s in stretches for end in (s.low, s.high)})

@@ -9,8 +9,7 @@ import sympy as sp
 
 from derive.checking.check import Check, Task
 from derive.dynamics.kinds import Flow
-from derive.emit.figures.states import shown_states
-from derive.results import Figure, Results, Stage, Topic, present
+from derive.results import Results, Stage, Topic, present
 from derive.topics.conservation.topic import CONSERVATION
 from derive.topics.hopf.topic import HOPF
 from derive.topics.scans.check import check_scan
@@ -45,21 +44,11 @@ class _Scans(Topic[Scans]):
         return check_module_hopf(module, chain, found) if chain else ()
 
     def summary(self, found: Scans, results: Results) -> Iterable[str]:
-        return [scan_line(each, results.get(CONSERVATION)) for each in found]
+        return [scan_line(each, results.get(CONSERVATION), results) for each in found]
 
     def entries(self, found: Scans, results: Results) -> Mapping[str, Any]:
-        points = [bifurcation_entry(point) for each in found for point in each.points]
+        points = [bifurcation_entry(point, results) for each in found for point in each.points]
         return {"bifurcations": points, "scans": list(map(scan_entry, found))}
-
-    def figures(self, found: Scans, results: Results) -> Iterator[Figure]:
-        for number, each in enumerate(found, 1):
-            if any(regime.sample.points for regime in each.regimes):
-                yield Figure(f"scan-{number}.pdf", self, "diagram", shown_states(results.model), each)
-
-    def draw(self, canvas: Any, figure: Figure, results: Results, module: ModuleType) -> None:
-        from derive.topics.scans.figure import draw_diagram
-
-        draw_diagram(canvas, figure, results, module)
 
 
 def scan_of(results: Results, parameter: sp.Symbol) -> Scan | None:

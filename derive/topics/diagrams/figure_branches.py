@@ -1,4 +1,4 @@
-"""What a bifurcation diagram shows, computed through the generated module: equilibria and oscillations along a scan."""
+"""The branches of equilibria in a bifurcation diagram, computed through the generated module."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,9 +14,6 @@ from derive.portable.search import Floats
 from derive.results import Results
 from derive.topics.equilibria.topic import EQUILIBRIA
 from derive.topics.scans.record import Regime, Scan
-
-_RUNS = 9  # in search of oscillations, for one diagram
-_MOST_PERIODS = 100  # of a first run
 
 
 @dataclass(frozen=True)
@@ -49,15 +46,6 @@ class DiagramSamples:
             values = self._across(regime, np.clip((1 - np.cos(angles)) / 2, 1e-5, 1 - 1e-5))
             if records := self._at(values).equilibria:
                 yield from map(self._within_poles, _linked(values, records))
-
-    def oscillations(self) -> Iterator[tuple[float, Floats]]:
-        """Values at which a run from beside an unstable equilibrium keeps oscillating, and its extremes there."""
-        regimes = [regime for regime in self._scan.regimes if _source(regime.sample.points) is not None]
-        for regime in regimes:
-            count = max(1, round(_RUNS * self._share(regime) / sum(map(self._share, regimes))))
-            for value in self._across(regime, (np.arange(count) + 0.5) / count):
-                if (ends := _extremes(self._at(value))) is not None:
-                    yield float(value), ends
 
     def _within_poles(self, branch: DrawnBranch) -> DrawnBranch:
         """`branch`, drawn as inadmissible where it lies beyond a pole."""
@@ -97,22 +85,3 @@ def _linked(values: Floats, records: list[Any]) -> Iterator[DrawnBranch]:
         _, order = linear_sum_assignment(np.nan_to_num(costs, nan=1e6))
         states[..., k], flags[..., k] = states[order, :, k], flags[order, :, k]
     return (DrawnBranch(values, state, *flag) for state, flag in zip(states, flags))
-
-
-def _source(equilibria: Any) -> Any:
-    """The equilibrium that an oscillation would surround: an unstable focus, or a source if nothing is stable."""
-    admissible = [point for point in equilibria if point.admissible]
-    sources = [point for point in admissible if len(point.eigenvalues) > 1 and point.eigenvalues[1].real > 0]
-    if any(point.stable for point in admissible):
-        sources = [point for point in sources if any(root.real > 0 < root.imag for root in point.eigenvalues)]
-    return max(sources, key=lambda point: sum(x != 0 for x in point.state), default=None)
-
-
-def _extremes(setting: ModuleInstance) -> Floats | None:
-    if (source := _source(setting.equilibria)) is None:
-        return None
-    state, (first, second) = source.state, source.eigenvalues[:2]
-    period = 2 * np.pi / np.sqrt(abs(first * second))
-    inside = state * (1 - 0.2 / np.arange(1, len(state) + 1))
-    start = np.where(state != 0, inside, 0.05 * (np.abs(state).max() or 1))
-    return setting.lasting_range(start, period, np.clip(5 / second.real, 10 * period, _MOST_PERIODS * period), 3)

@@ -9,9 +9,23 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.ticker import LogLocator
 
-from derive.emit.figures.style import BLUE, GREEN, PALE, VERMILION, label_points, legend, padded, panels, symbol, tick
+from derive.emit.figures.style import (
+    GREEN,
+    PALE,
+    VERMILION,
+    add_strips,
+    label_points,
+    legend,
+    padded,
+    panels,
+    symbol,
+    tick,
+)
 from derive.results import Figure, Results
-from derive.topics.scans.figure_branches import DiagramSamples, DrawnBranch
+from derive.topics.cycles.topic import CYCLES
+from derive.topics.diagrams.figure_branches import DiagramSamples, DrawnBranch
+from derive.topics.diagrams.figure_cycles import draw_cycles, mark_cycle_points
+from derive.topics.next_generation.figure import add_R0_axis
 from derive.topics.scans.record import Scan
 
 _BRANCHES: dict[tuple[bool, bool], dict[str, Any]] = {  # by whether they are admissible and stable
@@ -30,26 +44,26 @@ _POINTS = {
 
 
 def draw_diagram(canvas: Canvas, figure: Figure, results: Results, module: ModuleType) -> None:
-    """The branches, the bifurcation points and the extremes of the oscillations found, for each state shown."""
+    """The branches of equilibria and of cycles, and their bifurcation points, for each state shown."""
     model, scan = results.model, figure.subject
     sweep, (low, high) = DiagramSamples(results, module, scan), map(float, scan.range)
-    branches, cycles = list(sweep.branches()), list(sweep.oscillations())
+    branches, cycles = list(sweep.branches()), results.get(CYCLES).of(scan)
     row = panels(canvas, 1, len(figure.states), 1.6 if len(figure.states) == 3 else 1.8)
     for axes, state in zip(row, figure.states):
         k = model.states.index(state)
         _branches(axes, scan, branches, k)
-        extremes = np.array([(value, extreme) for value, ends in cycles for extreme in ends[:, k]]).reshape(-1, 2)
-        if cycles:
-            axes.plot(*extremes.T, "o", color=BLUE, markersize=2.2, label="extremes of oscillation", zorder=4)
+        extremes = draw_cycles(axes, cycles, k)
         if sweep.logarithmic:
             axes.set_xscale("log")
             axes.xaxis.set_major_locator(LogLocator(subs=[1, 3] if high < 120 * low else [1], numticks=15 // len(row)))
             axes.xaxis.set_major_formatter(tick)
             axes.minorticks_off()
-        heights = [*extremes[:, 1], *(float(point.state[k]) for point in scan.points), *_heights(branches, k)]
+        heights = [*extremes, *(float(point.state[k]) for point in scan.points), *_heights(branches, k)]
         axes.set(xlim=(low, high), ylim=padded(heights or [0], float(model.domain[state].start)))
         axes.set(xlabel=f"${symbol(model, scan.parameter)}$", ylabel=f"${symbol(model, state)}$")
-        _points(axes, scan, k)
+        label_points(axes, _points(axes, scan, k) + mark_cycle_points(axes, cycles, k, _MARK), 8)
+    if [axes for axes in row if add_R0_axis(axes, results, scan.parameter)]:
+        add_strips(canvas, above=0.2)
     legend(canvas, *row)
 
 
@@ -78,11 +92,12 @@ def _heights(branches: Sequence[DrawnBranch], state: int) -> Iterator[float]:
             yield from np.clip([values.min(), values.max()], -reach, reach)
 
 
-def _points(axes: Axes, scan: Scan, state: int) -> None:
+def _points(axes: Axes, scan: Scan, state: int) -> list[Any]:
+    """Mark each, and return the labels with their places."""
     labels = []
     for point in scan.points:
         letter, name, marker = _POINTS[point.kind]
         place = float(point.value), float(point.state[state])
         axes.plot(*place, marker, label=f"{letter}: {name}", color=GREEN if point.feasible else "0.6", **_MARK)
         labels.append((letter, place))
-    label_points(axes, labels, 8)
+    return labels

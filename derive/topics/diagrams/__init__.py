@@ -1,0 +1,1 @@
+"""The bifurcation diagram of each scan: its equilibria and its cycles."""
