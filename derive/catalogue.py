@@ -25,6 +25,7 @@ from derive.topics.portraits.topic import PORTRAITS
 from derive.topics.reproduction.topic import REPRODUCTION
 from derive.topics.routh_hurwitz.topic import ROUTH_HURWITZ
 from derive.topics.scans.topic import SCANS
+from derive.topics.sensitivity.topic import SENSITIVITY
 from derive.topics.stability.topic import STABILITY
 from derive.topics.zero_eigenvalue.topic import ZERO_EIGENVALUE
 
@@ -32,6 +33,7 @@ TOPICS: tuple[Topic[Any], ...] = (
     OVERVIEW,
     CONSERVATION,
     BOUNDEDNESS,
+    SENSITIVITY,
     EQUILIBRIA,
     EXISTENCE,
     STABILITY,
