@@ -18,6 +18,7 @@ from derive.topics.global_stability.topic import GLOBAL_STABILITY
 from derive.topics.hopf.topic import HOPF
 from derive.topics.jury.topic import JURY
 from derive.topics.map_scans.topic import MAP_SCANS
+from derive.topics.next_generation.topic import NEXT_GENERATION
 from derive.topics.onset.topic import ONSET
 from derive.topics.overview.topic import OVERVIEW
 from derive.topics.persistence.topic import PERSISTENCE
@@ -33,6 +34,7 @@ TOPICS: tuple[Topic[Any], ...] = (
     OVERVIEW,
     CONSERVATION,
     BOUNDEDNESS,
+    NEXT_GENERATION,
     SENSITIVITY,
     EQUILIBRIA,
     EXISTENCE,
