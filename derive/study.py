@@ -27,6 +27,7 @@ from derive.topics.baseline.topic import BASELINE
 from derive.topics.derivatives.topic import DERIVATIVES
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.equilibria.topic import EQUILIBRIA, family_check
+from derive.topics.next_generation.topic import NEXT_GENERATION
 from derive.topics.scans.entries import bifurcation_entry
 from derive.topics.scans.topic import SCANS, scan_of
 from derive.topics.stability.record import Linearisation
@@ -114,7 +115,18 @@ class Study:
             raise InputError(f"The model has no scan of {parameter}. Give it a range under scan.")
         scan = self._given(scan_of(self._results, symbol), f"scan of {symbol}")
         self._confirm(SCANS.checks((scan,), self._results))
-        return list(map(bifurcation_entry, scan.points))
+        self._results[NEXT_GENERATION]  # which gives a transcritical point its direction
+        return [bifurcation_entry(point, self._results) for point in scan.points]
+
+    def R0(self) -> sp.Expr:
+        """The basic reproduction number in the parameters; with competing strains, the maximum of theirs."""
+        found = self._results[NEXT_GENERATION]
+        if isinstance(found, str):
+            raise NoResult(f"No R0: {found or 'no infected classes were found; name them with infected'}.")
+        if found.formula is None:
+            raise NoResult("R0 has no closed form here. The generated module's R0(p) computes it.")
+        self._confirm(NEXT_GENERATION.checks(found, self._results))
+        return self._in_own_symbols(found.in_parameters(found.formula))
 
     def write(self, out: Path | str = "generated", figures: bool = True, pdf: bool = False) -> None:
         """Derive everything, write the files that `derive run` writes, and print what it prints."""

@@ -9,6 +9,7 @@ from derive.emit.latex.lines import CLAUSE, unbroken
 from derive.emit.latex.printer import Printer, bracket, listed
 
 _NAMES = {
+    "R0": r"\mathcal{R}_0",
     "jacobian": "J",
     "trace": r"\operatorname{tr}(J)",
     "det": r"\det(J)",
