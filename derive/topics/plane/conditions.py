@@ -1,0 +1,155 @@
+"""The equations of each kind of curve on a surface of equilibria. A new kind of curve is one more `Condition`."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from derive.portable.search import Floats
+from derive.topics.plane.surface import Linearisations, Surface
+
+
+class Condition(ABC):
+    """What singles out a curve of `surface`, with at most one further unknown, such as a frequency."""
+
+    kind: ClassVar[str]
+    further: ClassVar[tuple[float, ...]] = ()  # the lower bound of that unknown, at which the curve ends
+
+    def __init__(self, surface: Surface) -> None:
+        self.surface = surface
+
+    @abstractmethod
+    def tests(self, at: Linearisations) -> list[Floats]:
+        """What vanishes on the curve: one function, or two if there is a further unknown, which is at.points[:, -1]."""
+
+    def starts(self, at: Linearisations, rng: Any) -> Floats:
+        """Where to search from: the equilibria in `at`, each with a guess of the further unknown if there is one."""
+        return at.points
+
+    def keeps(self, at: Linearisations) -> Any:
+        """For each solution, whether it is of this kind."""
+        return np.ones(len(at.points), bool)
+
+    def unit(self, seed: Floats) -> Floats:
+        """The least change in the further unknown that counts as a length of 1, on the curve through `seed`."""
+        return 0.2 * np.abs(seed[len(self.surface.unknowns) :])
+
+    def equations(self, points: Floats) -> Floats:
+        """All that vanishes on the curve."""
+        at = self.surface.at(points)
+        return np.column_stack([at.balance, *self.tests(at)])
+
+
+class FoldCondition(Condition):
+    """A zero root within the face, at a point where the surface is smooth."""
+
+    kind = "fold"
+
+    def tests(self, at: Linearisations) -> list[Floats]:
+        return [at.determinant]
+
+    def starts(self, at: Linearisations, rng: Any) -> Floats:
+        self._weights = np.median(np.abs(self._scaled(at)).max(axis=2), axis=0)[:, None]
+        return at.points
+
+    def keeps(self, at: Linearisations) -> Any:
+        return np.linalg.svd(self._scaled(at) / self._weights, compute_uv=False)[:, -1] > 1e-6
+
+    def _scaled(self, at: Linearisations) -> Floats:
+        return at.slopes * self.surface.scale(at.points)[:, None]
+
+
+class BranchPointCondition(FoldCondition):
+    """Two sheets of the surface cross within the face, as they do where a symmetry breaks.
+
+    The further unknown multiplies the left null vector and is added to the equations, which makes them regular (Moore,
+    1980). It is zero on the curve.
+    """
+
+    kind = "branch-point"
+    further = (-np.inf,)
+
+    def tests(self, at: Linearisations) -> list[Floats]:
+        across = self._scaled(at)[:, :, -2:] @ [1, np.sqrt(2)] / self._weights.T
+        return [at.determinant, (self._left(at) * across).sum(axis=1)]
+
+    def starts(self, at: Linearisations, rng: Any) -> Floats:
+        points = super().starts(at, rng)[::4]
+        return np.column_stack([points, np.zeros(len(points))])
+
+    def keeps(self, at: Linearisations) -> Any:
+        is_inside = (at.points[:, :-3] - self.surface.low[:-2] > 1e-6 * self.surface.sizes).all(axis=1)
+        return (np.abs(at.points[:, -1]) < 1e-10) & is_inside & ~super().keeps(at)
+
+    def unit(self, seed: Floats) -> Floats:
+        return np.ones(1)
+
+    def equations(self, points: Floats) -> Floats:
+        at = self.surface.at(points)
+        return np.column_stack([at.balance / self._weights.T + points[:, -1:] * self._left(at), *self.tests(at)])
+
+    def _left(self, at: Linearisations) -> Floats:
+        matrix = np.nan_to_num(at.slopes[:, :, :-2] * self.surface.sizes / self._weights, posinf=0, neginf=0)
+        vectors = np.linalg.svd(matrix)[0][:, :, -1]
+        return vectors * np.sign(vectors @ np.log(2 + np.arange(vectors.shape[1])))[:, None]
+
+
+class TranscriticalCondition(Condition):
+    """A zero root across the face, at which absent states begin to invade."""
+
+    kind = "transcritical"
+
+    def tests(self, at: Linearisations) -> list[Floats]:
+        return [at.characteristic(0.0, self.surface.absent)]
+
+
+class ImaginaryPairCondition(Condition):
+    """A pair of imaginary roots. In the square of their frequency the curve stays regular up to a double zero root."""
+
+    kind = "hopf"
+    further = (0.0,)
+
+    def tests(self, at: Linearisations) -> list[Floats]:
+        omega = np.sqrt(np.maximum(at.points[:, -1], 1e-60))
+        value = at.characteristic(1j * omega)
+        return [value.real, value.imag / omega]
+
+    def starts(self, at: Linearisations, rng: Any) -> Floats:
+        """The moduli of the complex eigenvalues. A delay's roots are many, so frequencies up to a bound are drawn."""
+        matrices = np.nan_to_num(at.matrices, posinf=0, neginf=0)
+        roots = np.linalg.eigvals(matrices.sum(axis=1))
+        omegas = np.where(roots.imag > 0, np.abs(roots), 0)
+        if at.lags.any():
+            bounds = [np.abs(np.linalg.eigvals(np.abs(part).sum(axis=1))) for part in (matrices, matrices[:, 1:])]
+            shares = rng.uniform(size=(len(roots), 3)) ** [1, 3, 1]
+            omegas = np.hstack([omegas, np.array(bounds).max(axis=2)[[0, 0, 1]].T * shares])
+        elif roots.shape[1] > 1:  # a node can lie close to a Hopf curve when the time scales are far apart
+            moduli = np.sort(np.abs(roots), axis=1)
+            omegas[:, 0] += np.sqrt(moduli[:, 0] * moduli[:, 1]) * ~omegas.any(axis=1)
+        rows, columns = np.nonzero(omegas)
+        return np.column_stack([at.points[rows], omegas[rows, columns] ** 2])
+
+    def keeps(self, at: Linearisations) -> Any:
+        return at.points[:, -1] > 1e-14 * np.abs(np.linalg.eigvals(np.abs(at.matrices).sum(axis=1))).max(axis=1) ** 2
+
+
+class EdgeCondition(Condition):
+    """One of Model.assume holds with equality. That is no bifurcation, but it bounds a region of the figure."""
+
+    kind = "edge"
+
+    def __init__(self, surface: Surface, number: int) -> None:
+        super().__init__(surface)
+        self._number = number
+
+    def tests(self, at: Linearisations) -> list[Floats]:
+        return [at.margins[:, self._number]]
+
+
+def conditions_on(surface: Surface) -> list[Condition]:
+    """Those that can hold somewhere on it."""
+    model = surface.system.model
+    found: list[Condition] = [FoldCondition(surface), BranchPointCondition(surface)] if surface.moving else []
+    found += [TranscriticalCondition(surface)] if surface.absent else []
+    found += [ImaginaryPairCondition(surface)] if model.delays or len(model.states) > 1 else []
+    return found + [EdgeCondition(surface, number) for number in range(len(model.assume))]
