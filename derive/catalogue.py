@@ -11,6 +11,7 @@ from derive.topics.boundedness.topic import BOUNDEDNESS
 from derive.topics.conservation.topic import CONSERVATION
 from derive.topics.delay.topic import DELAY
 from derive.topics.derivatives.topic import DERIVATIVES
+from derive.topics.diagrams.topic import DIAGRAMS
 from derive.topics.dulac.topic import DULAC
 from derive.topics.equilibria.topic import EQUILIBRIA
 from derive.topics.existence.topic import EXISTENCE
@@ -52,6 +53,7 @@ TOPICS: tuple[Topic[Any], ...] = (
     BASELINE,
     PORTRAITS,
     SCANS,
+    DIAGRAMS,
     MAP_SCANS,
     ONSET,
     CLAIMS,
