@@ -9,6 +9,7 @@ from derive.results import Results, Topic
 from derive.topics.baseline.topic import BASELINE
 from derive.topics.boundedness.topic import BOUNDEDNESS
 from derive.topics.conservation.topic import CONSERVATION
+from derive.topics.cycles.topic import CYCLES
 from derive.topics.delay.topic import DELAY
 from derive.topics.derivatives.topic import DERIVATIVES
 from derive.topics.diagrams.topic import DIAGRAMS
@@ -53,6 +54,7 @@ TOPICS: tuple[Topic[Any], ...] = (
     BASELINE,
     PORTRAITS,
     SCANS,
+    CYCLES,
     DIAGRAMS,
     MAP_SCANS,
     ONSET,
