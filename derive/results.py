@@ -174,9 +174,9 @@ class Results:
         return taylor(self.model, self.derivatives) if self.derivatives else None
 
     @cached_property
-    def system(self) -> System | None:
+    def system(self) -> System:
         """The compiled equations, which all numerical steps share."""
-        return System(self.model, self.derivatives) if self.derivatives else None
+        return System(self.model)
 
     @cached_property
     def compiled(self) -> CompiledModel:

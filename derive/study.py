@@ -24,6 +24,8 @@ from derive.run.job import Options
 from derive.run.terminal import skipped_lines
 from derive.topics.baseline.entries import equilibrium_entry
 from derive.topics.baseline.topic import BASELINE
+from derive.topics.cycles.entries import cycles_entries
+from derive.topics.cycles.topic import CYCLES
 from derive.topics.derivatives.topic import DERIVATIVES
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.equilibria.topic import EQUILIBRIA, family_check
@@ -128,6 +130,16 @@ class Study:
         self._confirm(NEXT_GENERATION.checks(found, self._results))
         return self._in_own_symbols(found.in_parameters(found.formula))
 
+    def cycles(self) -> list[dict[str, Any]]:
+        """The cycles at the baseline on the branches born at the scans' Hopf points, as the results file lists them."""
+        if missing := [p.name for p in self._model.unvalued]:
+            raise NoResult(f"No cycles at the baseline: they need a value for {', '.join(missing)}.")
+        return self._cycles()["cycles"]
+
+    def cycle_bifurcations(self) -> list[dict[str, Any]]:
+        """The points on those branches, as the results file lists them."""
+        return self._cycles()["cycle_bifurcations"]
+
     def write(self, out: Path | str = "generated", figures: bool = True, pdf: bool = False) -> None:
         """Derive everything, write the files that `derive run` writes, and print what it prints."""
         outcome = publish(self._results, Options(out=Path(out), figures=figures, pdf=pdf))
@@ -136,6 +148,15 @@ class Study:
             raise NoResult("A result failed its check: " + "; ".join(outcome.failed))
         if outcome.pdf_error:
             raise InputError(outcome.pdf_error)
+
+    def _cycles(self) -> dict[str, list[dict[str, Any]]]:
+        if not (self._model.scans and self._results.supports(CYCLES)):
+            raise NoResult("Cycles are followed from the Hopf points of a scan of a flow. Give a range under scan.")
+        found = self._results[CYCLES]
+        self._confirm(CYCLES.checks(found, self._results))
+        if any(branch.given_up for each in found.scans for branch in each.branches):
+            _warn("A branch of cycles was not followed to its end, so the list may be short.")
+        return cycles_entries(found)
 
     def _in_own_symbols(self, result: sp.Basic) -> Any:
         return result.xreplace({plain: own for plain, own in self._own.items() if own != plain})
