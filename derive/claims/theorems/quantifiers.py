@@ -33,7 +33,9 @@ def _opposite(found: Finding) -> Finding:
     if found.outcome == "refuted" and found.witness:
         if found.evidence == "computation":
             return Finding("confirmed", "computation", reason=("It fails for some values, by computation.",))
-        return Finding("confirmed", "proof", reason=("It is shown to fail at an example.",), example=found.witness.point)
+        return Finding(
+            "confirmed", "proof", reason=("It is shown to fail at an example.",), example=found.witness.point
+        )
     if found.outcome == "confirmed" and found.example is not None and not found.qualification:
         reason = ("The opposite holds at the point below. ", *found.reason)
         return Finding("refuted", found.evidence, reason=reason, witness=Witness(found.example))

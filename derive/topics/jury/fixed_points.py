@@ -90,6 +90,8 @@ def _written(sheet: LocalDerivation, test: sp.Expr, steps: Sequence[Let]) -> sp.
     if len(test.free_symbols) > 3:
         return test
     written = sheet.readable(inline(test, steps))
+    if (closed := sheet.closed(written)) is not None and size(closed) <= TRIAL_SIZE:
+        written = short if size(short := shortened(closed, sheet.model.values)) <= size(written) + 12 else written
     return written if written.free_symbols <= sheet.model.domain.keys() else test
 
 
@@ -117,6 +119,7 @@ def _types(sheet: LocalDerivation, tests: Sequence[sp.Expr], steps: Sequence[Let
 
 def _has_sign(sheet: LocalDerivation, factors: Sequence[sp.Expr], sign: int) -> Boolean:
     """That the product has `sign`, without the factors whose signs are proved."""
+    factors = [part for factor in factors for part in sp.Mul.make_args(factor)]
     signs = [sheet.sign(factor) for factor in factors]
     sign *= prod(s for s in signs if s is not None)
     if not sign or None not in signs:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from derive.checking.check import Task
 from derive.dynamics.kinds import Map
@@ -69,7 +70,10 @@ class _Jury(Topic[JuryAnalysis]):
             at = statement.values(statement.example or {})
             return at(expr).real if at else None
 
-        return {"at_example": at_example}
+        def number_last(condition: Boolean) -> Boolean:
+            return condition.reversed if condition.is_Relational and condition.lhs.is_number else condition
+
+        return {"at_example": at_example, "number_last": number_last}
 
 
 JURY = _Jury()
