@@ -7,18 +7,19 @@ from dataclasses import replace
 import sympy as sp
 
 from derive.model import limits
+from derive.model.autonomy import check_autonomous
 from derive.model.entries import Entry
 from derive.model.expressions import delayed_state, evaluate
 from derive.model.maps import index_of, stepped, without_index
 from derive.model.model import DelayedState
 from derive.model.resolution import resolve, rewrite
-from derive.model.scope import ALIASES, FUNCTIONS, Lazy, Scope, Term
+from derive.model.scope import ALIASES, RESERVED, Lazy, Scope, Term
 from derive.model.spelling import plain_name
 from derive.model.syntax import LOGICAL, parse
 from derive.model.tree import ExpressionError, Node
 
 _DERIVATIVE = re.compile(r"d ?(\w+) ?/ ?dt|d/dt ?\(?(\w+)\)?|(\w+) ?'?|([A-Za-z]+)\N{COMBINING DOT ABOVE}(\w*)")
-_RESERVED = (*FUNCTIONS, *ALIASES, "and", "or", "not")
+_RESERVED = (*RESERVED, *ALIASES, "and", "or", "not")
 
 
 class Equations:
@@ -32,6 +33,9 @@ class Equations:
             raise equations.error('The model has no equations. Add [equations] and a line such as x = "r*x".')
         self.parameters = {self._declare(e, e.key): e for e in parameters.entries(limits.PARAMETERS)}
         self.terms = {self._declare(e, e.key.partition("(")[0]): e for e in terms.entries()}
+        if not self.index:
+            timed = {**self.states, **self.terms}
+            check_autonomous(timed.values(), [x.name for x in timed], [p.name for p in self.parameters])
         names = {symbol.name: symbol for symbol in (*self.states, *self.parameters)}
         terms_by_name = Lazy([symbol.name for symbol in self.terms], self._term)
         self.scope = Scope(names, states=frozenset(state.name for state in self.states), terms=terms_by_name)

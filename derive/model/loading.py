@@ -9,9 +9,10 @@ import sympy as sp
 
 from derive.model import domains, limits
 from derive.model.diffusion import check_diffusion, read_diffusion
-from derive.model.document import Document, document_from_text, read_document
+from derive.model.document import Document, document_from_text
 from derive.model.entries import Entry
 from derive.model.equations import Equations, checked_name
+from derive.model.importers.formats import read_model_file
 from derive.model.model import Model
 from derive.model.notation import read_notation
 from derive.model.spelling import declared, suggestion
@@ -33,17 +34,23 @@ _FORMULAS = (
     "lyapunov",
 )
 _NAMING = ("meanings", "latex", "equilibria", "bifurcations", "references")
+_OF_LISTS = ("domain", "scan", "plane", "equilibria", "bifurcations")
 _NO_VALUE = ("?", "")
 
 
 def load_model(path: Path | str, overrides: Mapping[str, Any] | None = None) -> Model:
-    """The model in a file, named after its stem. `overrides` replace baseline values, as --set does."""
-    return _model(read_document(path), Path(path).stem, Path(path).parent, overrides or {})
+    """The model in a file of any format, named after its stem. `overrides` replace baseline values, as --set does."""
+    return _model(read_model_file(path), Path(path).stem, Path(path).parent, overrides or {})
 
 
 def model_from_text(text: str, name: str = "model") -> Model:
     """The model in the text of a file. Claims files are looked for in the working folder."""
-    return _model(document_from_text(text, name), name, Path(), {})
+    return model_from_document(document_from_text(text, name), name)
+
+
+def model_from_document(document: Document, name: str) -> Model:
+    """The model in a file that has been parsed, or that an importer has made."""
+    return _model(document, name, Path(), {})
 
 
 def make_model(
@@ -109,7 +116,9 @@ def _sections(document: Document) -> dict[str, Entry]:
     file = Entry(document, (), document.data).fields(_HEAD + _FORMULAS + _NAMING)
     for section in _FORMULAS + _NAMING:
         for entry in file[section].entries(limits.FILE_BYTES):
-            if entry.key.lower() in _HEAD:
+            # A state, a parameter or an equilibrium may be called infected.
+            is_name = entry.key.lower() == "infected" and (section in _OF_LISTS or not isinstance(entry.value, list))
+            if entry.key.lower() in _HEAD and not is_name:
                 raise entry.error(f"Here {entry.key} belongs to [{section}]. Move it above the first [section].")
     lengths = {section: file[section].length() for section in ("assume", *_FORMULAS)}
     if sum(lengths.values()) > limits.ALL_EXPRESSIONS_LENGTH:
