@@ -50,7 +50,11 @@ def piece_bound(region: Region, piece: sp.Expr) -> sp.Expr | None:
                 return scale * shortened(value)
     if sign == -1:
         return sp.S.Zero
-    return scale * peak if (peak := _at_peak(region, shape)) is not None else _by_parts(region, scale * shape)
+    for method in (_at_peak, _at_balance, _of_increasing):
+        if (top := method(region, shape)) is not None:
+            return scale * top
+    found = _by_parts(region, scale * shape)
+    return found if found is not None or (top := _by_factors(region, shape)) is None else scale * top
 
 
 def multiple(region: Region, piece: sp.Expr, states: Sequence[sp.Symbol], power: int = 1) -> sp.Expr | None:
@@ -104,6 +108,44 @@ def _at_peak(region: Region, shape: sp.Expr) -> sp.Expr | None:
         if not region.moves(rate) and region.assumptions.sign(rate) == 1:
             return (power / rate) ** power * sp.exp(-power)
     return None
+
+
+def _at_balance(region: Region, shape: sp.Expr) -> sp.Expr | None:
+    """A bound of x**k/(a + b*x**n + ...) with 0 < k <= n: that of x**k/a, up to where b*x**n reaches a."""
+    top, bottom = sp.fraction(shape)
+    x, k = top.as_base_exp()
+    if x not in region.model.arguments or region.sign(x) != 1 or region.moves(k):
+        return None
+    a, rest = bottom.as_independent(*region.model.arguments, as_Add=True)
+    known = region.stateless
+    if known.sign(a) != 1 or known.sign(k) != 1 or any(region.sign(part) != 1 for part in sp.Add.make_args(rest)):
+        return None
+    for part in sp.Add.make_args(rest):
+        b, power = part.as_independent(*region.model.arguments, as_Add=False)
+        base, n = power.as_base_exp()
+        if not (region.moves(base / x) or region.moves(n)) and known.sign(b) == known.sign(base / x) == 1:
+            if known.holds(less(k, n, False)):
+                return (x / base * sp.powdenest((a / b) ** (1 / n), force=True)) ** k / a
+    return None
+
+
+def _of_increasing(region: Region, shape: sp.Expr) -> sp.Expr | None:
+    """A bound of an exponential, a logarithm or a root, from one of its argument."""
+    is_root = shape.is_Pow and not (shape.exp.is_Integer or region.moves(shape.exp))
+    if isinstance(shape, sp.exp | sp.log) or (is_root and region.stateless.sign(shape.exp) == 1):
+        if (top := supremum(region, shape.args[0])) is not None:
+            return shape.func(top, *shape.args[1:])
+    return None
+
+
+def _by_factors(region: Region, shape: sp.Expr) -> sp.Expr | None:
+    """A bound of a product of nonnegative factors, of which some are not rational, one factor at a time."""
+    others = [f for f in sp.Mul.make_args(shape) if not f.is_rational_function(*region.model.arguments)]
+    factors = [*others, shape / sp.Mul(*others)]
+    if not others or shape in factors or any(region.sign(factor) != 1 for factor in factors):
+        return None
+    tops = [piece_bound(region, factor) for factor in factors]
+    return None if None in tops else sp.Mul(*tops)
 
 
 def _by_parts(region: Region, piece: sp.Expr) -> sp.Expr | None:

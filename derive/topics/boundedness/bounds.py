@@ -1,8 +1,8 @@
 """Eventual bounds by comparison: of single states, and of sums whose weights cancel the interactions."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import sympy as sp
 
@@ -15,9 +15,11 @@ from derive.prover.region import Region
 from derive.prover.regularity import is_regular
 from derive.prover.stoichiometry import Rows, collected, constant_ratio, conversions, rows_of, transfers, weighted
 from derive.prover.theorem import NoProof, ProofOutcome, Theorem
+from derive.topics.boundedness.cooperation import cooperating, joint_estimates
+from derive.topics.boundedness.delayed_limitation import delayed_estimate
 from derive.topics.boundedness.estimates import estimate
 from derive.topics.boundedness.invariance import staying
-from derive.topics.boundedness.record import BoundaryFlow, Comparison, Estimate, InwardFlow
+from derive.topics.boundedness.record import BoundaryFlow, Comparison, Estimate, InwardFlow, steps_of
 
 Weights = Mapping[sp.Symbol, sp.Expr]
 
@@ -45,34 +47,51 @@ class Bounds:
     @property
     def totals(self) -> tuple[tuple[sp.Expr, sp.Expr], ...]:
         """Each estimated sum and its upper limit, in the parameters."""
-        steps = [step for e in self.estimates for step in (e.decay, e.limit) if step]
-        return tuple((e.total, inline(e.limit.symbol, steps)) for e in self.estimates)
+        return tuple((e.total, inline(e.limit.symbol, steps_of(self.estimates))) for e in self.estimates)
 
     @property
     def limits(self) -> dict[sp.Symbol, sp.Expr]:
         """The upper limit of each estimated state, in the parameters."""
-        steps = [step for e in self.estimates for step in (e.decay, e.limit) if step]
-        return {x: inline(top, steps) for x, top in self.ceilings.items()}
+        return {x: inline(top, steps_of(self.estimates)) for x, top in self.ceilings.items()}
+
+    @property
+    def within(self) -> Region:
+        """The region below the limits, each a name for any larger number."""
+        region = self.premises.region
+        facts = (*region.facts, *[signed(e.limit.symbol) for e in self.estimates])
+        return replace(region, facts=facts, ceilings=dict(self.ceilings)) if self.estimates else region
 
     def extend(self, groups: Sequence[tuple[Weights, Rows]], freely: bool) -> bool:
         """Estimate the first of `groups` that adds a state, with new hypotheses only if `freely`."""
-        model, region = self.premises.model, self.premises.region
+        model = self.premises.model
         for weights, rows in groups:
             members = {model.steady(x): weight for x, weight in weights.items()}
-            if self.ceilings.keys() >= members.keys() or any(region.ends(x)[0] != 0 for x in members):
-                continue
-            facts = (*region.facts, *[signed(e.limit.symbol) for e in self.estimates])
-            within = replace(region, facts=facts, ceilings=dict(self.ceilings)) if self.estimates else region
-            trial = self.premises if freely else replace(self.premises, fixed=True, thorough=False)
-            try:
-                found, new = estimate(trial, within, weights, rows, self.estimates)
-            except NoProof:
-                continue
-            self.premises = found if freely else self.premises
-            self.estimates.append(new)
-            self.ceilings = {x: new.limit.symbol / weight for x, weight in members.items()} | self.ceilings
-            return True
+            if self._add(members, partial(estimate, weights=weights, rows=rows), freely):
+                return True
         return False
+
+    def overshoot(self, freely: bool) -> bool:
+        """Estimate a state that limits itself only after a delay."""
+        return any(self._add({x: sp.S.One}, partial(delayed_estimate, state=x), freely) for x in self.missing)
+
+    def cooperate(self) -> bool:
+        """Estimate a group of states that help one another."""
+        groups = cooperating(self.premises.region, [x for x in self.missing if x not in self.confined])
+        return any(self._add(dict.fromkeys(g, sp.S.One), partial(joint_estimates, group=g), True) for g in groups)
+
+    def _add(self, members: Weights, method: Callable[..., tuple[Premises, list[Estimate]]], freely: bool) -> bool:
+        if self.ceilings.keys() >= members.keys() or any(self.premises.region.ends(x)[0] != 0 for x in members):
+            return False
+        trial = self.premises if freely else replace(self.premises, fixed=True, thorough=False)
+        try:
+            found, new = method(trial, self.within, earlier=self.estimates)
+        except NoProof:
+            return False
+        self.premises = found if freely else self.premises
+        self.estimates += new
+        limits = [e.limit.symbol for e in new] * (len(members) // len(new))  # a sum has one for all its members
+        self.ceilings = {x: top / weight for (x, weight), top in zip(members.items(), limits)} | self.ceilings
+        return True
 
 
 def boundedness_theorems(premises: Premises) -> Iterator[ProofOutcome]:
@@ -107,8 +126,8 @@ def theorem_of(bounds: Bounds) -> Theorem:
     conclusion = Bounded(bounds.totals, bounds.complete)
     confined = tuple(x for x in bounds.confined if x in bounds.missing)
     argument = Comparison(tuple(bounds.estimates), confined, is_regular(premises))
-    boundaries = premises.region.boundaries
-    return premises.conclude("boundedness", "", conclusion, argument, region=boundaries, staying=staying(premises))
+    boundaries, left = premises.region.boundaries, staying(premises, reaching=True)
+    return premises.conclude("boundedness", "", conclusion, argument, region=boundaries, staying=left)
 
 
 def _never_rising(premises: Premises) -> Theorem:
@@ -134,7 +153,8 @@ def _never_rising(premises: Premises) -> Theorem:
 
 def _single(premises: Premises) -> Bounds:
     bounds, rows = Bounds(premises), rows_of(premises.region)
-    while bounds.extend([({x: sp.S.One}, rows) for x in bounds.missing if x not in bounds.confined], freely=False):
+    singles = [({x: sp.S.One}, rows) for x in bounds.missing if x not in bounds.confined]
+    while bounds.extend(singles, freely=False) or bounds.overshoot(freely=False):
         pass
     return bounds
 
@@ -151,7 +171,13 @@ def with_sums(premises: Premises) -> Bounds:
         bounds = _single(premises)
         sums = [(weights, rows) for weights in weighted(list(rows), chosen) if len(weights) > 1]
         singles = [({x: sp.S.One}, plain) for x in premises.model.states]
-        while bounds.extend(sums, False) or bounds.extend(sums, True) or bounds.extend(singles, True):
+        while (
+            bounds.extend(sums, False)
+            or bounds.extend(sums, True)
+            or bounds.extend(singles, True)
+            or bounds.overshoot(True)
+            or bounds.cooperate()
+        ):
             pass
         if not bounds.missing and bounds.premises.hypotheses == premises.hypotheses:
             return bounds

@@ -17,7 +17,7 @@ from derive.prover.region import Region
 from derive.prover.stoichiometry import Rows, alike, collected
 from derive.prover.suprema import limit_at_infinity, multiple, piece_bound
 from derive.prover.theorem import NoProof
-from derive.topics.boundedness.record import Estimate
+from derive.topics.boundedness.record import Estimate, steps_of
 
 
 @dataclass
@@ -36,16 +36,18 @@ class _Majorant:
 
 def estimate(
     premises: Premises, region: Region, weights: Mapping[sp.Symbol, sp.Expr], rows: Rows, earlier: Sequence[Estimate]
-) -> tuple[Premises, Estimate]:
+) -> tuple[Premises, list[Estimate]]:
     """The upper limit of a weighted sum of nonnegative states, on a `region` that has the `earlier` limits."""
     model, members = premises.model, list(weights)
-    steps = [step for e in earlier for step in (e.decay, e.limit) if step]
+    steps = steps_of(earlier)
     for weight in weights.values():
         premises = premises.needing(signed(weight), "the weights are positive")
     parts = collected(region, [weight * piece for x, weight in weights.items() for piece in rows[x]])
     premises, bound = _majorant(premises, region, members, parts)
-    slopes = {x: shortened(bound[x], model.values) for x in members}
     is_single = len(members) == 1
+    echo = sp.Add(*[bound[lag] * lag for lag in _own_past(region, members)])
+    present = {x: shortened(bound[x], model.values) for x in members}
+    slopes = {x: shortened(bound[x] + model.steady(echo) / x, model.values) for x in members} if echo else present
     decaying = [x for x in members if bound[x**2] == 0 and (is_single or model.steady(x) not in region.ceilings)]
     for x in decaying:
         slope = inline(slopes[x], steps)
@@ -56,16 +58,16 @@ def estimate(
         if bound[x**2] != 0 and region.assumptions.sign(bound[x**2]) != -1:
             premises = premises.needing(signed(inline(bound[x**2], steps), -1), "each state limits itself")
     total = sp.Add(*[weight * x for x, weight in weights.items()])
-    majorant = sp.Add(bound[sp.S.One], *[slopes[x] * x + bound[x**2] * x**2 for x in members])
+    majorant = sp.Add(bound[sp.S.One], echo, *[present[x] * x + bound[x**2] * x**2 for x in members])
     premises = premises.defined(majorant)
     if is_single:
         x = members[0]
         limit = _root(premises, bound[sp.S.One], slopes[x], -bound[x**2])
-        return premises, Estimate(total, majorant, Let(model.marked(x, "max"), limit))
+        return premises, [Estimate(total, majorant, Let(model.marked(x, "max"), limit))]
 
     number = sum(e.name is not None for e in earlier) or ""
     decaying += [x for x in members if x not in decaying and premises.quick.proves(signed(slopes[x], -1))]
-    rate = _least(premises, [shortened(-slopes[x] / weights[x], model.values) for x in decaying] or [sp.S.One])
+    rate = extreme(premises, sp.Min, [shortened(-slopes[x] / weights[x], model.values) for x in decaying] or [sp.S.One])
     decay = Let(model.fresh(f"rho{number}"), rate)
     supply = [bound[sp.S.One]]
     for x in members:
@@ -73,10 +75,10 @@ def estimate(
         if x not in decaying:
             top = region.ends(x)[1]
             supply.append(
-                excess**2 / (-4 * bound[x**2]) if bound[x**2] else _above_zero(premises, excess, [decay]) * top
+                excess**2 / (-4 * bound[x**2]) if bound[x**2] else above_zero(premises, excess, [decay]) * top
             )
     limit = Let(model.fresh(f"W{number}_max"), sp.Add(*supply) / decay.symbol)
-    return premises, Estimate(total, majorant, limit, model.fresh(f"W{number}"), decay)
+    return premises, [Estimate(total, majorant, limit, model.fresh(f"W{number}"), decay)]
 
 
 def _majorant(
@@ -115,7 +117,12 @@ def _gain_bound(region: Region, bound: _Majorant, members: list[sp.Symbol], gain
     """A multiple of a member that limits itself, or else a constant, or else a multiple of any member."""
     found = multiple(region, gain, [x for x in members if bound[x**2] != 0 or bound[x**3] != 0])
     found = found or multiple(region, gain, [x for x in members if bound[x**3] != 0], 2)
-    return found or piece_bound(region, gain) or multiple(region, gain, members)
+    return found or piece_bound(region, gain) or multiple(region, gain, [*members, *_own_past(region, members)])
+
+
+def _own_past(region: Region, members: list[sp.Symbol]) -> list[sp.Symbol]:
+    """The delayed values of a single member. At its largest so far it is above them, so a gain counts as undelayed."""
+    return [item.symbol for item in region.model.delayed if [item.state] == members]
 
 
 def _lower_cubic(region: Region, bound: _Majorant, x: sp.Symbol) -> None:
@@ -146,12 +153,13 @@ def _root(premises: Premises, constant: sp.Expr, slope: sp.Expr, curvature: sp.E
     if curvature == 0:
         return shortened(-constant / slope, typical)
     if constant == 0:
-        return _above_zero(premises, shortened(slope / curvature, typical))
-    constant = constant if premises.region.sign(constant) == 1 else _above_zero(premises, constant)
+        return above_zero(premises, shortened(slope / curvature, typical))
+    constant = constant if premises.region.sign(constant) == 1 else above_zero(premises, constant)
     return (slope + sp.sqrt(slope**2 + 4 * curvature * constant)) / (2 * curvature)
 
 
-def _above_zero(premises: Premises, expr: sp.Expr, steps: Sequence[Let] = ()) -> sp.Expr:
+def above_zero(premises: Premises, expr: sp.Expr, steps: Sequence[Let] = ()) -> sp.Expr:
+    """The larger of `expr` and 0. Names other than those of `steps` stand for positive numbers."""
     full = inline(expr, steps)
     limits = [signed(s) for s in sorted(full.free_symbols - set(premises.model.parameters), key=str)]
     known = replace(premises, equations=()).assumptions.assuming(*limits)
@@ -159,9 +167,10 @@ def _above_zero(premises: Premises, expr: sp.Expr, steps: Sequence[Let] = ()) ->
     return expr if truth else sp.Max(0, expr, evaluate=False) if truth is None else sp.S.Zero
 
 
-def _least(premises: Premises, rates: list[sp.Expr]) -> sp.Expr:
-    kept = list(dict.fromkeys(rates))
+def extreme(premises: Premises, which: type[sp.Min | sp.Max], rates: list[sp.Expr]) -> sp.Expr:
+    """The least or the greatest of `rates`, without those that are shown not to be."""
+    kept, side = list(dict.fromkeys(rates)), 1 if which is sp.Min else -1
     for rate in list(kept):
-        if any(other != rate and premises.quick.proves(less(other, rate, False)) for other in kept):
+        if any(other != rate and premises.quick.proves(less(side * other, side * rate, False)) for other in kept):
             kept.remove(rate)
-    return kept[0] if len(kept) == 1 else sp.Min(*kept, evaluate=False)
+    return kept[0] if len(kept) == 1 else which(*kept, evaluate=False)

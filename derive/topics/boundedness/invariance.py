@@ -17,7 +17,7 @@ from derive.dynamics.faces import on_face
 from derive.dynamics.kinds import is_ode
 from derive.model.model import Model
 from derive.prover.conclusions import Invariant
-from derive.prover.conditions import margin, renamed, signed
+from derive.prover.conditions import is_strict, margin, renamed, signed
 from derive.prover.premises import Premises, attempt
 from derive.prover.regularity import lipschitz
 from derive.prover.signs import Assumptions
@@ -35,12 +35,12 @@ def invariance_theorems(premises: Premises) -> Iterator[ProofOutcome]:
         yield _with_exit(premises, found, premises.region.boundaries)
 
 
-def invariant(premises: Premises, own: Sequence[Boolean]) -> Theorem:
+def invariant(premises: Premises, own: Sequence[Boolean], reaching: bool = False) -> Theorem:
     """That solutions keep to the domain and to `own`, some boundaries of the region, if they keep to the others."""
     region = premises.region
     others = [boundary for boundary in region.boundaries if boundary not in own]
     edges = tuple(edge for edge in region.edges if edge not in others)
-    confined, boundaries = confine(premises, edges)
+    confined, boundaries = confine(premises, edges, reaching)
     rates = [boundary.rate for boundary in boundaries if boundary.condition in region.boundaries]
     iff = (
         len(region.boundaries) == len(rates) == 1
@@ -55,8 +55,13 @@ def invariant(premises: Premises, own: Sequence[Boolean]) -> Theorem:
     )
 
 
-def confine(premises: Premises, conditions: Sequence[Boolean]) -> tuple[Premises, tuple[BoundaryFlow, ...]]:
-    """Premises under which no solution in the region leaves it through one of `conditions`."""
+def confine(
+    premises: Premises, conditions: Sequence[Boolean], reaching: bool = False
+) -> tuple[Premises, tuple[BoundaryFlow, ...]]:
+    """Premises under which no solution in the region leaves it through one of `conditions`.
+
+    Nor does one from inside arrive at a boundary, unless `reaching` allows that.
+    """
     boundaries = []
     for condition in conditions:
         quantity, rate, place, powers = _on_boundary(premises, condition)
@@ -64,26 +69,36 @@ def confine(premises: Premises, conditions: Sequence[Boolean]) -> tuple[Premises
         side = -1 if quantity == condition.lts else 1
         model, region = premises.model, premises.region
         held = [x for x in model.states if condition.has(x)]
-        premises = lipschitz(premises, sp.Tuple(*[f for x, f in zip(model.states, model.rhs) if x in held]), held)
+        rates = sp.Tuple(*[f for x, f in zip(model.states, model.rhs) if x in held])
+        reached = reaching and _ends_at(condition, rates)
+        premises = premises if reached else lipschitz(premises, rates, held)
         inward = signed(rate, side, strict=not region.is_linear(condition))
         if inward is not sp.true:
             on_boundary = region.narrowed(place if region.moves(rate) else ())
             found = replace(premises, region=on_boundary).everywhere(inward, "the flow stays within each boundary")
             premises = replace(found, region=region)
-        boundaries.append(BoundaryFlow(condition, quantity, rate))
+        boundaries.append(BoundaryFlow(condition, quantity, rate, reached))
     return premises, tuple(boundaries)
 
 
-def staying(premises: Premises, conditions: Sequence[Boolean] | None = None) -> tuple[Boolean, ...]:
+def staying(
+    premises: Premises, conditions: Sequence[Boolean] | None = None, reaching: bool = False
+) -> tuple[Boolean, ...]:
     """Those of `conditions`, by default all edges of the region, that solutions are not shown to keep to."""
     region = premises.region.whole
     fixed, left = replace(premises, region=region, fixed=True), []
     for condition in region.edges if conditions is None else conditions:
         try:
-            confine(fixed, [condition])
+            confine(fixed, [condition], reaching)
         except NoProof:
             left.append(condition)
     return tuple(left)
+
+
+def _ends_at(condition: Boolean, rates: sp.Tuple) -> bool:
+    """Whether `condition` is x >= 0, and `rates` hold a root of x, so that no real solution has a negative x."""
+    roots = [power.base for power in rates.atoms(sp.Pow) if power.exp.is_Rational and 0 < power.exp < 1]
+    return not is_strict(condition) and margin(condition).is_Symbol and margin(condition) in roots
 
 
 def _cuts_domain(premises: Premises, boundary: Boolean) -> bool:
@@ -106,9 +121,9 @@ def _positivity(premises: Premises) -> Theorem:
     """Without the model's `assume` if that is possible, and without hypotheses if that is."""
     domains = premises.model.bounds(*premises.model.states)
     whole = replace(premises, region=replace(premises.region, boundaries=()))
-    if not staying(whole):
+    if not staying(whole, reaching=True):
         premises = whole
-    premises, boundaries = confine(premises, domains)
+    premises, boundaries = confine(premises, domains, reaching=True)
     left = staying(premises, premises.region.boundaries)
     argument, region = InwardFlow(boundaries), premises.region.boundaries
     return premises.conclude("positivity", "", Invariant(domains), argument, region=region, staying=left)

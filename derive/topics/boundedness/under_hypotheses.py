@@ -1,21 +1,36 @@
 """Bounds under given hypotheses, such as those of a published theorem. See `premises_of` for how they are read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.calculus import differentiate
-from derive.dynamics.kinds import is_ode
 from derive.model.model import Model
 from derive.prover.conclusions import Bounded
-from derive.prover.conditions import less, signed
-from derive.prover.premises import attempt, premises_of
-from derive.prover.regularity import lipschitz, regular, require_continuous
+from derive.prover.conditions import is_strict, less, margin, signed
+from derive.prover.premises import Premises, attempt, premises_of
+from derive.prover.regularity import lipschitz, require_continuous
 from derive.prover.theorem import NoProof, ProofOutcome, Theorem
 from derive.topics.boundedness.bounds import Bounds, dissipative, theorem_of, with_sums
 from derive.topics.boundedness.invariance import invariant
+from derive.topics.boundedness.limit_sets import dying, falls_above, narrowed, ordered
+from derive.topics.boundedness.lower_bounds import floor_of, floors_of, regular_in_the_end
+
+
+def informed(model: Model, hypotheses: Sequence[Boolean]) -> Premises:
+    """Fixed premises whose region knows the ranges of single parameters, such as n > 1, as it does their domains."""
+    premises = premises_of(model, hypotheses)
+    single = [c for c in premises.hypotheses if c.is_Relational and len(c.free_symbols) == 1]
+    ranges = [c for c in single if c.rel_op not in ("==", "!=") and c not in premises.region.facts]
+    return premises.knowing(*ranges) if ranges else premises
+
+
+def starting_positive(premises: Premises) -> list[sp.Symbol]:
+    """The states that the domain or the region keeps above zero at the start."""
+    strict = [margin(edge) for edge in premises.region.edges if is_strict(edge)]
+    return [x for x in premises.model.states if x in strict]
 
 
 def prove_invariant(model: Model, hypotheses: Sequence[Boolean], conditions: Sequence[Boolean]) -> ProofOutcome:
@@ -26,7 +41,7 @@ def prove_invariant(model: Model, hypotheses: Sequence[Boolean], conditions: Seq
 
     def prove() -> Theorem:
         own = premises_of(model, conditions).region.boundaries
-        return invariant(premises_of(model, [*hypotheses, *conditions]), own)
+        return invariant(premises_of(model, [*hypotheses, *conditions]), own, reaching=True)
 
     return attempt("invariance", "", prove)
 
@@ -37,35 +52,59 @@ def prove_bounded(
     """That all solutions are uniformly bounded; or, given `limits`, that each expression ends up below its bound."""
 
     def prove() -> Theorem:
-        premises = premises_of(model, hypotheses)
+        premises = informed(model, hypotheses)
         bounds = dissipative(premises) if not limits else with_sums(premises)
-        for expr, bound in limits:
-            _require_limit(bounds, expr, bound)
+        for k, (expr, bound) in enumerate(limits):
+            _require_limit(bounds, expr, bound, limits[:k])
         return replace(theorem_of(bounds), conclusion=Bounded(tuple(limits), bounds.complete))
 
     return attempt("boundedness", "", prove)
 
 
-def _require_limit(bounds: Bounds, expr: sp.Expr, bound: sp.Expr) -> None:
+def _require_limit(bounds: Bounds, expr: sp.Expr, bound: sp.Expr, proved: Sequence[tuple[sp.Expr, sp.Expr]]) -> None:
     """By the engine's own limits; or since `expr` is stationary where it is largest on a limit set, yet falls.
 
     Both speak of the limit set, and so of solutions only if `expr` is continuous there.
     """
-    premises, model = bounds.premises, bounds.premises.model
+    premises, model, goal = bounds.premises, bounds.premises.model, less(expr, bound, False)
     require_continuous(premises, bound)
-    if expr.is_rational_function(*model.arguments) and premises.defined(expr).quick.proves(less(expr, bound, False)):
+    if expr.is_rational_function(*model.arguments) and premises.defined(expr).quick.proves(goal):
         return
-    require_continuous(premises, expr)
     if not (bounds.complete or premises.region.is_linear(expr)):
         raise NoProof("not all states are shown to be bounded")
-    known = [less(total, top, False) for total, top in bounds.totals if not top.has(sp.Max, sp.Min)]
-    within = replace(premises, region=premises.region.narrowed(known))
-    if within.quick.proves(less(expr, bound, False)):
+    if any(model.steady(total) == expr and premises.proves(less(top, bound, False)) for total, top in bounds.totals):
         return
-    if bounds.complete and is_ode(model) and not expr.has(sp.Abs, sp.Max, sp.Min):
-        lipschitz(regular(premises), expr, model.states)
-        rate = sp.Add(*[differentiate(expr, x) * f for x, f in zip(model.states, model.rhs)])
-        if within.assuming(less(bound, expr)).proves(signed(rate, -1)):
-            return
-    if not within.proves(less(expr, bound, False)):
-        raise NoProof("the bound is not shown to follow", less(expr, bound, False))
+    is_smooth = bounds.complete and not expr.has(sp.Abs, sp.Max, sp.Min)
+    for within, is_regular in _limit_sets(bounds, expr, proved):
+        with suppress(NoProof):
+            require_continuous(within, expr)
+            if within.quick.proves(goal):
+                return
+            if is_smooth and is_regular and falls_above(lipschitz(within, expr, model.states), expr, bound):
+                return
+            if within.proves(goal):
+                return
+    require_continuous(within, expr)
+    raise NoProof("the bound is not shown to follow", goal)
+
+
+def _limit_sets(
+    bounds: Bounds, expr: sp.Expr, proved: Sequence[tuple[sp.Expr, sp.Expr]]
+) -> Iterator[tuple[Premises, bool]]:
+    """Ever smaller regions that hold every limit set, and whether the equations are smooth there."""
+    premises, model = bounds.premises, bounds.premises.model
+    positive, is_regular = starting_positive(premises), False
+    with suppress(NoProof):
+        premises, is_regular = regular_in_the_end(premises, positive)[0], True
+    lagged = [(x, top) for x, top in bounds.limits.items() if any(item.state == x for item in model.delayed)]
+    premises = narrowed(premises, [ordered(*pair) for pair in (*bounds.totals, *lagged, *proved)])
+    yield premises, is_regular
+    gone = dying(premises.quick, model.states) if is_regular and bounds.complete else []
+    floors = list(floors_of(bounds, positive)[1])
+    weights = {x: -expr.diff(x) for x in model.states if expr.has(x)}
+    if len(weights) > 1 and premises.region.is_linear(expr) and all(premises.sign(w) == 1 for w in weights.values()):
+        with suppress(NoProof):
+            floors.append(floor_of(bounds.premises, bounds, weights, positive)[1])
+    facts = [c for floor in floors for c in (signed(floor.total), ordered(floor.limit, floor.total))]
+    if gone or floors:
+        yield narrowed(premises, [*facts, *[signed(x, -1, False) for x in gone]]), is_regular
