@@ -64,6 +64,15 @@ class Bounded:
 
 
 @dataclass(frozen=True)
+class Unbounded:
+    """All `states` tend to infinity from a large start without the `absent` ones; with `blows_up`, in finite time."""
+
+    states: tuple[sp.Symbol, ...]
+    absent: tuple[sp.Symbol, ...]
+    blows_up: bool
+
+
+@dataclass(frozen=True)
 class Threshold:
     """The absent `states` grow at `point` if `quantity` is above `level`, and decay if it is below.
 
@@ -96,4 +105,4 @@ class Attracts:
     positive: tuple[sp.Symbol, ...]
 
 
-Conclusion = Exists | Count | Stable | Unstable | Invariant | Bounded | Threshold | Persistent | NoCycle | Attracts
+Conclusion = Exists | Count | Stable | Unstable | Invariant | Bounded | Unbounded | Threshold | Persistent | NoCycle | Attracts

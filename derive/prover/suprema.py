@@ -123,18 +123,18 @@ def _at_balance(region: Region, shape: sp.Expr) -> sp.Expr | None:
     for part in sp.Add.make_args(rest):
         b, power = part.as_independent(*region.model.arguments, as_Add=False)
         base, n = power.as_base_exp()
-        if not (region.moves(base / x) or region.moves(n)) and known.sign(b) == known.sign(base / x) == 1:
-            if known.holds(less(k, n, False)):
-                return (x / base * sp.powdenest((a / b) ** (1 / n), force=True)) ** k / a
+        is_power = not (region.moves(base / x) or region.moves(n)) and known.sign(b) == known.sign(base / x) == 1
+        if is_power and known.holds(less(k, n, False)):
+            return (x / base * sp.powdenest((a / b) ** (1 / n), force=True)) ** k / a
     return None
 
 
 def _of_increasing(region: Region, shape: sp.Expr) -> sp.Expr | None:
     """A bound of an exponential, a logarithm or a root, from one of its argument."""
     is_root = shape.is_Pow and not (shape.exp.is_Integer or region.moves(shape.exp))
-    if isinstance(shape, sp.exp | sp.log) or (is_root and region.stateless.sign(shape.exp) == 1):
-        if (top := supremum(region, shape.args[0])) is not None:
-            return shape.func(top, *shape.args[1:])
+    rises = isinstance(shape, sp.exp | sp.log) or (is_root and region.stateless.sign(shape.exp) == 1)
+    if rises and (top := supremum(region, shape.args[0])) is not None:
+        return shape.func(top, *shape.args[1:])
     return None
 
 

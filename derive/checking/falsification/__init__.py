@@ -29,6 +29,8 @@ def trial(instance: ModelInstance, conclusion: c.Conclusion) -> Trial:
                 return solutions.invariant(instance, conclusion)
             case c.Bounded():
                 return solutions.bounded(instance, conclusion)
+            case c.Unbounded():
+                return solutions.unbounded(instance, conclusion)
             case c.Persistent():
                 return solutions.persistent(instance, conclusion)
             case c.NoCycle():

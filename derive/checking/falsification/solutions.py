@@ -17,13 +17,14 @@ from derive.dynamics.simulation import Simulator
 from derive.numerics.record import SteadyState
 from derive.numerics.return_map import Cycle, settle
 from derive.portable.search import Floats
-from derive.prover.conclusions import Attracts, Bounded, Invariant, Persistent
+from derive.prover.conclusions import Attracts, Bounded, Invariant, Persistent, Unbounded
 from derive.prover.conditions import less
 from derive.prover.region import closure
 
 ORBITS = 2
 ROUNDS = 10  # of a search for a cycle
 VISIBLE = 1e-2  # the relative size of an excess or an oscillation that counts
+LARGE_START = 100  # times the size of the equilibria
 FADING = 0.5  # a swing that shrinks to this share within a third of a run is not followed
 
 
@@ -40,6 +41,7 @@ def invariant(instance: ModelInstance, claim: Invariant) -> Trial:
     return Trial(True)
 
 
+@np.errstate(all="ignore")
 def bounded(instance: ModelInstance, claim: Bounded) -> Trial:
     """No equilibrium may pass a limit, nor may a cycle. An orbit that goes on growing leaves the trial open."""
     model = instance.model
@@ -50,7 +52,8 @@ def bounded(instance: ModelInstance, claim: Bounded) -> Trial:
     for point in instance.equilibria:
         cloud = instance.cloud(np.array(point.state, dtype=float)[:, None])
         for total, top in limits:
-            if np.any(cloud.sized(model.steady(total))[0] > top + CLEAR * (1 + abs(top))):
+            value = cloud.sized(model.steady(total))[0]
+            if np.any(np.isfinite(value) & (value > top + CLEAR * (1 + abs(top)))):
                 return _refuted_by(point, "lies beyond the bound")
 
     def is_beyond(times: Floats, states: Floats, period: float | None = None) -> bool:
@@ -97,7 +100,41 @@ def persistent(instance: ModelInstance, claim: Persistent) -> Trial:
             rows = [k for k, x in enumerate(states) if x not in point.support]
             if point.stable or growth_sign(instance.jacobian(point.state)[np.ix_(rows, rows)]) < 0:
                 return _refuted_by(point, "cannot be invaded")
-    return Trial(True)
+    each = all((x,) in claim.groups for x in states)
+    return (uninvaded_cycle(instance) if each else None) or Trial(True)
+
+
+def uninvaded_cycle(instance: ModelInstance) -> Trial | None:
+    """A cycle that lacks one state, whose growth rate has a clearly negative mean along it. It is sought beside each
+    equilibrium on such a face that has a growing oscillation."""
+    model = instance.model
+    whole = ModelInstance(instance.compiled, instance.values)
+    for point in whole.equilibria if is_ode(model) else ():
+        absent = [k for k, x in enumerate(model.states) if x not in point.support]
+        if len(absent) != 1 or not any(z.imag and z.real > 0 for z in map(complex, point.eigenvalues)):
+            continue
+        (k,), start = absent, np.array(point.state, dtype=float) * (1 + 0.1 * np.cos(np.arange(len(model.states))))
+        near = ModelInstance(instance.compiled, instance.values, starts=[start.tolist()])
+
+        def resists(cycle: Cycle, k: int = k) -> bool:
+            rates = np.array([whole.jacobian(state)[k, k] for state in cycle.states.T[:-1]])
+            is_on_face = abs(cycle.states[k]).max() <= CLEAR**2 * abs(cycle.states).max()
+            return bool(cycle.resolved and is_on_face and rates.mean() < -VISIBLE * abs(rates).mean())
+
+        fault = f"lacks {model.states[k]} and cannot be invaded"
+        if found := _cycle_among(instance, _ahead(near, near.orbits(0)), fault, resists):
+            return found
+    return None
+
+
+def unbounded(instance: ModelInstance, claim: Unbounded) -> Trial:
+    """A run from a large start should grow or blow up. If it does not, the start may have been too small."""
+    model, start = instance.model, instance.scattered(1)[:, 0]
+    start[[model.states.index(x) for x in claim.states]] = LARGE_START * start.max()
+    start[[model.states.index(x) for x in claim.absent]] = 0
+    (orbit,) = ModelInstance(instance.compiled, instance.values, starts=[start.tolist()]).orbits(0)
+    grows = orbit.left or orbit.y[:, -1].max() > 2 * start.max()
+    return Trial(True) if grows else Trial(None, f"the solution from {shown(start)} did not grow")
 
 
 def no_cycle(instance: ModelInstance) -> Trial:

@@ -1,5 +1,7 @@
 """Statements about a region of states: that the equations are smooth on it, and that solutions keep to it."""
 
+from itertools import combinations
+
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
@@ -8,12 +10,14 @@ from derive.algebra.polynomials import Ring, irreducible_factors
 from derive.claims.claim_context import ClaimContext
 from derive.claims.record import Finding
 from derive.claims.theorems.criterion import Criterion
-from derive.claims.theorems.hypotheses import Hypotheses
+from derive.claims.theorems.extinction import reaching_zero
+from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.solutions import premises, proved, region
 from derive.claims.theorems.statement import Statement
 from derive.emit.plain_text import Text
 from derive.errors import Unavailable
 from derive.prover.conditions import closed, is_strict, margin, signed, zero
+from derive.prover.premises import premises_of
 from derive.prover.signs import Effort
 from derive.topics.boundedness.under_hypotheses import prove_invariant
 
@@ -44,7 +48,9 @@ def judge_invariant(statement: Statement, hypotheses: Hypotheses) -> Finding:
         boundaries = [signed(x, 1, statement.word == "positive") for x in context.model.states]
     if not all(boundary.has(*context.model.states) for boundary in boundaries):
         raise Unavailable("Each inequality of an invariant region must hold a state.")
-    if found := escape(context, boundaries, "quick"):
+    strict = [x for x in context.model.states if any(is_strict(c) and margin(c) == x for c in boundaries)]
+    own = amended(context, given=(*context.setting.given, *statement.conditions))
+    if found := escape(context, boundaries, "quick") or reaching_zero(own, strict):
         return found
     within = Hypotheses(context, in_parameters=True).assuming(*context.model.bounds(*context.model.states))
     within = within.assuming(*map(closed, boundaries))
@@ -56,7 +62,7 @@ def judge_invariant(statement: Statement, hypotheses: Hypotheses) -> Finding:
 
 
 def escape(context: ClaimContext, boundaries: list[Boolean], effort: Effort) -> Finding | None:
-    """A constant history that is strictly inside every other boundary, and moves outwards through one."""
+    """A history that is strictly inside every other boundary, and moves outwards through one: if possible constant."""
     model = context.model
     edges = [context.resolve(edge) for edge in (*model.bounds(*model.states), *region(context))]
     for boundary in boundaries:
@@ -69,4 +75,25 @@ def escape(context: ClaimContext, boundaries: list[Boolean], effort: Effort) -> 
             reason = (f"At the point below, the flow takes {start} out of ", boundary)
             witness = on_boundary.witness(point, [(("the inward rate is",), rate)])
             return Finding("refuted", "witness", reason=reason, witness=witness)
+        if found := _after_delay(on_boundary, boundary, [*boundaries, *edges], effort):
+            return found
     return None
+
+
+def _after_delay(on_boundary: Hypotheses, boundary: Boolean, edges: list[Boolean], effort: Effort) -> Finding | None:
+    """A delayed loss need not vanish with the state. In a convex region, values at distinct times make a history."""
+    context, model = on_boundary.context, on_boundary.context.model
+    rate = sp.Add(*[differentiate(margin(boundary), x) * f for x, f in zip(model.states, model.rhs)])
+    if rate == model.steady(rate) or not all(map(premises_of(model, ()).region.is_linear, edges)):
+        return None
+    times = [sp.S.Zero, *model.delays]
+    distinct = [sp.Ne(first, second) for first, second in combinations(times, 2)]
+    lags = [{d.state: d.symbol for d in model.delayed if d.delay == delay} for delay in model.delays]
+    past = [signed(margin(edge).xreplace(lag)) for lag in lags for edge in edges if edge.has(*lag)]
+    there, inward = on_boundary.assuming(*distinct, *past), signed(rate.xreplace(context.setting.values), 1, False)
+    if (point := there.prover.counterexample(inward, effort)) is None:
+        return None
+    start = "solutions with a history near it" if is_strict(boundary) else "the solution"
+    reason = (f"For a history with the present and delayed values below, the flow takes {start} out of ", boundary)
+    witness = there.witness(point, [(("the inward rate is",), rate)], about=sp.And(inward, *there.more))
+    return Finding("refuted", "witness", reason=reason, witness=witness)

@@ -32,6 +32,12 @@ def premises(context: ClaimContext, more: Sequence[Boolean] = (), anchored: bool
     return [c for c in (*stated, *bounds, *(model.assume if setting.assume else ())) if c is not sp.true]
 
 
+def pinned(context: ClaimContext, point: Point) -> list[Boolean]:
+    """The hypotheses, with the parameters held at `point`."""
+    held = [sp.Eq(s, value, evaluate=False) for s, value in point.items() if s not in context.model.arguments]
+    return premises(context, held)
+
+
 def region(context: ClaimContext) -> list[Boolean]:
     """The hypotheses that say where solutions start."""
     boundaries = [c for c in premises(context) if c.has(*context.model.states)]

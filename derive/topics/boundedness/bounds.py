@@ -14,6 +14,7 @@ from derive.prover.premises import Premises, attempt
 from derive.prover.region import Region
 from derive.prover.regularity import is_regular
 from derive.prover.stoichiometry import Rows, collected, constant_ratio, conversions, rows_of, transfers, weighted
+from derive.prover.suprema import multiple, piece_bound
 from derive.prover.theorem import NoProof, ProofOutcome, Theorem
 from derive.topics.boundedness.cooperation import cooperating, joint_estimates
 from derive.topics.boundedness.delayed_limitation import delayed_estimate
@@ -128,6 +129,17 @@ def theorem_of(bounds: Bounds) -> Theorem:
     argument = Comparison(tuple(bounds.estimates), confined, is_regular(premises))
     boundaries, left = premises.region.boundaries, staying(premises, reaching=True)
     return premises.conclude("boundedness", "", conclusion, argument, region=boundaries, staying=left)
+
+
+def grows_linearly(premises: Premises) -> bool:
+    """Whether a weighted sum of all states has a derivative of at most first degree in them."""
+    model, region = premises.model, premises.region
+    rows = rows_of(region)
+    weights = {x: w for group in weighted(model.states, list(conversions(region, rows))) for x, w in group.items()}
+    parts = collected(region, [weight * piece for x, weight in weights.items() for piece in rows[x]])
+    gains = [part for part in parts if not region.is_linear(part) and piece_bound(region, part) is None]
+    is_sum = all(region.ends(x)[0] == 0 and premises.sign(weight) == 1 for x, weight in weights.items())
+    return is_sum and all(multiple(region, gain, model.arguments) for gain in gains)
 
 
 def _never_rising(premises: Premises) -> Theorem:

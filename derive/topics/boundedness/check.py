@@ -49,7 +49,7 @@ def floor_fault(instance: ModelInstance, floors: Sequence[Floor]) -> str:
 
 def decline_fault(instance: ModelInstance, argument: Decline) -> str:
     """No dying state may grow once those before it are gone."""
-    states = _inside(instance, argument.within)
+    states = states_inside(instance)
     for x in argument.states:
         if _passes(instance, x, sp.S.Zero, states, vary=False):
             return "a state that is said to die out can grow"

@@ -1,7 +1,7 @@
 """Upper limits of states that help one another, such as mutualists, by comparison with a cooperative system.
 
 Each rate, or each rate per capita, is at most r - A*x. If A is a nonsingular M-matrix, the boxes below its equilibrium
-plus s*inverse(A)*1 are crossed inwards for every s > 0, also where the help is delayed (Smith 1995, chapter 5).
+plus s*inverse(A)*1 are crossed inwards for every s > 0, also where the help is delayed (Smith 1995).
 """
 
 from collections.abc import Sequence

@@ -46,6 +46,8 @@ def estimate(
     premises, bound = _majorant(premises, region, members, parts)
     is_single = len(members) == 1
     echo = sp.Add(*[bound[lag] * lag for lag in _own_past(region, members)])
+    if any(region.sign(bound[lag]) != 1 for lag in _own_past(region, members)):
+        raise NoProof("the sign of a delayed term is not known", echo)
     present = {x: shortened(bound[x], model.values) for x in members}
     slopes = {x: shortened(bound[x] + model.steady(echo) / x, model.values) for x in members} if echo else present
     decaying = [x for x in members if bound[x**2] == 0 and (is_single or model.steady(x) not in region.ceilings)]

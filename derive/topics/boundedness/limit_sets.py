@@ -47,13 +47,17 @@ def ordered(small: sp.Expr, large: sp.Expr) -> Boolean:
     return sp.Or(*[less(*pair, False) for pair in sides]) if not sp.Tuple(*sides).has(sp.zoo, sp.nan) else sp.true
 
 
-def falls_above(premises: Premises, quantity: sp.Expr, level: sp.Expr) -> bool:
-    """Whether a smooth `quantity` of the present states falls wherever it is above `level` and its earlier values."""
+def falls_above(premises: Premises, quantity: sp.Expr, level: sp.Expr, rate: sp.Expr | None = None) -> bool:
+    """Whether a smooth `quantity` of the present states falls wherever it is above `level` and its earlier values.
+
+    Its `rate` is by default that of the model's equations.
+    """
     model = premises.model
     held = quantity.free_symbols & set(model.arguments)
     if not held <= set(model.states):
         return False
-    rate = sp.Add(*[differentiate(quantity, x) * f for x, f in zip(model.states, model.rhs)])
+    if rate is None:
+        rate = sp.Add(*[differentiate(quantity, x) * f for x, f in zip(model.states, model.rhs)])
     past = [less(quantity.xreplace(lag), quantity, False) for lag in _lags(model) if held <= lag.keys()]
     there = replace(premises, region=premises.region.narrowed([less(level, quantity), *past]))
     return there.proves(signed(rate, -1))

@@ -59,7 +59,7 @@ def floor_of(
     model, total = premises.model, sp.Add(*[weight * x for x, weight in weights.items()])
     if any(premises.region.ends(x)[0] != 0 for x in weights):
         raise NoProof("a state may be negative")
-    names = {floor.total: Let(sp.Dummy(), floor.limit) for floor in earlier}
+    names = {floor.total: Let(model.fresh(f"low{k}"), floor.limit) for k, floor in enumerate(earlier)}
     steps = [*steps_of(bounds.estimates), *names.values()]
     region = replace(
         bounds.within,
@@ -68,7 +68,7 @@ def floor_of(
     )
     rows = rows_of(premises.region)
     parts = collected(region, [weight * piece for x, weight in weights.items() for piece in rows[x]])
-    is_fed = any(not region.moves(part) for part in parts)
+    is_fed = any(region.sign(part) == 1 and piece_bound(region, -part) for part in parts)
     if not is_fed and total not in positive:
         raise NoProof("a sum has no inflow", total)
     terms = _linear_minorant(region, parts, list(weights)) if is_fed else _logistic_minorant(region, parts, total)
@@ -111,11 +111,14 @@ def _linear_minorant(region: Region, parts: list[sp.Expr], members: list[sp.Symb
         if not region.moves(part) or any(not region.moves(part / x) for x in members):
             loss = -part
         elif region.sign(part) == 1:
-            continue
-        elif (loss := multiple(region, -part, members) or piece_bound(region, -part)) is None:
+            loss = piece_bound(region, -part)
+        else:
+            loss = multiple(region, -part, members) or piece_bound(region, -part)
+        if loss is None:
             raise NoProof("a loss is not shown to be bounded per capita", part)
-        scale, shape = loss.as_independent(*members, as_Add=False)
-        found[shape] -= scale
+        if loss != 0:
+            scale, shape = loss.as_independent(*members, as_Add=False)
+            found[shape] -= scale
     return found
 
 

@@ -73,10 +73,9 @@ class Floor:
 
 @dataclass(frozen=True)
 class Decline:
-    """Each of `states` falls wherever it is positive and at its largest so far, in the region and `within`."""
+    """Each of `states` falls wherever it is positive and at its largest so far, once those before it are gone."""
 
     states: tuple[sp.Symbol, ...]
-    within: tuple[Boolean, ...]
 
 
 @dataclass(frozen=True)

@@ -99,9 +99,9 @@ def _minorants(region: Region, group: Sequence[sp.Symbol], absent: Sequence[sp.S
 
 def _minorant(region: Region, part: sp.Expr, x: sp.Symbol, members: Sequence[sp.Symbol]) -> sp.Expr | None:
     others = [s for s in region.model.arguments if s != x and part.has(s)]
-    if all(s in members and region.sign(differentiate(part, s)) == 1 for s in others):
-        if part.is_rational_function(*members):
-            return part
+    rises = all(s in members and region.sign(differentiate(part, s)) == 1 for s in others)
+    if rises and part.is_rational_function(*members):
+        return part
     if region.sign(part) == 1:
         return sp.S.Zero
     loss = piece_bound(region, -part) or multiple(region, -part, [x]) or multiple(region, -part, [x], 2)
@@ -139,7 +139,7 @@ def _rays(region: Region, group: Sequence[sp.Symbol], rates: Sequence[sp.Expr]) 
 
 
 def _leading(rate: sp.Expr, s: sp.Symbol) -> list[tuple[int, sp.Expr]]:
-    """The degrees and coefficients of the numerator's terms in `s`, each over the denominator's highest; from the top."""
+    """The degree and coefficient of each term of the numerator over the denominator's highest, from the top down."""
     ring = Ring([rate], first=[s])
     top, bottom = (coefficients(poly, 0) for poly in ring.ratio(rate))
     terms = [(k - len(bottom) + 1, c) for k, c in enumerate(top) if c != 0]

@@ -13,8 +13,8 @@ from derive.prover.conditions import is_strict, less, margin, signed
 from derive.prover.premises import Premises, attempt, premises_of
 from derive.prover.regularity import lipschitz, require_continuous
 from derive.prover.theorem import NoProof, ProofOutcome, Theorem
-from derive.topics.boundedness.bounds import Bounds, dissipative, theorem_of, with_sums
-from derive.topics.boundedness.invariance import invariant
+from derive.topics.boundedness.bounds import Bounds, dissipative, grows_linearly, theorem_of, with_sums
+from derive.topics.boundedness.invariance import invariant, staying
 from derive.topics.boundedness.limit_sets import dying, falls_above, narrowed, ordered
 from derive.topics.boundedness.lower_bounds import floor_of, floors_of, regular_in_the_end
 
@@ -59,6 +59,16 @@ def prove_bounded(
         return replace(theorem_of(bounds), conclusion=Bounded(tuple(limits), bounds.complete))
 
     return attempt("boundedness", "", prove)
+
+
+def exists_for_all_time(model: Model, hypotheses: Sequence[Boolean]) -> bool:
+    """Whether solutions are shown to keep to the region, and to be bounded or to grow at most exponentially."""
+    try:
+        premises = informed(model, hypotheses)
+        regular_in_the_end(premises, starting_positive(premises))
+        return not staying(premises) and (grows_linearly(premises) or dissipative(premises).complete)
+    except NoProof:
+        return False
 
 
 def _require_limit(bounds: Bounds, expr: sp.Expr, bound: sp.Expr, proved: Sequence[tuple[sp.Expr, sp.Expr]]) -> None:

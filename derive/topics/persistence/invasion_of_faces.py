@@ -3,27 +3,29 @@
 A group's total is an average Lyapunov function for the face where the group is absent, if it grows on average along
 every invariant measure there (Hutson 1984; for several classes, Hofbauer and Schreiber 2010). Those measures are
 shown to sit on equilibria. Each face is treated where the groups before it already persist, which leaves no room for
-a heteroclinic cycle on the boundary.
+a heteroclinic cycle on the boundary. With delays the measures are on histories (Hale and Waltman 1989).
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 from sympy.utilities.iterables import strongly_connected_components
 
+from derive.algebra.polynomials import is_zero
 from derive.dynamics.faces import Face, on_face, per_capita
-from derive.dynamics.kinds import is_ode
 from derive.prover.conclusions import Persistent
-from derive.prover.conditions import closed, renamed, signed, zero
+from derive.prover.conditions import closed, renamed, signed
 from derive.prover.premises import Premises
-from derive.prover.regularity import regular
 from derive.prover.stoichiometry import minimal_siphons
 from derive.prover.theorem import NoProof, Proviso, Theorem
 from derive.topics.boundedness.bounds import dissipative
 from derive.topics.boundedness.invariance import staying
-from derive.topics.dulac.multipliers import dulac
+from derive.topics.boundedness.limit_sets import narrowed, without
+from derive.topics.boundedness.lower_bounds import floors_of, regular_in_the_end
+from derive.topics.boundedness.record import Floor
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.existence.conditions import conditions_on
 from derive.topics.existence.equilibrium_assumptions import (
@@ -34,6 +36,7 @@ from derive.topics.existence.equilibrium_assumptions import (
     sole_formula,
 )
 from derive.topics.persistence.record import Invasions, Repulsion
+from derive.topics.persistence.recurrence import has_linear_rates, settle, undelayed
 from derive.topics.reproduction.invasion import growth, invades
 
 Group = tuple[sp.Symbol, ...]
@@ -44,10 +47,19 @@ MOST_GROUPS = 5
 def persistent(premises: Premises, families: Sequence[Equilibrium]) -> Theorem:
     """That every state persists, or else the total of each group that can die out."""
     model = premises.model
-    if not is_ode(model) or any(model.domain[x].start < 0 for x in model.states):
-        raise NoProof("the method is for ordinary differential equations whose states are never negative")
-    groups, premises = minimal_siphons(model), regular(dissipative(regular(premises)).premises)
-    premises, argument = repelling(premises, groups, closed_families(model, families))
+    if any(model.domain[x].start < 0 for x in model.states):
+        raise NoProof("the method is for states that are never negative")
+    groups, families = minimal_siphons(model), closed_families(model, families)
+    premises, floors = regular_in_the_end(dissipative(premises).premises, model.states)
+    if model.delays:
+        _require_positive(premises, groups)
+    try:
+        premises, argument = _by_faces(premises, groups, families, floors)
+    except NoProof as failure:
+        try:
+            premises, argument = _otherwise(premises, groups, families, floors)
+        except NoProof:
+            raise failure from None
     kept = _kept_up(premises, groups)
     loose = [group for group in groups if kept.isdisjoint(group)]
     if not kept and not loose:
@@ -59,31 +71,86 @@ def persistent(premises: Premises, families: Sequence[Equilibrium]) -> Theorem:
 
 
 def repelling(
-    premises: Premises, groups: Sequence[Group], families: Sequence[Equilibrium]
+    premises: Premises, groups: Sequence[Group], families: Sequence[Equilibrium], known: Sequence[Group] = ()
 ) -> tuple[Premises, Invasions]:
-    """Premises under which each of `groups` persists, given bounded solutions and the `closed_families`."""
+    """Premises under which each of `groups` persists, given bounded solutions, the `closed_families`, and that the
+    `known` groups do."""
     if len(groups) > MOST_GROUPS:
         raise NoProof(f"more than {MOST_GROUPS} groups can die out separately")
     done: list[Repulsion] = []
-    while pending := [group for group in groups if group not in [step.group for step in done]]:
+    before = list(known)
+    while pending := [group for group in groups if group not in before]:
         failures = []
         for group in pending:
             try:
-                premises, step = _repel(premises, group, [step.group for step in done], families)
+                premises, step = _repel(premises, group, before, families)
             except NoProof as failure:
                 failures.append(failure)
                 continue
             done.append(step)
+            before.append(group)
             break
         else:
             raise failures[0]
     return premises, Invasions(tuple(done))
 
 
+def with_inflow(premises: Premises, positive: set[sp.Symbol]) -> set[sp.Symbol]:
+    """`positive`, and in turn each state that then has an inflow at zero, so that no solution stays there."""
+    model = premises.model
+    known = narrowed(premises.quick, [signed(x) for x in model.states if x in positive])
+    for x, f in zip(model.states, model.rhs):
+        if x not in positive and (inflow := on_face(model, f, [x])) and known.proves(signed(inflow)):
+            return with_inflow(premises, positive | {x})
+    return positive
+
+
 def face_name(face: Face, families: Sequence[Equilibrium]) -> str:
     """The name of the face's only family of equilibria, or nothing."""
     names = [family.name for family in families if set(family.support) == set(face.present)]
     return names[0] if len(names) == 1 else ""
+
+
+def _by_faces(
+    premises: Premises, groups: Sequence[Group], families: Sequence[Equilibrium], floors: Sequence[Floor]
+) -> tuple[Premises, Invasions]:
+    known = [group for group in groups if any(floor.total in group for floor in floors)]
+    premises, argument = repelling(premises, groups, families, known)
+    return premises, replace(argument, floors=tuple(floors))
+
+
+def _otherwise(
+    premises: Premises, groups: Sequence[Group], families: Sequence[Equilibrium], floors: Sequence[Floor]
+) -> tuple[Premises, Invasions]:
+    """Where no order of the faces will do: by the product of the states, or with the help of lower limits."""
+    model = premises.model
+    if has_linear_rates(premises) and len(groups) <= MOST_GROUPS:
+        with suppress(NoProof):
+            return _jointly(premises, families)
+    found, more = floors_of(dissipative(premises), model.states)
+    if not any(floor.per_capita for floor in more):
+        raise NoProof("no state grows whenever it is rare")
+    return _by_faces(found, groups, families, list(dict.fromkeys([*floors, *more])))
+
+
+def _jointly(premises: Premises, families: Sequence[Equilibrium]) -> tuple[Premises, Invasions]:
+    """The product of the states as an average Lyapunov function, which allows a heteroclinic cycle (Jansen 1987)."""
+    model, listed = premises.model, []
+    rates = {x: per_capita(f, x) for x, f in zip(model.states, model.steady_rhs)}
+    for face in closed_faces(model):
+        if face.absent and not is_vacant(premises, face):
+            grows = signed(sp.Add(*[on_face(model, rates[x], face.absent) for x in face.absent]))
+            premises = _at_each(premises, face, grows, families, "the boundary repels")
+            listed.append((face_name(face, families), grows))
+    return premises, Invasions((), jointly=tuple(listed))
+
+
+def _require_positive(premises: Premises, groups: Sequence[Group]) -> None:
+    """Then a group's linearisation is cooperative, and grows just if it does without delay (Smith 1995)."""
+    model = premises.model
+    inflows = [without(model, model.rhs[model.states.index(x)], group) for group in groups for x in group]
+    if staying(premises, model.bounds(*model.states)) or any(rate is None or not is_zero(rate) for rate in inflows):
+        raise NoProof("a delayed term may take a state out of its domain")
 
 
 def _repel(
@@ -94,14 +161,14 @@ def _repel(
         if set(group) <= set(face.absent) and not any(set(other) <= set(face.absent) for other in before):
             if is_vacant(premises, face):
                 continue
-            rates = growth(premises.region, group, face.absent)
+            rates = growth(undelayed(premises).region, group, face.absent)
             for condition in [*(rates.sound if len(group) > 1 else []), invades(rates)]:
                 premises = _at_each(premises, face, condition, families, "each face repels")
             listed.append((face_name(face, families), invades(rates)))
     positive = _kept_up(premises, before)
     if len(group) > 1:
-        _require_irreducible(premises.keeping(sorted(positive, key=str)), group)
-    return _settle(premises, Repulsion(group, tuple(listed), "line"), positive)
+        _require_irreducible(undelayed(premises).keeping(sorted(positive, key=str)), group)
+    return settle(premises, Repulsion(group, tuple(listed), "line"), positive)
 
 
 def _at_each(
@@ -136,43 +203,10 @@ def _require_irreducible(premises: Premises, group: Group) -> None:
         raise NoProof("the classes of an absent group are not shown to feed one another")
 
 
-def _settle(premises: Premises, step: Repulsion, positive: Collection[sp.Symbol]) -> tuple[Premises, Repulsion]:
-    """Premises under which each invariant measure on the face without the group gives what its equilibria give."""
-    model, region = premises.model, premises.region
-    absent = (*step.group, *step.dying)
-    field = {x: on_face(model, f, absent) for x, f in zip(model.states, model.rhs) if x not in absent}
-    if len(field) <= 1:
-        return premises, step
-    for x, rate in field.items():
-        if rate is not None and x not in positive and premises.keeping([x]).quick.proves(signed(rate, -1)):
-            return _settle(premises, replace(step, dying=(*step.dying, x)), positive)
-    own = growth(region, step.group, absent).matrix
-    rates = [own[0, 0], *[None if rate is None else per_capita(rate, x) for x, rate in field.items()]]
-    if len(step.group) == 1 and None not in rates and all(map(region.is_linear, [*rates, *region.boundaries])):
-        return premises, replace(step, settling="linear")
-    if len(field) > 2:
-        raise NoProof("a face may hold more than equilibria", zero(sp.Add(*step.group)))
-    try:
-        premises, test = dulac(premises, list(field))
-    except NoProof as failure:
-        raise NoProof("a cycle is not excluded on a face", zero(sp.Add(*step.group))) from failure
-    return premises, replace(step, settling="plane", dulac=test)
-
-
 def _kept_up(premises: Premises, groups: Sequence[Group]) -> set[sp.Symbol]:
     """The states that are positive on a compact invariant set on which each of `groups` has a positive total."""
-    kept = _fed(premises, {group[0] for group in groups if len(group) == 1})
+    kept = with_inflow(premises, {group[0] for group in groups if len(group) == 1})
     for group in groups:
         if not kept >= set(group):
-            kept = set.intersection(*[_fed(premises, kept | {x}) for x in group])
+            kept = set.intersection(*[with_inflow(premises, kept | {x}) for x in group])
     return kept
-
-
-def _fed(premises: Premises, positive: set[sp.Symbol]) -> set[sp.Symbol]:
-    """Add each state that has an inflow at zero: an orbit through such a point came from outside the orthant."""
-    model = premises.model
-    known = premises.keeping(x for x in model.states if x in positive).quick
-    for x, f in zip(model.states, model.rhs):
-        if x not in positive and (inflow := on_face(model, f, [x])) and known.proves(signed(inflow)):
-            return _fed(premises, positive | {x})
-    return positive

@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable
 
-from derive.dynamics.kinds import Ode
+from derive.checking.falsification import ModelInstance
+from derive.dynamics.kinds import Flow
 from derive.prover.premises import attempt, premises_of
-from derive.prover.theorem import ProofOutcome, Unproved
+from derive.prover.theorem import ProofOutcome, Theorem, Unproved
 from derive.results import Results
 from derive.topics.equilibria.topic import EQUILIBRIA
 from derive.topics.existence.theorem_search import LARGE, is_large
+from derive.topics.persistence.check import invasions_fault
 from derive.topics.persistence.invasion_of_faces import persistent
+from derive.topics.persistence.record import Invasions
 from derive.topics.theorem_topic import TheoremTopic
 
 
 class _Persistence(TheoremTopic):
     name = "persistence"
-    supports = (Ode,)
+    supports = (Flow,)
     step = "persistence"
     titles = {"persistence": "uniform persistence"}
 
@@ -25,6 +28,9 @@ class _Persistence(TheoremTopic):
         if is_large(model):
             return [Unproved("persistence", "", LARGE)]
         return [attempt("persistence", "", lambda: persistent(premises_of(model), families))]
+
+    def argument_fault(self, instance: ModelInstance, theorem: Theorem) -> str:
+        return invasions_fault(instance, theorem.argument) if isinstance(theorem.argument, Invasions) else ""
 
 
 PERSISTENCE = _Persistence()
