@@ -24,6 +24,7 @@ from derive.topics.next_generation.topic import NEXT_GENERATION
 from derive.topics.onset.topic import ONSET
 from derive.topics.overview.topic import OVERVIEW
 from derive.topics.persistence.topic import PERSISTENCE
+from derive.topics.plane.topic import PLANE
 from derive.topics.portraits.topic import PORTRAITS
 from derive.topics.reproduction.topic import REPRODUCTION
 from derive.topics.routh_hurwitz.topic import ROUTH_HURWITZ
@@ -56,6 +57,7 @@ TOPICS: tuple[Topic[Any], ...] = (
     SCANS,
     CYCLES,
     DIAGRAMS,
+    PLANE,
     MAP_SCANS,
     ONSET,
     CLAIMS,
