@@ -30,6 +30,8 @@ from derive.topics.derivatives.topic import DERIVATIVES
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.equilibria.topic import EQUILIBRIA, family_check
 from derive.topics.next_generation.topic import NEXT_GENERATION
+from derive.topics.plane.entries import plane_entries
+from derive.topics.plane.topic import PLANE
 from derive.topics.scans.entries import bifurcation_entry
 from derive.topics.scans.topic import SCANS, scan_of
 from derive.topics.stability.record import Linearisation
@@ -139,6 +141,15 @@ class Study:
     def cycle_bifurcations(self) -> list[dict[str, Any]]:
         """The points on those branches, as the results file lists them."""
         return self._cycles()["cycle_bifurcations"]
+
+    def codim2(self) -> list[dict[str, Any]]:
+        """The points of codimension 2 on the interior equilibria in the plane, as the results file lists them."""
+        if not self._model.plane:
+            raise InputError("The model has no plane. Give two parameters a range each under plane.")
+        found = self._results[PLANE]
+        plane = self._given(found.plane, f"plane of {' and '.join(map(str, self._model.plane))}")
+        self._confirm(PLANE.checks(found, self._results))
+        return plane_entries(plane)["codim2"]
 
     def write(self, out: Path | str = "generated", figures: bool = True, pdf: bool = False) -> None:
         """Derive everything, write the files that `derive run` writes, and print what it prints."""
