@@ -56,6 +56,12 @@ def quotient(top: Node, bottom: Node) -> Node:
     return top if bottom == Node("number", "1") else product([top, Node("reciprocal", "", (bottom,))])
 
 
+def divided(node: Node, divisor: Node) -> Node:
+    """node/divisor, factor by factor, so that no fraction is stacked."""
+    inverses = [f.children[0] if f.kind == "reciprocal" else quotient(number(1), f) for f in factors_of(divisor)]
+    return product([node, *inverses])
+
+
 def call(function: str, *arguments: Node) -> Node:
     """A function, a term with arguments, or a state at a time."""
     return Node("call", function, arguments)

@@ -215,17 +215,18 @@ class _Reader:
         power = self.exponent() if self.skip("^") else None
         if power and spelt(contents(power)).replace(" ", "") == "-1":
             raise self.error(r"A function to the power -1 is ambiguous. Write \arctan, or a fraction.")
-        self.put(f"({name}(")
+        self.put(f"({name}")
         if self.next() in BRACKETS:
             self.brackets()
         elif self.next() == "{}":
-            self.whole(contents(self.take()))
+            self.bracketed(self.take())
         else:
+            self.put("(")
             self.factor()
+            self.put(")")
             if self.pending and (self.next() == "/" or self.next() not in (*_OPERATORS, *BRACKETS.values(), *GAPS)):
                 cause = " Explicit time is not supported." * (self.next() == self.time)
                 raise self.error(f"It is ambiguous where the argument of {name} ends. Put it in brackets.{cause}")
-        self.put(")")
         if base and spelt(contents(base)).strip() != "e":
             self.bracketed(base, "/log(")
         if power:

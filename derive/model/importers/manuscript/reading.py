@@ -62,11 +62,12 @@ class _Reader:
         if len(times) > 1 or len({line.kind for line in lines}) > 1 or len(lines) > limits.STATES:
             message = f"A system has at most {limits.STATES} states, which all move in the same time."
             raise ExpressionError(message, lines[-1].equality.offset)
+        self.refuse_indices()
         self.time, draft.is_map = min(times, default="t"), lines[0].kind == "step"
         self.interpreter = Interpreter(self.system.states, draft.is_map, self.define)
         for line in lines:
             factor = self.interpreter.read(parse(line.factor or "1"))
-            draft.equations[line.name] = trees.quotient(self.right_side(line), factor)
+            draft.equations[line.name] = trees.divided(self.right_side(line), factor)
             self.note_place(line)
         self.take_values()
 
@@ -77,14 +78,9 @@ class _Reader:
             raise draft.error(
                 None, rf"No system was found. Write one as \frac{{dx}}{{dt}} = ..., in math mode.{others}"
             )
-        numbers = [k for k, each in enumerate(systems, 1) if wanted in each.labels] or [
-            k for k in range(1, len(systems) + 1) if wanted in (None, str(k))
-        ]
-        listing = [
-            f"{k}: {', '.join(each.states[:8]) or 'not supported'} on line {self.line_of(each.lines[0].equality.offset)}"
-            + f" ({', '.join(each.labels[:3])})" * bool(each.labels)
-            for k, each in enumerate(systems[:LISTED], 1)
-        ]
+        labelled = [k for k, each in enumerate(systems, 1) if wanted in each.labels]
+        numbers = labelled or [k for k in range(1, len(systems) + 1) if wanted in (None, str(k))]
+        listing = [f"{k}: {self.described(each)}" for k, each in enumerate(systems[:LISTED], 1)]
         if not numbers:
             raise draft.error(
                 None, "\n    ".join([f"No system has the label or number {wanted}. There are:", *listing])
@@ -95,6 +91,19 @@ class _Reader:
             )
             draft.notes += listing
         return systems[numbers[0] - 1]
+
+    def described(self, system: WrittenSystem) -> str:
+        states, line = ", ".join(system.states[:8]), self.line_of(system.lines[0].equality.offset)
+        return f"{states or 'not supported'} on line {line}" + f" ({', '.join(system.labels[:3])})" * bool(
+            system.labels
+        )
+
+    def refuse_indices(self) -> None:
+        for line in self.system.lines:
+            index = line.name.rpartition("_")[2]
+            if index in ("i", "j", "k") and any(self.distance(each) < NEAR for each in self.stated[index]):
+                message = f"The index {index} stands for several equations. Write out each of them."
+                raise ExpressionError(message, line.equality.offset)
 
     def right_side(self, line: Line, arguments: Sequence[str] = ()) -> Node:
         """The first member that is a formula: in x' = f(x) = ax and in x' = ax =: F, that is ax."""

@@ -57,7 +57,7 @@ def rows_of(tokens: Sequence[Token]) -> list[list[Item]]:
             del pending[len(pending) - (item.text not in _BREAKS) :]
             _skip_option(pending)
             rows.append([])
-        else:
+        elif contents(item) or (pending and pending[-1].text in ("^", "_")):
             rows[-1].append(item)
     return [row for row in rows if any(item.text not in _SOFT for item in row)]
 
@@ -86,10 +86,11 @@ def equalities_in(rows: Sequence[list[Item]]) -> list[Equality]:
                 continue
             if is_open:
                 _continue(last, members)
-            elif place and last.members[-1] and last.members[-1][-1].text.isdigit() and clause[0].text.isdigit():
-                last.fault = ExpressionError(
-                    "A comma inside a number is ambiguous. Write 0.5 or 1000.", clause[0].offset
+            elif place:
+                message = (
+                    "What follows the comma or the words is ambiguous. Write 0.5 for 0,5, and no words in a formula."
                 )
+                last.fault = last.fault or ExpressionError(message, clause[0].offset)
             is_open = is_open and not is_stopped
     return [equality for equality in found if any(equality.members)]
 
@@ -102,7 +103,7 @@ def _clauses(row: list[Item], depth: int) -> Iterator[tuple[list[Item], bool]]:
         item = pending.pop()
         ahead = next((other for other in pending[:-6:-1] if other.text not in _SOFT), None)
         is_point = item.text == "." and not (ahead and ahead.text.isdigit() and not ahead.spaced)
-        if depth <= 0 and item.text in TEXT and pending and _is_prose(pending[-1], clause):
+        if depth <= 0 and item.text in TEXT and pending and _is_prose(pending[-1], clause, pending[-2:-1]):
             yield from [(clause, False)] * bool(clause)
             yield [item, pending.pop()], False
             clause = []
@@ -120,17 +121,20 @@ def _clauses(row: list[Item], depth: int) -> Iterator[tuple[list[Item], bool]]:
     yield from [(clause, False)] * bool(clause)
 
 
-def _is_prose(argument: Item, before: Sequence[Item]) -> bool:
+def _is_prose(argument: Item, before: Sequence[Item], after: Sequence[Item]) -> bool:
     r"""Whether a \text holds words, and not the name of a symbol."""
     text = spelt(contents(argument)).strip()
     if before and before[-1].text in ("_", "^", "=", *ARITHMETIC):
         return False
     is_linking = text.lower() in ("and", "where", "with", "for", "here", "if", "when", "otherwise", "else", "in", "on")
-    return is_linking or not re.fullmatch(r"[A-Za-z][A-Za-z0-9-]*", text)
+    is_apart = spelt(contents(argument)).startswith(" ") or (
+        not before and all(x.text in _SOFT | _STOPS for x in after)
+    )
+    return is_linking or is_apart or not re.fullmatch(r"[A-Za-z][A-Za-z0-9-]*", text)
 
 
 def _is_words(clause: Sequence[Item]) -> bool:
-    return len(clause) == 2 and clause[0].text in TEXT and _is_prose(clause[1], ())
+    return len(clause) == 2 and clause[0].text in TEXT and _is_prose(clause[1], (), ())
 
 
 def _note_condition(equality: Equality, words: Sequence[Item]) -> None:

@@ -96,7 +96,7 @@ def _needs(line: Line) -> set[str]:
 
 
 def _is_zero(line: Line) -> bool:
-    return spelt(line.equality.members[-1]).strip() == "0"
+    return spelt(line.equality.members[-1]).strip() == "0" and not line.equality.fault
 
 
 def _is_constant(line: Line) -> bool:
