@@ -1,8 +1,10 @@
 """The two ways to get numbers out of expressions: once at high precision, or many times in floating point."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache
 from traceback import walk_tb
 from typing import Any
 
@@ -119,9 +121,34 @@ def pivoting() -> Iterator[None]:
 
 def compile_floats(arguments: Sequence[sp.Symbol], exprs: Sequence[sp.Expr]) -> Callable[..., list[Any]]:
     """A NumPy function of `arguments` that returns the list of `exprs`. No name of the user's reaches its source."""
-    slots = {argument: sp.Symbol(f"_{index}") for index, argument in enumerate(arguments)}
-    body = [sp.sympify(expr, strict=True).xreplace(slots) for expr in exprs]
-    return sp.lambdify(list(slots.values()), body, modules=[_numpy_names()], printer=_printer(), docstring_limit=0)
+    body = [sp.sympify(expr, strict=True) for expr in exprs]
+    slots = [sp.Symbol(f"_{index}") for index in range(len(arguments))]
+    steps, body = _with_shared_parts(body, dict(zip(arguments, slots)))
+    options = {"modules": [_numpy_names()], "printer": _printer(), "docstring_limit": 0, "use_imps": False}
+    return sp.lambdify(slots, body, cse=lambda _: (steps, body), **options)
+
+
+def _with_shared_parts(exprs: Sequence[sp.Expr], slots: Mapping[sp.Symbol, sp.Symbol]) -> tuple[list, list[sp.Expr]]:
+    """`exprs` in `slots`, after steps that name each repeated sum. Written out, they can be exponentially longer."""
+    counts: Counter[sp.Basic] = Counter()
+    pending = list(exprs)
+    while pending:
+        counts[part := pending.pop()] += 1
+        pending += part.args if counts[part] == 1 else ()
+    steps: list[tuple[sp.Symbol, sp.Expr]] = []
+
+    @cache
+    def rewritten(part: sp.Expr) -> sp.Expr:
+        if not part.args:
+            return slots.get(part, part)
+        parts = map(rewritten, part.args)
+        value = part.func(*parts, evaluate=False) if part.is_Add or part.is_Mul or part.is_Pow else part.func(*parts)
+        if not (part.is_Add and counts[part] > 1):
+            return value
+        steps.append((sp.Symbol(f"_s{len(steps)}"), value))
+        return steps[-1][0]
+
+    return steps, list(map(rewritten, exprs))
 
 
 def _numpy_names() -> dict[str, Any]:

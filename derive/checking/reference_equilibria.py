@@ -19,23 +19,25 @@ STARTS = 120
 ParameterValues = Mapping[sp.Symbol, Any]  # a value for every parameter
 
 
-def newton_limits(model: Model, values: ParameterValues, support: Sequence[sp.Symbol] = ()) -> np.ndarray:
-    """The points of the domain that iterations in floats reach from seeded starts, one a row, with repeats.
+def newton_limits(model: Model, values: ParameterValues) -> np.ndarray:
+    """The points of the domain that iterations in floats reach from seeded starts, one a row, with repeats."""
+    x = limits_on_face(model, values, model.states)
+    return x[in_domain(model, x)]
 
-    With a `support`, the other states are held at zero.
-    """
+
+def limits_on_face(model: Model, values: ParameterValues, support: Sequence[sp.Symbol]) -> np.ndarray:
+    """The same, inside the domain or not, with the states outside `support` held at zero."""
     size, rng = len(model.states), np.random.default_rng(1)
     x = 10 ** (rng.uniform(-2, 4, (STARTS, 1)) + rng.uniform(-1, 0.5, (STARTS, size)))
     x *= np.where(_ends(model)[0] < 0, rng.choice([-1, 1], x.shape), 1)
-    moving = np.array([state in (support or model.states) for state in model.states])
+    moving = np.array([state in support for state in model.states])
     x = x * moving
     for _ in range(30):
         x, step, _ = newton_step(model, values, x, np.flatnonzero(moving))
         if has_settled(x, step).all():
             break
     x = x[has_settled(x, step)]
-    x = np.where(np.abs(x) < 1e-13, 0, x)
-    return x[in_domain(model, x)]
+    return np.where(np.abs(x) < 1e-13, 0, x)
 
 
 def newton_step(model: Model, values: ParameterValues, x: np.ndarray, moving: np.ndarray) -> tuple[np.ndarray, ...]:

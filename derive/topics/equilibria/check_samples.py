@@ -2,13 +2,13 @@
 
 import random
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 import mpmath as mp
 
 from derive.algebra.evaluation import DIGITS, Evaluator, Point, pivoting
-from derive.checking.reference_equilibria import newton_limits
+from derive.checking.reference_equilibria import distinct, limits_on_face
 from derive.errors import UNDEFINED
 from derive.model.model import Model, Values
 from derive.topics.equilibria.record import Equilibrium
@@ -69,13 +69,15 @@ def _unknowns(model: Model, family: Equilibrium, values: Values) -> Iterator[Poi
 
 
 def _starts(model: Model, family: Equilibrium, values: Values) -> Iterator[Point]:
-    """With several unknowns, an equilibrium that floats find on the family's face; and then seeded guesses."""
-    if len(family.constraints) == len(family.unknowns) > 1:
-        limits = [dict(zip(model.states, state)) for state in newton_limits(model, values, family.support).tolist()]
-        for limit in [limit for limit in limits if all(limit[x] for x in family.support)][:1]:
-            yield {x: mp.mpf(limit[x]) for x in family.unknowns}
+    """With several unknowns, the equilibria that floats find on the family's face; and then seeded guesses."""
+    is_system = len(family.constraints) == len(family.unknowns) > 1
+    if is_system:
+        limits = limits_on_face(model, values, family.support)
+        limits = limits[(abs(limits) > 1e-9).sum(axis=1) == len(family.support)]
+        for limit in islice(distinct(limits), _STARTS // 2):
+            yield {x: mp.mpf(limit[model.states.index(x)]) for x in family.unknowns}
     rng = random.Random(0)
-    for _ in range(_STARTS):
+    for _ in range(1 if is_system else _STARTS):
         yield {x: mp.mpf(10 ** rng.uniform(-1, 1)) for x in family.unknowns}
 
 
@@ -86,7 +88,7 @@ def _by_newton(model: Model, family: Equilibrium, values: Values) -> Iterator[Po
         calls = count()
 
         def residuals(*xs: Any, start: Point = start, calls: Iterator[int] = calls) -> list[Any]:
-            if max(map(abs, xs)) > 1e6 * max(1, *start.values()) or next(calls) > _MOST_CALLS * (1 + len(solved)):
+            if max(map(abs, xs)) > 1e6 * max(1, *map(abs, start.values())) or next(calls) > _MOST_CALLS * (1 + len(solved)):
                 raise ValueError("diverged")
             at = _located(family, {**values, **start, **dict(zip(solved, xs))})
             return [at(constraint) for constraint in family.constraints]

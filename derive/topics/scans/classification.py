@@ -9,7 +9,7 @@ import sympy as sp
 from flint import acb, ctx
 
 from derive.algebra.steps import Step, run
-from derive.errors import UNDEFINED
+from derive.errors import UNDEFINED, TooLarge
 from derive.numerics.newton import WORKING_DIGITS, same
 from derive.numerics.one_parameter_system import OneParameterSystem
 from derive.numerics.poles import pole_before
@@ -78,7 +78,10 @@ def _normal_form(
     neutral = [root.imag for root in roots if root.real == 0 and root.imag >= 0]
     if sum(not other or same([other], [omega]) or same([other], [2 * omega]) for other in neutral) > 1:
         return bare, "another root lies at zero, at the same frequency or at twice the frequency"
-    chain, crossing, hassard = _chains(family.system, family.parameter)
+    try:
+        chain, crossing, hassard = _chains(family.system, family.parameter)
+    except TooLarge:
+        return bare, "the model has too many derivatives for its normal form"
     results = _run((*chain.steps, *crossing.steps), point, {chain.omega: omega}, [chain.c1, crossing.speed])
     if results is None:
         return bare, "the right-hand side has too few derivatives here"
