@@ -6,8 +6,9 @@ from derive.claims.audit import Audit
 from derive.claims.claim_context import ClaimContext
 from derive.claims.evidence import issued
 from derive.claims.formulas.chaining import compare
-from derive.claims.kinds import KINDS
+from derive.claims.kinds import JUDGES
 from derive.claims.language.claim import Claim, Part
+from derive.claims.maps.quantities import work_out_for_map
 from derive.claims.numerical.kinds import NUMERICAL
 from derive.claims.quantities import work_out
 from derive.claims.record import Finding, Verdict
@@ -15,10 +16,12 @@ from derive.dynamics.kinds import dynamics_of
 from derive.errors import TooLarge, Unavailable
 from derive.results import Results
 
+_NUMERICAL = {kind.name for kind in NUMERICAL}
+
 
 def audit_of(results: Results) -> Audit:
     """What the judges of one model share."""
-    return Audit(results, work_out)
+    return Audit(results, work_out_for_map if results.model.index else work_out)
 
 
 def judge(claim: Claim, audit: Audit) -> Verdict:
@@ -32,7 +35,7 @@ def judge(claim: Claim, audit: Audit) -> Verdict:
 
 def is_numerical(claim: Claim) -> bool:
     """Whether all its parts are statements about numbers. Such claims share no work with the others."""
-    return {part.kind for part in claim.parts} <= {kind.name for kind in NUMERICAL}
+    return {part.kind for part in claim.parts} <= _NUMERICAL
 
 
 def unfinished(claim: Claim, why: str) -> Verdict:
@@ -47,7 +50,7 @@ def _verdict(claim: Claim, findings: list[Finding]) -> Verdict:
 
 def _findings(part: Part, audit: Audit) -> list[Finding]:
     dynamics = dynamics_of(audit.model)
-    kind = next((kind for kind in KINDS if kind.name == part.kind and isinstance(dynamics, kind.supports)), None)
+    kind = next((kind for kind in JUDGES if kind.name == part.kind and isinstance(dynamics, kind.supports)), None)
     if kind is None:
         reason = f"A statement of this kind is not judged for {dynamics.name}."
         return [Finding("undecided", label=part.label, reason=(reason,))]
@@ -55,7 +58,7 @@ def _findings(part: Part, audit: Audit) -> list[Finding]:
     found: list[Finding] = []
     try:
         for finding in kind.judge(part.statement, context):
-            found.append(issued(finding, context, hypothetical=kind not in NUMERICAL))
+            found.append(issued(finding, context, hypothetical=kind.name not in _NUMERICAL))
     except Unavailable as error:
         found.append(Finding("undecided", reason=(str(error),)))
     except TooLarge as error:

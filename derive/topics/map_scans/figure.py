@@ -32,7 +32,7 @@ def draw_portrait(canvas: Canvas, figure: Figure, model: Model, module: ModuleTy
     records = instance.equilibria
     orbits = [_orbit(instance, start) for start in starts(instance, [record.state for record in records])]
     is_given = any(x in model.initial or x in figure.values for x in model.states)
-    orbit = orbits[0] if is_given else max(orbits, key=lambda each: each.shape[1])
+    orbit = orbits[0] if is_given else max([orbits[-2], *orbits], key=lambda each: each.shape[1])
     series, plane = panels(canvas, 1, 2, 2.0)
     rows = [model.states.index(x) for x in figure.states]
     for k, x, style in zip(rows, figure.states, LINES):
@@ -80,7 +80,7 @@ def draw_orbit_diagram(canvas: Canvas, figure: Figure, model: Model, module: Mod
     for axes, state in zip(column, figure.states):
         k = model.states.index(state)
         dots = np.broadcast_to(values, orbits[:, k].shape).ravel(), orbits[:, k].ravel()
-        axes.plot(*dots, ".", color="black", markersize=0.7, markeredgewidth=0, rasterized=True)
+        axes.plot(*dots, ".", color="black", markersize=1, markeredgewidth=0, rasterized=True)
         axes.set(xlim=(low, high), ylabel=f"${symbol(model, state)}$")
         _mark(axes, scan, k)
     bottom.axhline(0, color=GREY, linewidth=0.6)

@@ -1,0 +1,1 @@
+"""How claims are judged for a map."""
