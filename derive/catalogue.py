@@ -31,6 +31,7 @@ from derive.topics.routh_hurwitz.topic import ROUTH_HURWITZ
 from derive.topics.scans.topic import SCANS
 from derive.topics.sensitivity.topic import SENSITIVITY
 from derive.topics.stability.topic import STABILITY
+from derive.topics.turing.topic import TURING
 from derive.topics.zero_eigenvalue.topic import ZERO_EIGENVALUE
 
 TOPICS: tuple[Topic[Any], ...] = (
@@ -52,6 +53,7 @@ TOPICS: tuple[Topic[Any], ...] = (
     ZERO_EIGENVALUE,
     HOPF,
     DELAY,
+    TURING,
     BASELINE,
     PORTRAITS,
     SCANS,
