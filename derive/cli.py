@@ -8,6 +8,7 @@ import math
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from derive.errors import InputError
@@ -33,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if arguments.command == "new":
             return _new(arguments.name)
+        if arguments.command == "import":
+            return _import(arguments.file, arguments.out, arguments.system)
         return _derive(
             _expanded(arguments.models) if arguments.command == "run" else _papers(arguments.names), arguments
         )
@@ -50,7 +53,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True)
     run = commands.add_parser("run", help="derive model files", epilog=_STATUSES)
-    run.add_argument("models", nargs="+", metavar="MODEL.toml", help="files, or patterns such as *.toml")
+    run.add_argument(
+        "models", nargs="+", metavar="MODEL.toml", help="files (also .tex, .ode, .xml), or patterns such as *.toml"
+    )
     papers = commands.add_parser("papers", help="derive the bundled papers", epilog=_STATUSES)
     papers.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(_paper_names())} (default: all)")
     for command in (run, papers):
@@ -65,6 +70,12 @@ def _parser() -> argparse.ArgumentParser:
         add("--budget", type=_positive, default=Budget.seconds, metavar="SECONDS", help=seconds)
         add("--memory", type=_positive, default=Budget.megabytes, metavar="MB", help=memory)
         add("--jobs", type=_count, metavar="N", help="the most worker processes at once (one for each usable core)")
+    convert = commands.add_parser("import", help="write a model file from LaTeX, XPPAUT or SBML", epilog=_STATUSES)
+    convert.add_argument("file", type=Path, metavar="FILE", help="a .tex, .ode or SBML .xml file")
+    convert.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="where STEM.toml goes (default: here)")
+    convert.add_argument(
+        "--system", metavar="LABEL_OR_NUMBER", help="which system of a manuscript (default: the first)"
+    )
     new = commands.add_parser("new", help="write a commented model file to start from")
     new.add_argument("name", metavar="NAME", help="the file is NAME.toml")
     return parser
@@ -134,11 +145,23 @@ def _papers(names: Sequence[str]) -> list[Path]:
 def _derive(paths: Sequence[Path], arguments: argparse.Namespace) -> int:
     from derive.run.batch import derive_all
 
+    for path in paths:
+        if path.suffix.lower() in (".tex", ".ode", ".xml", ".sbml"):
+            _show_reading(path)
+
     options = Options(
         arguments.out, dict(arguments.set), arguments.pdf, not arguments.no_figures, not arguments.no_claims
     )
     budget = Budget(arguments.budget, math.ceil(arguments.memory))
     return derive_all(paths, options, budget, arguments.strict, arguments.jobs)
+
+
+def _show_reading(path: Path) -> None:
+    """Print how a file in another format is understood. If it is refused, the run says so in its turn."""
+    from derive.model.importers.formats import read_draft
+
+    with suppress(InputError):
+        say(read_draft(path).reading(), sys.stdout)
 
 
 def _new(name: str) -> int:
@@ -147,12 +170,29 @@ def _new(name: str) -> int:
         raise InputError(f"'{name}' cannot name a model. Try: derive new my_model")
     title = json.dumps(path.stem.replace("_", " ").capitalize(), ensure_ascii=False)
     text = _STARTER.read_text(encoding="utf-8").replace('"My model"', title)
+    return say([_create(path, text, "Choose another name.")], sys.stdout)
+
+
+def _import(source: Path, folder: Path, system: str | None) -> int:
+    from derive.model.importers.formats import read_draft
+    from derive.model.loading import model_from_document
+
+    draft = read_draft(source, system)
+    model_from_document(draft.document(), source.stem)
+    with suppress(OSError):  # the attempt to write says why
+        folder.mkdir(parents=True, exist_ok=True)
+    advice = _create(folder / f"{source.stem}.toml", draft.text(), "Move it away, or choose another folder with --out.")
+    return say([*draft.reading(), advice], sys.stdout)
+
+
+def _create(path: Path, text: str, otherwise: str) -> str:
+    """Write a new model file, and say what to do next. A file that is there is never replaced."""
     if os.path.lexists(path):
-        raise InputError(f"{path}: This file exists already. Choose another name.")
+        raise InputError(f"{path}: This file exists already. {otherwise}")
     try:
         with open(path, "x", encoding="utf-8", errors="replace") as file:
             file.write(text)
     except OSError as error:
         raise InputError(f"{path}: The file cannot be written: {error.strerror}.") from None
     quote = '"' * (" " in str(path))
-    return say([f"Wrote {path}. Edit it, then: derive run {quote}{path}{quote}"], sys.stdout)
+    return f"Wrote {path}. Edit it, then: derive run {quote}{path}{quote}"

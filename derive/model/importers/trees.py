@@ -58,6 +58,8 @@ def quotient(top: Node, bottom: Node) -> Node:
 
 def divided(node: Node, divisor: Node) -> Node:
     """node/divisor, factor by factor, so that no fraction is stacked."""
+    if divisor.kind == "negative":
+        return negative(divided(node, divisor.children[0]))
     inverses = [f.children[0] if f.kind == "reciprocal" else quotient(number(1), f) for f in factors_of(divisor)]
     return product([node, *inverses])
 

@@ -66,7 +66,7 @@ class _Reader:
         self.time, draft.is_map = min(times, default="t"), lines[0].kind == "step"
         self.interpreter = Interpreter(self.system.states, draft.is_map, self.define)
         for line in lines:
-            factor = self.interpreter.read(parse(line.factor or "1"))
+            factor = self.interpreter.read(parse(f"{line.factor}1"))
             draft.equations[line.name] = trees.divided(self.right_side(line), factor)
             self.note_place(line)
         self.take_values()

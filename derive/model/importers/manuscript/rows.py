@@ -77,7 +77,7 @@ def equalities_in(rows: Sequence[list[Item]]) -> list[Equality]:
                 continue
             if not members[0] or (len(members) == 1 and clause[0].text in ARITHMETIC and not _compares(clause)):
                 is_open = True
-            elif len(members) > 1 and clause[0].text not in ARITHMETIC and not (is_open and _is_unfinished(last)):
+            elif len(members) > 1 and starts_equation(members[0]) and not (is_open and _is_unfinished(last)):
                 found.append(Equality(members))
                 is_open = not is_stopped
                 continue
@@ -93,6 +93,11 @@ def equalities_in(rows: Sequence[list[Item]]) -> list[Equality]:
                 last.fault = last.fault or ExpressionError(message, clause[0].offset)
             is_open = is_open and not is_stopped
     return [equality for equality in found if any(equality.members)]
+
+
+def starts_equation(left: Sequence[Item]) -> bool:
+    """Whether `left` can be a left side, and is not the rest of an earlier right side. -dx/dt can."""
+    return bool(left) and (left[0].text not in ARITHMETIC or bool(re.search(r"\\dot|d\}?t\}", _source(left))))
 
 
 def _clauses(row: list[Item], depth: int) -> Iterator[tuple[list[Item], bool]]:

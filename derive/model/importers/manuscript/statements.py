@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from derive.model.importers.manuscript.passages import Passage
-from derive.model.importers.manuscript.rows import Equality, equalities_in, rows_of
-from derive.model.latex.formula import ARITHMETIC, formula
+from derive.model.importers.manuscript.rows import Equality, equalities_in, rows_of, starts_equation
+from derive.model.latex.formula import formula
 from derive.model.latex.layout import commands
 from derive.model.latex.symbols import Symbol
 from derive.model.latex.tokens import Group, Item, Token, contents, spelt
@@ -18,11 +18,11 @@ LONGEST_LEFT = 60  # items; a longer left side names nothing
 _NAME = r"[A-Za-z]\w*"
 _STATE = rf"(?P<state>{_NAME})(?:\({_NAME}\))?"
 _TIME = r"d\*(?P<time>t|tau|T|s)"
-_FACTOR = r"(?:(?P<factor>.+)\*)?"
+_FACTOR = r"(?P<factor>.+\*|-)?"
 _RATES = [
     re.compile(_FACTOR + pattern)
     for pattern in (
-        rf"\(\(d[*(]{_STATE}\)?\)/\({_TIME}\)\)",
+        rf"\(\(d[*(]{_STATE}\)?\)/\({_TIME}\)\)(?:\*\(t\))?",
         rf"\(\(d\)/\({_TIME}\)\)\*\(?{_STATE}\)?",
         rf"d\*{_STATE}/{_TIME}",
         rf"[dD]_(?P<time>t)\*{_STATE}",
@@ -60,7 +60,7 @@ class Line:
     place: int  # of the passage
     arguments: tuple[str, ...] = ()  # of a definition
     time: str = ""  # of a rate or step, where its left side says
-    factor: str = ""  # that multiplies a rate, in the syntax of a model file
+    factor: str = ""  # what stands before a rate, in the syntax of a model file: "-", or "2*a*"
     is_primed: bool = False  # a prime may also be part of a name
     symbols: tuple[Symbol, ...] = ()
     cause: str = ""  # why it is unsupported
@@ -89,7 +89,7 @@ def read_lines(passages: Sequence[Passage]) -> list[Line]:
 def _carries_on(first: Equality, passage: Passage, is_next: bool) -> bool:
     """Whether a display starts in the middle of the equation of the display before it."""
     is_adjacent = is_next and passage.is_display and not re.search("[a-z]{2}", re.sub(r"\\[a-z]+", "", passage.words))
-    return is_adjacent and (not first.members[0] or first.members[0][0].text in ARITHMETIC)
+    return is_adjacent and not starts_equation(first.members[0])
 
 
 def _lines(equality: Equality, passage: Passage, place: int) -> Iterator[Line]:
