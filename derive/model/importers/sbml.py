@@ -129,7 +129,8 @@ class _Reader:
         return size
 
     def varies(self, tree: Node) -> bool:
-        found, pending = set(), [tree]
+        found: set[str] = set()
+        pending = [tree]
         for each in pending:
             new = set(trees.names_in(each)) - found
             found |= new
