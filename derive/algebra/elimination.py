@@ -128,7 +128,9 @@ class _Case:
         if pivot in self.nonzero:
             return
         if pivot.degrees()[variable] == 1:
-            moved = [f for f in self.nonzero if f.degrees()[variable]]
+            # What holds an earlier pivot's unknown was moved then, and moving it again would double the list each time.
+            earlier = [x for x, poly in self.pivots if poly.degrees()[x] == 1]
+            moved = [f for f in self.nonzero if (d := f.degrees())[variable] and not any(d[x] for x in earlier)]
             case = case.excluding([pseudo_remainder(f, pivot, variable, PAIR_LIMIT) for f in moved])
         unknowns = tuple(x for x in self.unknowns if x != variable)
         yield from replace(case, unknowns=unknowns, pivots=(*self.pivots, (variable, pivot))).including(remainders)

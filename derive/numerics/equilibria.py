@@ -34,9 +34,10 @@ class _Found:
     thorough: bool = True  # False after a search in several unknowns
 
 
-def find_equilibria(system: System, values: Values | None = None) -> SteadyStates:
+def find_equilibria(system: System, values: Values | None = None, hard: set[Face] | None = None) -> SteadyStates:
     """The equilibria in the domain at which the right-hand side is defined. `values` override the baseline.
 
+    The faces in `hard` are searched at once, and those on which elimination is given up are added to it.
     Raises InputError if a parameter is left without a value, and TooLarge if the equilibria are too many to list.
     """
     values = complete_values(system, values)
@@ -46,7 +47,7 @@ def find_equilibria(system: System, values: Values | None = None) -> SteadyState
         except TooLarge:
             parts, method = [_Found(_integrated(system, values, 24, []), certified=False)], INTEGRATION
         else:
-            parts = [_on_face(system, face, values) for face in faces]
+            parts = [_on_face(system, face, values, set() if hard is None else hard) for face in faces]
             method = EXACT if all(part.exact for part in parts) else SEARCH
         continua = [c for part in parts for c in part.continua if system.at(values, c.witness).in_domain]
         states = [state for part in parts for state in part.states]
@@ -71,11 +72,13 @@ def complete_values(system: System, values: Values | None) -> dict[sp.Symbol, sp
     return {p: sp.Rational(known[p]) for p in system.model.parameters}
 
 
-def _on_face(system: System, face: Face, values: Values) -> _Found:
-    try:
-        return _eliminate(ExactFace(system.model, face, values))
-    except TooLarge:
-        return _search(system, face, values)
+def _on_face(system: System, face: Face, values: Values, hard: set[Face]) -> _Found:
+    if face not in hard:
+        try:
+            return _eliminate(ExactFace(system.model, face, values))
+        except TooLarge:
+            hard.add(face)
+    return _search(system, face, values)
 
 
 def _eliminate(exact: ExactFace) -> _Found:

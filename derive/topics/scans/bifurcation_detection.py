@@ -44,7 +44,7 @@ class BranchSearch:
         found = []
         for chart in self._charts:
             moves = any(e.has(self.family.parameter) for e in chart.equations + chart.coordinates)
-            count = 1 if not moves else 6 if len(chart.unknowns) > 1 else 24
+            count = 1 if not moves else 2 if _is_costly(chart) else 6 if len(chart.unknowns) > 1 else 24
             shares = np.append((np.arange(count) + 0.4817) / count, [1e-5, 1 - 1e-5])
             values = low + (high - low) * shares
             if low > 0 and high > 5 * low:
@@ -56,7 +56,8 @@ class BranchSearch:
 
     def seeds_beside(self, value: float) -> list[Floats]:
         """Equilibria just below and above `value`, where a short branch may start."""
-        return [seed for v in self._beside(value) for chart in self._charts for seed in _seeds(chart, v)]
+        charts = [chart for chart in self._charts if not _is_costly(chart)]
+        return [seed for v in self._beside(value) for chart in charts for seed in _seeds(chart, v)]
 
     def explore(self, seeds: list[Floats]) -> bool:
         """Follow the branches through `seeds`, and return whether any was new."""
@@ -164,6 +165,11 @@ class BranchSearch:
 
         zero = polish(residual, [*start[moving], start[-1], *extra], steps)
         return [] if zero is None else [point(zero)]
+
+
+def _is_costly(chart: ReducedSystem) -> bool:
+    """Whether it is searched at a few values only, beside those of the table."""
+    return len(chart.unknowns) > 1 and len(chart.coordinates) > 4
 
 
 def _seeds(chart: ReducedSystem, value: float) -> list[Floats]:

@@ -51,7 +51,7 @@ def critical_points(family: OneParameterSystem) -> Candidates:
     if family.system.model.delays:
         raise TooLarge("the characteristic equation of a delay model is not algebraic")
     found = Candidates(certified=True)
-    for face in family.faces:
+    for face in reversed(family.faces):  # the largest is the likeliest to fail
         _FaceScan(family, face, found).run()
     return found
 

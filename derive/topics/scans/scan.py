@@ -1,7 +1,8 @@
 """Every bifurcation of equilibria along one parameter, and the table of stable states between them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import mpmath as mp
@@ -9,6 +10,7 @@ import numpy as np
 import sympy as sp
 from flint import ctx
 
+from derive.dynamics.faces import Face
 from derive.errors import TooLarge
 from derive.model.model import Model, Values
 from derive.numerics.equilibria import EXACT, find_equilibria
@@ -32,6 +34,8 @@ _NOTES = {
     "unresolved": "has too many characteristic roots to count",
 }
 
+Sampler = Callable[[sp.Rational], SteadyStates]
+
 
 def scan(
     system: System, parameter: sp.Symbol, range: tuple[sp.Rational, sp.Rational], values: Values | None = None
@@ -50,7 +54,11 @@ def scan(
             if not bounded:
                 raise
             return _swept(family)
-        return _tabulate(family, found, _classify(family, found), EXACT) if bounded else _unbounded(family, found)
+        return (
+            _tabulate(family, found, _classify(family, found), EXACT, _sampler(family))
+            if bounded
+            else _unbounded(family, found)
+        )
 
 
 def _table_seeds(result: Scan) -> list[Floats]:
@@ -65,7 +73,7 @@ def _unbounded(family: OneParameterSystem, found: Candidates) -> Scan:
     bound = 2 + 2 * int(max(map(abs, [0, *values, *(end for end in family.range if end.is_finite)])))
     low, high = family.range
     inner = OneParameterSystem(family.system, family.parameter, (max(low, -bound), min(high, bound)), family.values)
-    result = _tabulate(inner, found, _classify(inner, found), EXACT)
+    result = _tabulate(inner, found, _classify(inner, found), EXACT, _sampler(inner))
     regimes = list(result.regimes)
     regimes[0] = regimes[0] if low.is_finite else replace(regimes[0], start=-mp.inf)
     regimes[-1] = regimes[-1] if high.is_finite else replace(regimes[-1], end=mp.inf)
@@ -73,10 +81,10 @@ def _unbounded(family: OneParameterSystem, found: Candidates) -> Scan:
 
 
 def _swept(family: OneParameterSystem) -> Scan:
-    sweep = BranchSearch(family)
+    sweep, sample = BranchSearch(family), _sampler(family, set())
     sweep.explore(sweep.seeds())
     for _ in range(_ROUNDS):
-        result = _tabulate(family, sweep.found, _classify(family, sweep.found), SWEEP)
+        result = _tabulate(family, sweep.found, _classify(family, sweep.found), SWEEP, sample)
         crossings = sorted({float(point.value) for point in result.points if not (point.hopf or point.degenerate)})
         if not sweep.explore(_table_seeds(result) + [seed for v in crossings for seed in sweep.seeds_beside(v)]):
             break
@@ -103,17 +111,21 @@ def _distinct(family: OneParameterSystem, points: Iterable[SystemPoint]) -> list
     return kept
 
 
-def _tabulate(family: OneParameterSystem, found: Candidates, points: list[Bifurcation], method: str) -> Scan:
+def _sampler(family: OneParameterSystem, hard: set[Face] | None = None) -> Sampler:
+    """The equilibria at a value of the parameter, found once. `hard` is as in `find_equilibria`."""
+    return cache(lambda value: find_equilibria(family.system, {**family.values, family.parameter: value}, hard))
+
+
+def _tabulate(
+    family: OneParameterSystem, found: Candidates, points: list[Bifurcation], method: str, sample: Sampler
+) -> Scan:
     cuts = [mp.mpf(end.p) / end.q for end in family.range]
     for value in [point.value for point in points]:
         cuts += [] if any(same([value], [cut]) for cut in cuts) else [value]
     for value in found.cuts:
         gap = (1e-22 if method == EXACT else 1e-6) * max(abs(value), 1e-3 * (cuts[1] - cuts[0]))
         cuts += [value] if family.covers(value) and all(abs(value - cut) > gap for cut in cuts) else []
-    cells = [
-        Regime(a, b, find_equilibria(family.system, {**family.values, family.parameter: rational_between(a, b)}))
-        for a, b in pairwise(sorted(cuts))
-    ]
+    cells = [Regime(a, b, sample(rational_between(a, b))) for a, b in pairwise(sorted(cuts))]
     centres = {point.support for cell in cells for point in cell.sample.points if point.type == "centre"}
     points = [p for p in points if not (p.hopf and not p.hopf.speed and p.support in centres)]
     regimes = _merge(family.system.model, cells, [point.value for point in points])
