@@ -11,7 +11,7 @@ from derive.emit.files import Destination
 from derive.errors import TooLarge
 from derive.run import batch
 from derive.run.job import Options
-from derive.run.messages import Assignment
+from derive.run.messages import Announced, Assignment, Started
 from derive.run.worker import _carry_out
 
 DECAY = 'claims = "claims.toml"\n[equations]\nx = "b - d*x"\n[parameters]\nb = 2\nd = 1\n'
@@ -108,3 +108,15 @@ def test_a_module_does_not_hide_one_of_pythons(model_of, tmp_path):
     outcome = pipeline.derive_model(model, Options(tmp_path, figures=False), Steps())
     assert [path.name for path in tmp_path.glob("*.py")] == ["random_.py"]
     assert "not named random.py" in outcome.summary[-1]
+
+
+def test_the_numbers_are_announced_before_any_symbols_and_printed_once(run, capsys):
+    messages = []
+    task = Assignment("derive.run.worker:derive_file", Path("m.toml"), Options(figures=False))
+    done = _carry_out(task, messages.append, None)
+    early = [
+        message for message in messages[: messages.index(Started("derivatives"))] if isinstance(message, Announced)
+    ]
+    assert early[-1].lines == ("m", "  equilibria at the baseline: 1; stable: (2)") == done.outcome.summary[:2]
+    batch._report(done, False, early[-1].lines)
+    assert capsys.readouterr().out.splitlines() == list(done.outcome.summary[2:])

@@ -21,8 +21,10 @@ from derive.numerics.system import System, SystemPoint
 
 EXACT = "exact elimination and certified root isolation"
 SEARCH = "elimination of the linear unknowns, a search on a logarithmic scale and Newton's method"
-INTEGRATION = "integration from many starts, which finds few equilibria but the stable ones"
+INTEGRATION = "integration from many starts, which can miss the unstable equilibria"
 SEARCH_LIMIT = 100  # zeros of one chart
+_SEARCHED_FACES = 48  # the most, of four dimensions or more, that are searched one by one
+_INTEGRATIONS = 24  # in their place
 
 
 @dataclass
@@ -30,7 +32,6 @@ class _Found:
     states: list[tuple[Number, ...]] = field(default_factory=list)
     continua: list[Continuum] = field(default_factory=list)
     certified: bool = True
-    exact: bool = True
     thorough: bool = True  # False after a search in several unknowns
 
 
@@ -42,13 +43,7 @@ def find_equilibria(system: System, values: Values | None = None, hard: set[Face
     """
     values = complete_values(system, values)
     with mp.workdps(WORKING_DIGITS):
-        try:
-            faces = system.faces(values)
-        except TooLarge:
-            parts, method = [_Found(_integrated(system, values, 24, []), certified=False)], INTEGRATION
-        else:
-            parts = [_on_face(system, face, values, set() if hard is None else hard) for face in faces]
-            method = EXACT if all(part.exact for part in parts) else SEARCH
+        parts, method = _parts(system, values, set() if hard is None else hard)
         continua = [c for part in parts for c in part.continua if system.at(values, c.witness).in_domain]
         states = [state for part in parts for state in part.states]
         if not continua and not all(part.thorough for part in parts):
@@ -72,13 +67,25 @@ def complete_values(system: System, values: Values | None) -> dict[sp.Symbol, sp
     return {p: sp.Rational(known[p]) for p in system.model.parameters}
 
 
-def _on_face(system: System, face: Face, values: Values, hard: set[Face]) -> _Found:
-    if face not in hard:
-        try:
-            return _eliminate(ExactFace(system.model, face, values))
-        except TooLarge:
-            hard.add(face)
-    return _search(system, face, values)
+def _parts(system: System, values: Values, hard: set[Face]) -> tuple[list[_Found], str]:
+    """What each face holds, and the weakest of the methods that this took."""
+    parts, left = [], []
+    try:
+        faces = system.faces(values)
+    except TooLarge:
+        return [_Found(_integrated(system, values, _INTEGRATIONS, []), certified=False)], INTEGRATION
+    for face in faces:
+        if not any(set(face.absent) <= set(lower.absent) for lower in hard):  # no easier than a face that it borders
+            try:
+                parts.append(_eliminate(ExactFace(system.model, face, values)))
+                continue
+            except TooLarge:
+                hard.add(face)
+        left.append(face)
+    if sum(len(face.present) >= 4 for face in left) > _SEARCHED_FACES:
+        known = [state for part in parts for state in part.states]
+        return [*parts, _Found(_integrated(system, values, _INTEGRATIONS, known), certified=False)], INTEGRATION
+    return parts + [_search(system, face, values) for face in left], SEARCH if left else EXACT
 
 
 def _eliminate(exact: ExactFace) -> _Found:
@@ -98,7 +105,7 @@ def _eliminate(exact: ExactFace) -> _Found:
 
 
 def _search(system: System, face: Face, values: Values) -> _Found:
-    found = _Found(certified=False, exact=False)
+    found = _Found(certified=False)
     for chart in reduced_systems(system.model, face, values):
         starts = chart.search()
         found.thorough &= len(chart.unknowns) < 2
