@@ -158,14 +158,16 @@ def _by_parts(region: Region, piece: sp.Expr) -> sp.Expr | None:
 
 
 def _corner_values(region: Region, shape: sp.Expr) -> list[sp.Expr | None]:
-    """The values or limits at the corners of the region's box, with None for an infinite one."""
+    """The values or limits at the corners of the region's box, with None for an infinite one, and none for 0/0."""
     variables = [x for x in region.model.arguments if shape.has(x)]
     if len(variables) > MOST_VARIABLES:
         return [None]
     values = []
     for corner in product(*map(region.ends, variables)):
         value = shape.xreplace({x: end for x, end in zip(variables, corner) if not end.is_infinite})
-        value = None if value.has(sp.nan, sp.zoo) else value
+        if value.has(sp.nan):
+            continue
+        value = None if value.has(sp.zoo) else value
         for x in variables:
             if value is not None and value.has(x):
                 value = limit_at_infinity(value, x)

@@ -11,7 +11,6 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.evaluation import Evaluator
 from derive.checking.reference_rhs import typed_rhs
-from derive.dynamics.derivatives import derivatives
 from derive.errors import TooLarge
 from derive.model.model import Model
 from derive.numerics.equilibria import find_equilibria
@@ -63,7 +62,7 @@ class CompiledModel:
 
     def __init__(self, model: Model, system: System | None = None) -> None:
         self.model = model
-        self.system = system or System(model, derivatives(model))
+        self.system = system or System(model)
         self.simulator = self.system.dynamics.simulator
         self._found: dict[tuple[sp.Expr, ...], SteadyStates] = {}
         self._failure: TooLarge | None = None
@@ -162,11 +161,13 @@ class ModelInstance:
 
     @cached_property
     def horizon(self) -> float:
-        """How long to run: until the slowest mode of every equilibrium has died away, if that is affordable."""
+        """How long to run: until the slowest mode of every equilibrium has died away and many delays have passed, if
+        that is affordable."""
         roots = [complex(z) for point in self.equilibria for z in point.eigenvalues] or [-1 + 0j]
         slow, fast = min(abs(z.real) for z in roots), max(abs(z) for z in roots) or 1.0
         turning = fast * 3 if self.model.delays else max(abs(z.imag) for z in roots)
-        wanted = RELAXATIONS / max(slow, 1e-12 * fast)
+        lags = [float(self.exactly(delay)) for delay in self.model.delays]
+        wanted = RELAXATIONS * max([1 / max(slow, 1e-12 * fast), *[2 * lag for lag in lags]])
         allowed = MOST_RADIANS / max(turning, 1e-5 * fast)
         return min(wanted, allowed)
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
+import sympy as sp
 
 from derive.checking.falsification.equilibria import growth_sign, state_of
 from derive.checking.falsification.exits import exit_through
@@ -121,8 +122,11 @@ def uninvaded_cycle(instance: ModelInstance) -> Trial | None:
             is_on_face = abs(cycle.states[k]).max() <= CLEAR**2 * abs(cycle.states).max()
             return bool(cycle.resolved and is_on_face and rates.mean() < -VISIBLE * abs(rates).mean())
 
-        fault = f"lacks {model.states[k]} and cannot be invaded"
-        if found := _cycle_among(instance, _ahead(near, near.orbits(0)), fault, resists):
+        x = model.states[k]
+        rates = tuple(-x if y == x else f.xreplace({x: sp.S.Zero}) for y, f in zip(model.states, model.rhs))
+        on_face = Simulator(replace(model, rhs=rates))  # the cycle's multipliers are tested within the face
+        fault = f"lacks {x} and cannot be invaded"
+        if found := _cycle_among(instance, _ahead(near, near.orbits(0), on_face), fault, resists):
             return found
     return None
 
@@ -183,7 +187,7 @@ def _cycle_among(
     return None
 
 
-def _ahead(instance: ModelInstance, orbits: Iterable[Orbit]) -> Iterator[object]:
+def _ahead(instance: ModelInstance, orbits: Iterable[Orbit], simulator: Simulator | None = None) -> Iterator[object]:
     """Where those of `orbits` settle that still oscillate at their end."""
     for orbit in (orbit for orbit in orbits if not orbit.left):
         earlier, later = orbit.third(1), orbit.third(2)
@@ -191,9 +195,8 @@ def _ahead(instance: ModelInstance, orbits: Iterable[Orbit]) -> Iterator[object]
             crossings = np.count_nonzero(np.diff(after > (after.max() + after.min()) / 2))
             if crossings >= 2 and np.ptp(after) > max(FADING * np.ptp(before), VISIBLE * abs(after).max()):
                 period, end = 2 * np.ptp(later.t) / crossings, later.y[:, -1]
-                yield settle(
-                    instance.compiled.simulator, instance.floats, end, period, instance.equilibria, rounds=ROUNDS
-                )
+                flow = simulator or instance.compiled.simulator
+                yield settle(flow, instance.floats, end, period, instance.equilibria, rounds=ROUNDS)
                 break
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import sympy as sp
@@ -23,6 +24,7 @@ from derive.claims.theorems.solutions import SAMPLES, pinned, premises, proved
 from derive.claims.theorems.statement import Statement, conjuncts
 from derive.claims.theorems.wording import known_form
 from derive.errors import Unavailable
+from derive.model.model import Model
 from derive.prover.conclusions import Persistent
 from derive.prover.conditions import margin, signed, zero
 from derive.prover.theorem import Theorem
@@ -44,7 +46,7 @@ def judge_persistent(statement: Statement, hypotheses: Hypotheses) -> Finding:
     positive = [signed(x) for x in states]
     if found := next(_uninvaded(context), None) or (not statement.staying and escape(context, positive, "quick")):
         return found
-    proof = prove_persistent(context.model, premises(context))
+    proof = prove_persistent(context.model, premises(context), partial(_is_stable, context))
     result = proved(proof, statement, "the invasion rates on the boundary")
     if isinstance(proof, Theorem) and proof.conclusion != each:
         result = replace(result, outcome="undecided", evidence="none", reason=("Not every state is shown to persist.",))
@@ -67,6 +69,13 @@ def attracting(statement: Statement, context: ClaimContext, support: tuple[sp.Sy
     proof = prove_globally_stable(context.model, premises(context), support)
     found = proved(proof, statement, "the existence and the global stability of an equilibrium")
     return found if found.outcome == "confirmed" else None
+
+
+def _is_stable(context: ClaimContext, face: Model) -> bool:
+    """Whether a positive equilibrium of the model on a face is globally stable, by the hypotheses on the parameters."""
+    stated = [c for c in premises(context) if not c.has(*context.model.arguments)]
+    proof = prove_globally_stable(face, stated, face.states)
+    return isinstance(proof, Theorem) and not proof.staying
 
 
 def _given(context: ClaimContext) -> list[tuple[Boolean, Boolean]]:

@@ -70,7 +70,7 @@ def confine(
         model, region = premises.model, premises.region
         held = [x for x in model.states if condition.has(x)]
         rates = sp.Tuple(*[f for x, f in zip(model.states, model.rhs) if x in held])
-        reached = reaching and _ends_at(condition, rates)
+        reached = reaching and _ends_at(premises, condition, rates)
         premises = premises if reached else lipschitz(premises, rates, held)
         inward = signed(rate, side, strict=not region.is_linear(condition))
         if inward is not sp.true:
@@ -95,10 +95,12 @@ def staying(
     return tuple(left)
 
 
-def _ends_at(condition: Boolean, rates: sp.Tuple) -> bool:
+def _ends_at(premises: Premises, condition: Boolean, rates: sp.Tuple) -> bool:
     """Whether `condition` is x >= 0, and `rates` hold a root of x, so that no real solution has a negative x."""
-    roots = [power.base for power in rates.atoms(sp.Pow) if power.exp.is_Rational and 0 < power.exp < 1]
-    return not is_strict(condition) and margin(condition).is_Symbol and margin(condition) in roots
+    x = margin(condition)
+    exponents = [power.exp for power in rates.atoms(sp.Pow) if power.base == x and not power.exp.is_Integer]
+    is_root = any(premises.quick.proves(sp.And(signed(k), signed(1 - k))) for k in exponents)
+    return x.is_Symbol and not is_strict(condition) and is_root
 
 
 def _cuts_domain(premises: Premises, boundary: Boolean) -> bool:

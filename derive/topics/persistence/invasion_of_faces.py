@@ -36,7 +36,7 @@ from derive.topics.existence.equilibrium_assumptions import (
     sole_formula,
 )
 from derive.topics.persistence.record import Invasions, Repulsion
-from derive.topics.persistence.recurrence import has_linear_rates, settle, undelayed
+from derive.topics.persistence.recurrence import GlobalTest, has_linear_rates, settle, undelayed
 from derive.topics.reproduction.invasion import growth, invades
 
 Group = tuple[sp.Symbol, ...]
@@ -44,7 +44,7 @@ Group = tuple[sp.Symbol, ...]
 MOST_GROUPS = 5
 
 
-def persistent(premises: Premises, families: Sequence[Equilibrium]) -> Theorem:
+def persistent(premises: Premises, families: Sequence[Equilibrium], attracts: GlobalTest | None = None) -> Theorem:
     """That every state persists, or else the total of each group that can die out."""
     model = premises.model
     if any(model.domain[x].start < 0 for x in model.states):
@@ -54,7 +54,7 @@ def persistent(premises: Premises, families: Sequence[Equilibrium]) -> Theorem:
     if model.delays:
         _require_positive(premises, groups)
     try:
-        premises, argument = _by_faces(premises, groups, families, floors)
+        premises, argument = _by_faces(premises, groups, families, floors, attracts)
     except NoProof as failure:
         try:
             premises, argument = _otherwise(premises, groups, families, floors)
@@ -71,7 +71,11 @@ def persistent(premises: Premises, families: Sequence[Equilibrium]) -> Theorem:
 
 
 def repelling(
-    premises: Premises, groups: Sequence[Group], families: Sequence[Equilibrium], known: Sequence[Group] = ()
+    premises: Premises,
+    groups: Sequence[Group],
+    families: Sequence[Equilibrium],
+    known: Sequence[Group] = (),
+    attracts: GlobalTest | None = None,
 ) -> tuple[Premises, Invasions]:
     """Premises under which each of `groups` persists, given bounded solutions, the `closed_families`, and that the
     `known` groups do."""
@@ -83,7 +87,7 @@ def repelling(
         failures = []
         for group in pending:
             try:
-                premises, step = _repel(premises, group, before, families)
+                premises, step = _repel(premises, group, before, families, attracts)
             except NoProof as failure:
                 failures.append(failure)
                 continue
@@ -112,10 +116,14 @@ def face_name(face: Face, families: Sequence[Equilibrium]) -> str:
 
 
 def _by_faces(
-    premises: Premises, groups: Sequence[Group], families: Sequence[Equilibrium], floors: Sequence[Floor]
+    premises: Premises,
+    groups: Sequence[Group],
+    families: Sequence[Equilibrium],
+    floors: Sequence[Floor],
+    attracts: GlobalTest | None = None,
 ) -> tuple[Premises, Invasions]:
     known = [group for group in groups if any(floor.total in group for floor in floors)]
-    premises, argument = repelling(premises, groups, families, known)
+    premises, argument = repelling(premises, groups, families, known, attracts)
     return premises, replace(argument, floors=tuple(floors))
 
 
@@ -154,7 +162,7 @@ def _require_positive(premises: Premises, groups: Sequence[Group]) -> None:
 
 
 def _repel(
-    premises: Premises, group: Group, before: list[Group], families: Sequence[Equilibrium]
+    premises: Premises, group: Group, before: list[Group], families: Sequence[Equilibrium], attracts: GlobalTest | None
 ) -> tuple[Premises, Repulsion]:
     listed = []
     for face in closed_faces(premises.model):
@@ -168,7 +176,7 @@ def _repel(
     positive = _kept_up(premises, before)
     if len(group) > 1:
         _require_irreducible(undelayed(premises).keeping(sorted(positive, key=str)), group)
-    return settle(premises, Repulsion(group, tuple(listed), "line"), positive)
+    return settle(premises, Repulsion(group, tuple(listed), "line"), positive, attracts)
 
 
 def _at_each(

@@ -17,12 +17,12 @@ class Repulsion:
     `settling` says why nothing else on the face matters. Once the states in `dying` are gone the face is a "line",
     or a "plane" with a Dulac function; or the rates are "linear", so that their averages are those at equilibria.
     Or the states in `resting` come to rest in turn, which is all of them in a "cascade"; the flow of any others is a
-    "contraction".
+    "contraction". Or the face has a globally "stable" equilibrium.
     """
 
     group: tuple[sp.Symbol, ...]
     growth: tuple[tuple[str, Boolean], ...]  # an equilibrium's name, and what holds there
-    settling: Literal["line", "plane", "linear", "cascade", "contraction"]
+    settling: Literal["line", "plane", "linear", "cascade", "contraction", "stable"]
     dying: tuple[sp.Symbol, ...] = ()
     dulac: Divergence | None = None
     resting: tuple[sp.Symbol, ...] = ()

@@ -1,6 +1,7 @@
 """Why only its equilibria matter on a face: every invariant measure there gives the growth rates that they give."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -8,7 +9,7 @@ import sympy as sp
 
 from derive.algebra.calculus import differentiate
 from derive.dynamics.faces import per_capita
-from derive.model.model import Model
+from derive.model.model import Model, Notation
 from derive.prover.conditions import signed, zero
 from derive.prover.premises import Premises
 from derive.prover.random_screening import screen_of
@@ -19,6 +20,7 @@ from derive.topics.dulac.multipliers import dulac
 from derive.topics.persistence.record import Repulsion
 
 Field = Mapping[sp.Symbol, sp.Expr]
+GlobalTest = Callable[[Model], bool]  # whether a positive equilibrium, if there is one, attracts all positive solutions
 
 
 def undelayed(premises: Premises) -> Premises:
@@ -30,7 +32,9 @@ def undelayed(premises: Premises) -> Premises:
     return replace(premises, region=replace(region, screen=screen_of(_undelayed(model)), now=now))
 
 
-def settle(premises: Premises, step: Repulsion, positive: Collection[sp.Symbol]) -> tuple[Premises, Repulsion]:
+def settle(
+    premises: Premises, step: Repulsion, positive: Collection[sp.Symbol], attracts: GlobalTest | None
+) -> tuple[Premises, Repulsion]:
     """Premises under which that is so without the group of `step`, where the states in `positive` persist."""
     model, absent = premises.model, (*step.group, *step.dying)
     field = {x: without(model, f, absent) for x, f in zip(model.states, model.rhs) if x not in absent}
@@ -41,7 +45,7 @@ def settle(premises: Premises, step: Repulsion, positive: Collection[sp.Symbol])
         return premises, step
     for group in dict.fromkeys([*[(x,) for x in field], *minimal_siphons(model)]):
         if set(group) <= field.keys() - set(positive) and _dies(premises, group, field):
-            return settle(premises, replace(step, dying=(*step.dying, *group)), positive)
+            return settle(premises, replace(step, dying=(*step.dying, *group)), positive, attracts)
     if len(step.group) == 1 and _has_linear_rates(premises, [*step.group, *field], step.dying):
         return premises, replace(step, settling="linear")
     resting = _resting(premises, field, positive)
@@ -50,13 +54,16 @@ def settle(premises: Premises, step: Repulsion, positive: Collection[sp.Symbol])
         return premises, replace(step, settling="cascade", resting=resting)
     if _contracts(premises, rest):
         return premises, replace(step, settling="contraction", resting=resting)
-    if len(field) > 2 or is_delayed:
-        raise NoProof("a face may hold more than equilibria", zero(sp.Add(*step.group)))
-    try:
-        found, test = dulac(undelayed(premises), list(field))
-    except NoProof as failure:
-        raise NoProof("a cycle is not excluded on a face", zero(sp.Add(*step.group))) from failure
-    return replace(found, region=premises.region), replace(step, settling="plane", dulac=test)
+    is_planar = len(field) == 2 and not is_delayed
+    if is_planar:
+        with suppress(NoProof):
+            found, test = dulac(undelayed(premises), list(field))
+            return replace(found, region=premises.region), replace(step, settling="plane", dulac=test)
+    # Where all of its states persist the face has a positive equilibrium, as `attracts` supposes.
+    if attracts and field.keys() <= set(positive) and attracts(_restricted(model, field)):
+        return premises, replace(step, settling="stable")
+    reason = "a cycle is not excluded on a face" if is_planar else "a face may hold more than equilibria"
+    raise NoProof(reason, zero(sp.Add(*step.group)))
 
 
 def has_linear_rates(premises: Premises) -> bool:
@@ -115,6 +122,22 @@ def _contracts(premises: Premises, field: Field) -> bool:
 
 def _at_rest(model: Model, rate: sp.Expr, resting: Collection[sp.Symbol]) -> sp.Expr:
     return rate.xreplace({item.symbol: item.state for item in model.delayed if item.state in resting})
+
+
+def _restricted(model: Model, field: Field) -> Model:
+    """The model on a face, for proofs only: it has no equations as typed."""
+    absent = [x for x in model.states if x not in field]
+    return replace(
+        model,
+        states=tuple(field),
+        rhs=tuple(field.values()),
+        typed=(),
+        delayed=tuple(item for item in model.delayed if sp.Tuple(*field.values()).has(item.symbol)),
+        denominators=tuple(without(model, divisor, absent) for divisor in model.denominators),
+        assume=(),
+        infected=(),
+        notation=Notation(),
+    )
 
 
 @lru_cache(maxsize=4)

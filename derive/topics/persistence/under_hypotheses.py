@@ -14,11 +14,12 @@ from derive.topics.boundedness.under_hypotheses import informed
 from derive.topics.equilibria.families import equilibria
 from derive.topics.existence.equilibrium_assumptions import closed_faces, is_vacant
 from derive.topics.persistence.invasion_of_faces import persistent
+from derive.topics.persistence.recurrence import GlobalTest
 
 
-def prove_persistent(model: Model, hypotheses: Sequence[Boolean]) -> ProofOutcome:
+def prove_persistent(model: Model, hypotheses: Sequence[Boolean], attracts: GlobalTest | None = None) -> ProofOutcome:
     """That the model is uniformly persistent. The conclusion says which states or totals are covered."""
-    return attempt("persistence", "", lambda: persistent(informed(model, hypotheses), equilibria(model)))
+    return attempt("persistence", "", lambda: persistent(informed(model, hypotheses), equilibria(model), attracts))
 
 
 def with_attractor(model: Model, hypotheses: Sequence[Boolean]) -> Premises | None:
