@@ -1,6 +1,7 @@
 """Trials of conclusions about equilibria, by their residuals and eigenvalues."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import mpmath as mp
 import numpy as np
@@ -50,7 +51,7 @@ def stability(instance: ModelInstance, claim: Stable | Unstable) -> Trial:
     state = state_of(instance, claim.point)
     if failure := _at_rest(instance, state):
         return failure
-    sign = growth_sign(instance.jacobian(state))
+    sign = growth_sign(instance, state)
     if not sign:
         return Trial(None, "an eigenvalue is too near the imaginary axis")
     detail = f"the equilibrium {shown(state)} is {'unstable' if sign > 0 else 'stable'}"
@@ -66,7 +67,7 @@ def threshold(instance: ModelInstance, claim: Threshold) -> Trial:
         return Trial(False, f"the invasion rate at {shown(state)} is {block[0, 0]:.4g}")
     if claim.level == 0 and np.isfinite(block).all():
         return Trial(True)
-    sign = growth_sign(block)
+    sign = growth_sign(instance, state, rows)
     if not sign or abs(quantity - claim.level) < CLEAR:
         return Trial(None, "the values are too near the threshold")
     return Trial((sign > 0) == (quantity > claim.level), f"the group {'grows' if sign > 0 else 'decays'}")
@@ -77,12 +78,14 @@ def state_of(instance: ModelInstance, point: Sequence[sp.Expr]) -> Array:
     return np.array([float(instance.exactly(_placed(instance, value))) for value in point])
 
 
-def growth_sign(matrix: Array) -> int:
-    """The sign of the largest real part of an eigenvalue, or 0 where rounding could change it."""
-    if not np.isfinite(matrix).all():
+def growth_sign(instance: ModelInstance, state: Sequence[Any] | Array, rows: Sequence[int] = ()) -> int:
+    """The sign of the largest real part of an eigenvalue at `state`, by default of the whole Jacobian and otherwise
+    of the block of `rows`; or 0 where rounding could change it."""
+    found, beside = (matrix[np.ix_(rows, rows)] if rows else matrix for matrix in instance.jacobians(state))
+    if not np.isfinite([found, beside]).all():
         return 0
-    largest = np.linalg.eigvals(matrix).real.max()
-    return int(np.sign(largest)) if abs(largest) > CLEAR * abs(matrix).max() else 0
+    largest, nudged = (np.linalg.eigvals(matrix).real.max() for matrix in (found, beside))
+    return int(np.sign(largest)) if abs(largest) > max(CLEAR * abs(found).max(), abs(largest - nudged)) else 0
 
 
 def _placed(instance: ModelInstance, value: sp.Expr) -> sp.Expr:

@@ -25,6 +25,7 @@ NUDGE = 1e-10  # a relative change of the values, far above their rounding
 ASTRAY = 1e-4  # a smaller relative margin may be an error of the simulation
 TIMES = 901  # in one run
 RELAXATIONS = 20  # of the slowest mode, in one run
+LAGS = 25  # in one run, which then shows a few turns of an oscillation that the delay causes
 MOST_RADIANS = 300  # of the fastest oscillation, in one run
 
 
@@ -121,11 +122,16 @@ class ModelInstance:
 
     def jacobian(self, state: Sequence[Any] | Array) -> Array:
         """The derivative of the equations as typed. An entry that may be nothing but rounding is 0."""
+        return self.jacobians(state)[0]
+
+    def jacobians(self, state: Sequence[Any] | Array) -> tuple[Array, Array]:
+        """The `jacobian`, and the same after a nudge to the state and the values, which shows its conditioning."""
         point, count = np.array(state, dtype=float), len(state)
         nudges = 1 + NUDGE * np.sin(np.arange(1, 1 + count + len(self.floats)) ** 2)
         nudged = {symbol: value * nudge for (symbol, value), nudge in zip(self.floats.items(), nudges[count:])}
         found, beside = self._slopes(point, self.floats), self._slopes(point * nudges[:count], nudged)
-        return np.where(abs(found) < abs(found - beside), 0.0, found)
+        is_noise = abs(found) < abs(found - beside)
+        return np.where(is_noise, 0.0, found), np.where(is_noise, 0.0, beside)
 
     def _slopes(self, state: Array, values: Mapping[sp.Symbol, float]) -> Array:
         """By complex steps; NaN where two steps disagree, as for x**1.01."""
@@ -161,15 +167,14 @@ class ModelInstance:
 
     @cached_property
     def horizon(self) -> float:
-        """How long to run: until the slowest mode of every equilibrium has died away and many delays have passed, if
-        that is affordable."""
+        """How long to run: until the slowest mode of every equilibrium has died away, if that is affordable."""
         roots = [complex(z) for point in self.equilibria for z in point.eigenvalues] or [-1 + 0j]
         slow, fast = min(abs(z.real) for z in roots), max(abs(z) for z in roots) or 1.0
         turning = fast * 3 if self.model.delays else max(abs(z.imag) for z in roots)
-        lags = [float(self.exactly(delay)) for delay in self.model.delays]
-        wanted = RELAXATIONS * max([1 / max(slow, 1e-12 * fast), *[2 * lag for lag in lags]])
+        wanted = RELAXATIONS / max(slow, 1e-12 * fast)
         allowed = MOST_RADIANS / max(turning, 1e-5 * fast)
-        return min(wanted, allowed)
+        lag = max((float(self.exactly(delay)) for delay in self.model.delays), default=0)
+        return max(min(wanted, allowed), min(LAGS * lag, 4 * allowed))
 
     def scattered(self, count: int, decades: float = 1.5) -> Array:
         """Seeded states round the size of the equilibria, with no regard to the region."""

@@ -19,6 +19,7 @@ import mpmath as mp
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.compact import size
 from derive.algebra.elimination import decompose
 from derive.algebra.evaluation import DIGITS, Evaluator
 from derive.algebra.polynomials import Poly, Ring
@@ -32,6 +33,7 @@ TRIES = 12  # draws for one edge
 FIRST_TRIES = 150  # draws for a first point, from which the others stray
 REACH = 1e8  # the most by which a parameter differs from its baseline; trials in floats resolve no more
 MOST_ROOTS = 12  # by Bezout's bound; a choice of unknowns that allows more is too costly
+LONGEST_EDGE = 200  # symbols; a longer equation, such as a Hurwitz determinant, cannot be multiplied out
 DECADES = (0.3, 0.5, 1, 1, 2)  # how far a draw strays
 
 Edge = tuple[sp.Expr, ...]  # what vanishes there; nothing at a generic point
@@ -87,7 +89,7 @@ class _Sampler:
 
     def _edges(self) -> Iterator[Edge]:
         relations = sorted({r for c in self.conditions for r in c.atoms(sp.Le, sp.Ge)}, key=sp.default_sort_key)
-        ends = [relation.lhs - relation.rhs for relation in relations]
+        ends = [relation.lhs - relation.rhs for relation in relations if size(relation) <= LONGEST_EDGE]
         ends += [s for s in self.symbols if s in self.domain and self.domain[s].start < 0 < self.domain[s].end]
         equal = [p - q for p, q in combinations(self.model.parameters, 2)]
         for group in (ends, equal):

@@ -99,7 +99,7 @@ def persistent(instance: ModelInstance, claim: Persistent) -> Trial:
     for point in instance.equilibria:
         if any(set(group).isdisjoint(point.support) for group in claim.groups):
             rows = [k for k, x in enumerate(states) if x not in point.support]
-            if point.stable or growth_sign(instance.jacobian(point.state)[np.ix_(rows, rows)]) < 0:
+            if point.stable or growth_sign(instance, point.state, rows) < 0:
                 return _refuted_by(point, "cannot be invaded")
     each = all((x,) in claim.groups for x in states)
     return (uninvaded_cycle(instance) if each else None) or Trial(True)
@@ -155,7 +155,7 @@ def attracts(instance: ModelInstance, claim: Attracts) -> Trial:
     state = state_of(instance, claim.point)
     if not instance.is_at_rest(state):
         return Trial(False, f"the point {shown(state)} is not an equilibrium")
-    if is_ode(instance.model) and growth_sign(instance.jacobian(state)) > 0:
+    if is_ode(instance.model) and growth_sign(instance, state) > 0:
         return Trial(False, f"the equilibrium {shown(state)} is unstable", tuple(state.tolist()))
     for point in instance.equilibria:
         is_other = not np.allclose(np.array(point.state, dtype=float), state, rtol=1e-6, atol=0)

@@ -7,17 +7,21 @@ from functools import partial
 
 import sympy as sp
 
+from derive.algebra.calculus import differentiate
+from derive.algebra.polynomials import is_zero
 from derive.claims.claim_context import ClaimContext
 from derive.claims.record import Finding
 from derive.claims.theorems.criterion import failures, of_conditions
 from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.persistence import attracting
-from derive.claims.theorems.solutions import SIMULATION, attacked, premises, proved
+from derive.claims.theorems.solutions import SIMULATION, attacked, premises, proved, region
 from derive.claims.theorems.statement import Statement
 from derive.claims.theorems.unbounded import exponential, runaway
+from derive.dynamics.faces import on_face, per_capita
+from derive.dynamics.kinds import is_ode
 from derive.errors import Unavailable
 from derive.prover.conclusions import Bounded, Unbounded
-from derive.prover.conditions import is_strict, less, signed
+from derive.prover.conditions import is_strict, less, margin, signed
 from derive.prover.premises import Premises
 from derive.prover.regularity import require_continuous
 from derive.prover.theorem import NoProof
@@ -28,7 +32,7 @@ from derive.topics.persistence.invasion_of_faces import with_inflow
 
 Limits = Sequence[tuple[sp.Expr, sp.Expr]]
 
-LONGER = (2, 4, 10)  # times the delays, in a search for an oscillation
+LONGER = (2, 4, 8, 16, 32)  # times the delays, in a search for an oscillation
 
 
 def judge_bounded(statement: Statement, hypotheses: Hypotheses) -> Finding:
@@ -45,6 +49,7 @@ def judge_bounded(statement: Statement, hypotheses: Hypotheses) -> Finding:
         return result
     found = runaway(hypotheses, partial(_passes, hypotheses, limits))
     found = found or (_by_attraction(statement, context, limits) if limits else exponential(statement, hypotheses))
+    found = found or next(_frozen_ratios(hypotheses, limits), None)
     conclusion = Bounded(limits, not limits)
     found = found or attacked(hypotheses, conclusion) or next(_with_longer_delays(hypotheses, conclusion), None)
     return found or replace(result, tried=(*result.tried, SIMULATION))
@@ -96,6 +101,31 @@ def _by_attraction(statement: Statement, context: ClaimContext, limits: Limits) 
 
 def _is_within(there: Premises, value: sp.Expr, bound: sp.Expr) -> bool:
     return not value.has(sp.nan, sp.zoo) and there.proves(less(value, bound, False))
+
+
+def _frozen_ratios(hypotheses: Hypotheses, limits: Limits) -> Iterator[Finding]:
+    """If all states decay at one rate at the origin, the logarithms of their ratios have integrable derivatives.
+
+    A solution that starts near enough to the origin then keeps its ratios as nearly as is wished.
+    """
+    context, model = hypotheses.context, hypotheses.context.model
+    if not (is_ode(model) and model.is_rational) or any(margin(c) not in model.states for c in region(context)):
+        return
+    rates = [on_face(model, per_capita(f, x), model.states) for x, f in zip(model.states, model.rhs)]
+    divisors = [on_face(model, divisor, model.states) for divisor in model.denominators]
+    if None in (*rates, *divisors) or any(model.domain[x].start != 0 for x in model.states):
+        return
+    alike = [signed(rates[0], -1), *[sp.Eq(rate, rates[0]) for rate in rates], *[sp.Ne(d, 0) for d in divisors]]
+    for expr, bound in limits:
+        is_ratio = is_zero(sp.Add(*[x * differentiate(expr, x) for x in model.states]))
+        if is_ratio and expr.is_rational_function(*model.states):
+            there = hypotheses.assuming(*alike, *map(signed, model.states))
+            if (point := there.prover.counterexample(less(expr, bound, False))) is not None:
+                reason = (
+                    "With the parameters below, all states decay at the same rate at the origin. So a solution from a"
+                    " small multiple of the state below almost keeps its ratios, and ends beyond the bound.",
+                )
+                yield Finding("refuted", "witness", reason=reason, witness=there.witness(point, [((expr,), expr)]))
 
 
 def _with_longer_delays(hypotheses: Hypotheses, conclusion: Bounded) -> Iterator[Finding]:
