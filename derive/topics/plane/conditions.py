@@ -104,19 +104,22 @@ class TranscriticalCondition(Condition):
 
 
 class ImaginaryPairCondition(Condition):
-    """A pair of imaginary roots. In the square of their frequency the curve stays regular up to a double zero root."""
+    """A pair of imaginary roots within the face. One across it would take its cycles out of the domain.
+
+    In the square of their frequency the curve stays regular up to its end at a double zero root.
+    """
 
     kind = "hopf"
     further = (0.0,)
 
     def tests(self, at: Linearisations) -> list[Floats]:
         omega = np.sqrt(np.maximum(at.points[:, -1], 1e-60))
-        value = at.characteristic(1j * omega)
+        value = at.characteristic(1j * omega, self.surface.moving)
         return [value.real, value.imag / omega]
 
     def starts(self, at: Linearisations, rng: Any) -> Floats:
         """The moduli of the complex eigenvalues. A delay's roots are many, so frequencies up to a bound are drawn."""
-        matrices = np.nan_to_num(at.matrices, posinf=0, neginf=0)
+        matrices = self._within(at)
         roots = np.linalg.eigvals(matrices.sum(axis=1))
         omegas = np.where(roots.imag > 0, np.abs(roots), 0)
         if at.lags.any():
@@ -130,7 +133,12 @@ class ImaginaryPairCondition(Condition):
         return np.column_stack([at.points[rows], omegas[rows, columns] ** 2])
 
     def keeps(self, at: Linearisations) -> Any:
-        return at.points[:, -1] > 1e-14 * np.abs(np.linalg.eigvals(np.abs(at.matrices).sum(axis=1))).max(axis=1) ** 2
+        radius = np.abs(np.linalg.eigvals(np.abs(self._within(at)).sum(axis=1))).max(axis=1)
+        return at.points[:, -1] > 1e-14 * radius**2
+
+    def _within(self, at: Linearisations) -> Floats:
+        moving = self.surface.moving
+        return np.nan_to_num(at.matrices[:, :, moving][:, :, :, moving], posinf=0, neginf=0)
 
 
 class EdgeCondition(Condition):
@@ -151,5 +159,5 @@ def conditions_on(surface: Surface) -> list[Condition]:
     model = surface.system.model
     found: list[Condition] = [FoldCondition(surface), BranchPointCondition(surface)] if surface.moving else []
     found += [TranscriticalCondition(surface)] if surface.absent else []
-    found += [ImaginaryPairCondition(surface)] if model.delays or len(model.states) > 1 else []
+    found += [ImaginaryPairCondition(surface)] if len(surface.moving) > (not model.delays) else []
     return found + [EdgeCondition(surface, number) for number in range(len(model.assume))]

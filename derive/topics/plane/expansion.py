@@ -18,11 +18,18 @@ from derive.numerics.system import System
 Monomial = tuple[int, ...]
 Polynomial = Mapping[Monomial, Any]  # its coefficients are columns, with an entry for each state
 
+
+def _reciprocal(x: Any) -> Any:
+    if (x[0] if isinstance(x, acb_series) else x).contains(0):
+        raise ZeroDivisionError("a denominator is zero or not defined")
+    return 1 / x
+
+
 _OPERATIONS: dict[type, Callable[..., Any]] = {
     sp.Add: lambda *terms: reduce(operator.add, terms),
     sp.Mul: lambda *factors: reduce(operator.mul, factors),
     sp.Pow: lambda base, power: base**power if isinstance(base * power, acb) else (base.log() * power).exp(),
-    sp.tanh: lambda x: 1 - 2 / ((2 * x).exp() + 1),
+    sp.tanh: lambda x: 1 - 2 * _reciprocal((2 * x).exp() + 1),
     **{function: operator.methodcaller(function.__name__) for function in (sp.exp, sp.log, sp.sin, sp.cos)},
 }
 
@@ -51,7 +58,7 @@ class BallFunction:
                 step = (lambda: number), []
             elif expr.is_Pow and expr.exp.is_Integer:
                 power = int(expr.exp)
-                step = (lambda x: x**power if power > 0 else 1 / x**-power), [self._slot(expr.base)]
+                step = (lambda x: x**power if power > 0 else _reciprocal(x) ** -power), [self._slot(expr.base)]
             else:
                 step = _OPERATIONS[expr.func], [self._slot(part) for part in expr.args]
             self._steps.append(step)

@@ -18,7 +18,7 @@ from derive.topics.plane.normal_form import coefficients, first_lyapunov, quadra
 from derive.topics.plane.record import Codim2Kind, Codim2Point, Ranges
 from derive.topics.plane.surface import Surface
 
-_ZERO = 1e-42  # a smaller coefficient is rounding error, if the states are of size 1
+_ZERO = 1e-24  # a smaller coefficient may be rounding error, if the states are of size 1
 _CRITICAL_ROOTS = {"bogdanov-takens": 2, "bautin": 2, "zero-hopf": 3, "double-hopf": 4}  # and otherwise 1
 
 
@@ -60,8 +60,11 @@ class Locator:
             tests = _tests(kind, Expansion(self.balls, state, values), omegas, surface)
             return [real_part(value) for value in (*balance(*map(acb, x[: size + 2])), *tests)]
 
-        if (found := polish(residual, [*guess.point, *guess.omegas], steps=12)) is None:
+        # A symmetry makes a double zero root a multiple solution, which takes many steps.
+        found = polish(residual, [*guess.point, *guess.omegas], steps=250 if kind == "bogdanov-takens" else 12)
+        if found is None:
             return None
+        found[:size] = [x * (abs(x) > NEGLIGIBLE * typical) for x, typical in zip(found, surface.sizes.tolist())]
         state, values, omegas = parts(found)
         point, omegas = self._at(state, values), sorted(map(abs, omegas))
         is_inside = all(
@@ -97,15 +100,14 @@ class Locator:
 
 def _tests(kind: Codim2Kind, at: Expansion, omegas: Sequence[Number], surface: Surface) -> list[acb]:
     """What vanishes at such a point, beside the right-hand side."""
-    everything = range(at.size)
-    pairs = [at.determinant(acb(0, omega), everything) for omega in omegas]
+    pairs = [at.determinant(acb(0, omega), surface.moving) for omega in omegas]
     found = [acb(part) for value in pairs for part in (value.real, value.imag)]
     if kind == "bautin":
         return [*found, first_lyapunov(at, omegas[0])]
     if kind == "double-hopf":
         return found
     if kind == "zero-hopf":
-        return [*found, at.determinant(acb(0), everything)]
+        return [*found, at.determinant(acb(0), range(at.size))]
     block = surface.absent if kind == "degenerate-transcritical" else surface.moving
     return [at.determinant(acb(0), block), _second_root(at, block) if kind == "bogdanov-takens" else quadratic(at)[0]]
 
