@@ -61,6 +61,6 @@ def interior_polynomial(model: Model, families: Sequence[Equilibrium]) -> tuple[
             return family, family.polynomial
     for family in interior:
         if not family.unknowns:
-            variable = model.notation.polynomial.variable or model.states[0]
+            variable = wanted if (wanted := model.notation.polynomial.variable) in model.states else model.states[0]
             return family, Polynomial(variable, (Let(sp.Dummy(), sp.S.One), Let(sp.Dummy(), -family.at(variable))))
     return None

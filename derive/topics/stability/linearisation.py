@@ -11,17 +11,22 @@ from derive.algebra.matrices import characteristic_coefficients, hurwitz_conditi
 from derive.algebra.steps import Let
 from derive.dynamics.derivatives import Derivatives, jacobians
 from derive.dynamics.faces import on_face, per_capita, powers_of_zero
+from derive.errors import TooLarge
 from derive.model.model import Model
 from derive.model.naming import free_stems, numbered
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.stability.record import Block, Linearisation
 
 SHORT_VALUE = 4  # a state's value of up to this size always replaces the state
+MOST_UNKNOWNS = 2  # of an equilibrium with more than FEW_STATES; conditions in more of them decide nothing
+FEW_STATES = 4
 TRIAL_SIZE = 90  # a longer entry is not tried over a common denominator
 
 
 def linearise(model: Model, derivatives: Derivatives, equilibrium: Equilibrium) -> Linearisation | None:
     """The linearisation, or None where the right-hand side has no derivative at the equilibrium."""
+    if len(equilibrium.support) > FEW_STATES and len(equilibrium.constraints) > MOST_UNKNOWNS:
+        raise TooLarge(f"the equilibrium is known only by {len(equilibrium.constraints)} equations")
     absent = [x for x in model.states if x not in equilibrium.support]
     general = jacobians(model, derivatives.partials, model.steady)
     restricted = [[on_face(model, entry, absent) for entry in part] for part in general]

@@ -21,8 +21,7 @@ from derive.topics.stability.record import Block, Linearisation
 
 Linearisations = tuple[Linearisation, ...]
 
-_MOST_UNKNOWNS = 2  # of an equilibrium at which a bifurcation is analysed in symbols
-_SIZE_LIMIT = 6_000  # the symbols in its Jacobian, times the parameters in which a critical value is sought
+_SIZE_LIMIT = 6_000  # the symbols in a Jacobian, times the parameters in which a critical value is sought
 
 
 class _Stability(Topic[Linearisations]):
@@ -58,8 +57,6 @@ def at_each(results: Results, step: str, analysis: Callable[[Taylor, Linearisati
     """`analysis` at each family that has a linearisation, as a step of its own."""
 
     def if_small(table: Taylor, linear: Linearisation) -> Found:
-        if (count := len(linear.equilibrium.unknowns)) > _MOST_UNKNOWNS and linear.equilibrium.constraints:
-            raise TooLarge(f"the equilibrium is known only by equations in {count} unknowns")
         if sum(map(size, linear.jacobian)) * len(results.model.parameters) > _SIZE_LIMIT:
             raise TooLarge("the Jacobian is too large for an analysis in symbols")
         return analysis(table, linear)
