@@ -43,8 +43,8 @@ def _reach(jacobian: np.ndarray, diffusion: np.ndarray) -> float:
 def draw_pattern(canvas: Canvas, figure: Figure, system: System) -> None:
     """The state that varies most, in space and time; and the profiles at the end."""
     model, case = system.model, figure.subject
-    run = simulate_pattern(model, case, 1e-2, np.linspace(0, 20 / float(case.root.real), 400), 1e-4)
-    states = np.array(case.state, float) + run.departures
+    run = simulate_pattern(model, case, 1e-2, np.linspace(0, 20 / float(case.root.real), 400))
+    states = run.states
     rows = [model.states.index(x) for x in figure.states]
     shown = max(rows, key=lambda k: np.ptp(states[-1, :, k]) / (np.abs(states[-1, :, k]).max() or 1))
     history, profiles = panels(canvas, 1, 2, 2.0)

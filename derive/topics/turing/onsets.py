@@ -110,8 +110,17 @@ def _along(family: OneParameterSystem, branch: Branch, coefficients: Callable[..
         square, root = fastest_mode(jacobian, diffusion)
         return square, root / np.abs(jacobian).max()
 
+    def kinetic(position: float) -> float:
+        jacobian = family.floats(branch.at(position))[1][0]
+        return float(np.linalg.eigvals(jacobian).real.max()) if np.isfinite(jacobian).all() else np.nan
+
     last = len(branch.points) - 1
     grid = np.union1d(np.arange(0, last + 0.25, 0.5), [0.01, last - 0.01])
+    # Beside a bifurcation of the kinetics, the range in which all modes decay may be very short.
+    uniform = np.array(list(map(kinetic, grid)))
+    clear = np.abs(uniform) > _CLEAR * np.abs(np.nan_to_num(uniform)).max()
+    borders = zeros_along(kinetic, grid[clear], uniform[clear]) if clear.sum() > 2 else []
+    grid = np.union1d(grid, np.clip(np.add.outer(borders, [-1e-4, 1e-4]), 0, last))
     growth = np.array([mode(position)[1].real for position in grid])
     clear = np.abs(growth) > _CLEAR
     for position in zeros_along(lambda s: mode(s)[1].real, grid[clear], growth[clear]) if clear.sum() > 2 else ():
