@@ -105,4 +105,6 @@ class Attracts:
     positive: tuple[sp.Symbol, ...]
 
 
-Conclusion = Exists | Count | Stable | Unstable | Invariant | Bounded | Unbounded | Threshold | Persistent | NoCycle | Attracts
+Conclusion = (
+    Exists | Count | Stable | Unstable | Invariant | Bounded | Unbounded | Threshold | Persistent | NoCycle | Attracts
+)

@@ -1,20 +1,117 @@
-"""The derivative of a Lyapunov function, against the equations as typed."""
+"""The formulas of each argument, against the equations as typed. Delayed states vary on their own."""
 
-from derive.algebra.steps import inline
-from derive.checking.arguments import along_flow, states_inside, value_and_size
+from collections.abc import Sequence
+
+import numpy as np
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from derive.algebra.steps import Let, inline
+from derive.checking.arguments import Histories, states_inside
 from derive.checking.falsification.model_instance import CLEAR, ModelInstance
-from derive.topics.global_stability.record import Lyapunov
+from derive.prover.conclusions import Attracts
+from derive.prover.conditions import less, renamed
+from derive.prover.signs.floats import Array
+from derive.topics.boundedness.check import floor_fault
+from derive.topics.global_stability.record import (
+    Candidate,
+    DelayIntegral,
+    Dominance,
+    LinearComparison,
+    Lyapunov,
+    Volterra,
+)
+
+DIFFERS = "the derivative of the Lyapunov function differs"
+PASSES = "the derivative of the Lyapunov function passes its bound"
+RISES = "the Lyapunov function rises somewhere"
 
 
 def lyapunov_fault(instance: ModelInstance, argument: Lyapunov) -> str:
     """What is wrong in the derivative, its bound or its sign; or nothing."""
-    states = states_inside(instance)
-    found, size = along_flow(instance, argument.function, states)
-    form = inline(argument.form, argument.coefficients)
-    exact, terms = value_and_size(instance, argument.remainder - form, states)
-    slack = CLEAR * (size + terms)
-    if (abs(found - exact) > slack).any():
-        return "the derivative of the Lyapunov function differs"
-    if (exact > value_and_size(instance, argument.majorant - form, states)[0] + slack).any():
-        return "the derivative of the Lyapunov function passes its bound"
-    return "the Lyapunov function rises somewhere" if not argument.minors and (found > slack).any() else ""
+    at = Histories(instance, states_inside(instance))
+    found, form = _derivative(at, argument.function, argument.integrals), inline(argument.form, argument.coefficients)
+    if _differ(found, at.sized(argument.remainder - form)):
+        return DIFFERS
+    if _exceeds(found, at.sized(argument.majorant - form)):
+        return PASSES
+    return RISES if not argument.minors and _exceeds(found, at.sized(sp.S.Zero)) else ""
+
+
+def volterra_fault(instance: ModelInstance, argument: Volterra) -> str:
+    """The derivative must be minus the sum of the printed terms, and none of them negative."""
+    at, weights = Histories(instance, states_inside(instance)), argument.weights
+    terms = [t.coefficient * (t.ratio - sp.log(t.ratio) - t.nearer + sp.log(t.nearer)) for t in argument.ratios]
+    terms = [inline(term, weights) for term in (*terms, *argument.losses)]
+    found = _derivative(at, argument.function, argument.integrals, weights)
+    if _differ(found, at.sized(-sp.Add(*terms))):
+        return DIFFERS
+    is_negative = any((at.sized(term)[0] < -CLEAR * found[1]).any() for term in terms)
+    return "a term of the derivative has the wrong sign" if is_negative else ""
+
+
+def dominance_fault(instance: ModelInstance, argument: Dominance) -> str:
+    """The derivative must be below its bound, and that never positive."""
+    at, weights = Histories(instance, states_inside(instance)), argument.weights
+    found = _derivative(at, argument.function, argument.integrals, weights)
+    bound = at.sized(inline(argument.majorant, weights))
+    return PASSES if _exceeds(found, bound) else RISES if _exceeds(bound, at.sized(sp.S.Zero)) else ""
+
+
+def candidate_fault(instance: ModelInstance, argument: Candidate) -> str:
+    """The derivative must be as printed, and never positive."""
+    at = Histories(instance, states_inside(instance))
+    found = at.along_flow(argument.function)
+    if _differ(found, at.sized(argument.derivative)):
+        return DIFFERS
+    return RISES if _exceeds(found, at.sized(sp.S.Zero)) else ""
+
+
+def comparison_fault(instance: ModelInstance, claim: Attracts, argument: LinearComparison) -> str:
+    """Each differential inequality, within the bounds that it uses and without the groups that died out before."""
+    model, states = instance.model, states_inside(instance)
+    at, capped = Histories(instance, states), []
+    for step in argument.ceilings:
+        if any(_exceeds(at.along_flow(x), at.sized(rate)) for x, rate in zip(step.states, step.rates)):
+            return "a state grows faster than on the equilibrium's face"
+        capped += [less(x, claim.point[model.states.index(x)], False) for x in step.states]
+    floors = [less(floor.limit, floor.total, False) for floor in argument.floors]
+    states = _within(instance, claim, [*argument.bounds, *capped, *floors])
+    for group in argument.extinctions:
+        at = Histories(instance, states)
+        if any(_exceeds(at.along_flow(x), at.sized(rate)) for x, rate in zip(group.states, group.majorants)):
+            return "an absent state grows faster than its linear bound"
+        if _exceeds(_derivative(at, group.function, group.integrals), at.sized(group.decay)):
+            return PASSES
+        if (at.sized(group.decay)[0] > CLEAR * at.along_flow(group.function)[1]).any():
+            return RISES
+        states[[model.states.index(x) for x in group.states]] = 0
+    return floor_fault(instance, argument.floors)
+
+
+def _within(instance: ModelInstance, claim: Attracts, conditions: Sequence[Boolean]) -> Array:
+    """States that meet `conditions`, from scattered ones and from some near the equilibrium, where bounds are tight."""
+    states, present = states_inside(instance), {item.symbol: item.state for item in instance.model.delayed}
+    rest = np.array([[float(instance.exactly(value))] for value in claim.point])
+    near = np.where(rest, rest * np.random.RandomState(0).uniform(0.8, 1.1, states.shape), states / 30)
+    states = np.hstack([states, near])
+    return states[:, instance.depth([*instance.edges, *[renamed(c, present) for c in conditions]], states) > CLEAR]
+
+
+def _derivative(
+    at: Histories, function: sp.Expr, integrals: Sequence[DelayIntegral], names: Sequence[Let] = ()
+) -> tuple[Array, Array]:
+    """An integral over the last delay changes by its integrand now, less that at its start."""
+    steady = at.instance.model.steady
+    parts = [at.along_flow(inline(function, names))]
+    parts += [at.sized(inline(i.weight, names) * end) for i in integrals for end in (steady(i.integrand), -i.integrand)]
+    values, sizes = zip(*parts)
+    return np.sum(values, axis=0), np.sum(sizes, axis=0)
+
+
+def _exceeds(left: tuple[Array, Array], right: tuple[Array, Array]) -> bool:
+    return bool((left[0] - right[0] > CLEAR * (left[1] + right[1])).any())
+
+
+def _differ(left: tuple[Array, Array], right: tuple[Array, Array]) -> bool:
+    return _exceeds(left, right) or _exceeds(right, left)

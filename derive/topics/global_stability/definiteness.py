@@ -11,9 +11,9 @@ from derive.prover.conditions import less, signed
 from derive.prover.premises import Premises
 from derive.prover.suprema import magnitude, supremum
 from derive.prover.theorem import NoProof
-from derive.topics.global_stability.lyapunov_derivative import Pair
+from derive.topics.global_stability.quadratic_derivative import Pair
 
-MOST_COUPLED = 3  # deviations in one block
+MOST_COUPLED = 3  # deviations in one block; twice as many where the coefficients are constant
 
 
 def definite(
@@ -24,8 +24,9 @@ def definite(
     The form is at least the one in the deviations' absolute values that has the least squares and the worst products.
     """
     region, purpose = premises.region, "the quadratic form is definite on the whole region"
-    if len(block) > MOST_COUPLED:
-        raise NoProof(f"the quadratic form couples more than {MOST_COUPLED} states")
+    most = MOST_COUPLED * (1 if any(region.moves(step.value) for step in names.values()) else 2)
+    if len(block) > most:
+        raise NoProof(f"the quadratic form couples more than {most} states")
     exact = [signed(minor) for minor in sylvester(block, {pair: step.value for pair, step in names.items()})]
     if len(block) == 1 or not region.moves(sp.Tuple(*exact)):
         for condition in exact:

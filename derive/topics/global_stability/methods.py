@@ -1,48 +1,89 @@
 """The methods that are tried for the global stability of one equilibrium, and the choice among their theorems."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
+import sympy as sp
+
+from derive.dynamics.kinds import is_ode
+from derive.model.model import Model
 from derive.prover.premises import Premises, attempt, written_out
 from derive.prover.theorem import ProofOutcome, Theorem, Unproved
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.existence.equilibrium_assumptions import at_family
 from derive.topics.existence.theorem_search import Families
-from derive.topics.global_stability.lyapunov import basin, candidate_stability, lyapunov_stability
+from derive.topics.global_stability.candidate import signed_candidate
+from derive.topics.global_stability.comparison import comparison_stability
+from derive.topics.global_stability.dominance import dominant_stability
 from derive.topics.global_stability.planar import planar_stability
+from derive.topics.global_stability.quadratic import basin, candidate_stability, quadratic_stability
+from derive.topics.global_stability.record import Dominance, LinearComparison
+from derive.topics.global_stability.volterra import volterra_stability
+from derive.topics.persistence.recurrence import undelayed
 from derive.topics.reproduction.invasion import is_invaded
+
+Method = Callable[[Premises, str, Sequence[sp.Symbol]], Theorem]  # of the premises, a name and the nonzero states
+
+
+def by_candidate(candidate: sp.Expr | None) -> list[Method]:
+    """The methods that use a given function."""
+    methods = (candidate_stability, signed_candidate)
+    return [] if candidate is None else [partial(method, candidate=candidate) for method in methods]
+
+
+def own_methods(model: Model, families: Callable[[], Families]) -> list[Method]:
+    """The engine's methods, those with the sharper hypotheses and the shorter proofs first."""
+    methods: list[Method] = [volterra_stability, comparison_stability, quadratic_stability]
+    if len(model.states) <= 2 and is_ode(model):
+        methods.append(lambda *given: planar_stability(*given, families()))
+    return [*methods, dominant_stability]
 
 
 def global_theorems(base: Premises, family: Equilibrium, families: Families) -> Iterator[ProofOutcome]:
-    """By the file's function, by the engine's, and by the plane's geometry; without a function, a basin."""
+    """By the file's function, or else by each method that adds something; failing all, a basin."""
     model, name, support = base.model, family.name, family.support
 
-    def by(method: Callable[..., Theorem], *more: object) -> ProofOutcome:
-        return attempt("global", name, lambda: method(at_family(base, family, families), name, support, *more))
+    def by(method: Method) -> ProofOutcome:
+        return attempt("global", name, lambda: method(at_family(base, family, families), name, support))
 
-    if is_invaded(base, family, families):
+    if is_invaded(undelayed(base), family, families):
         yield Unproved("global", name, "an absent state can always invade", settled=True)
         return
-    if name in model.lyapunov:
-        yield (given := by(candidate_stability, model.lyapunov[name]))
-        if isinstance(given, Theorem):
+    for method in by_candidate(model.lyapunov.get(name)):
+        if isinstance(given := by(method), Theorem):
+            yield given
             return
-    found = [by(lyapunov_stability)]
-    is_best = isinstance(found[0], Theorem) and not found[0].hypotheses
-    if len(model.states) <= 2 and not is_best and isinstance(planar := by(planar_stability, families), Theorem):
-        found.append(planar)
-    proved = [theorem for theorem in found if isinstance(theorem, Theorem)]
-    if len(proved) == 2:
-        proved = next(([a] for a, b in (proved, proved[::-1]) if _covers(base, a, b)), proved)
+    if name in model.lyapunov:
+        yield given
+    found: dict[Method, ProofOutcome] = {}
+    proved: list[Theorem] = []
+    for method in own_methods(model, lambda: families):
+        if method is dominant_stability and proved and is_ode(model):
+            continue
+        found[method] = theorem = by(method)
+        if isinstance(theorem, Theorem) and not any(_covers(base, earlier, theorem) for earlier in proved):
+            proved = [*[earlier for earlier in proved if not _covers(base, theorem, earlier)], theorem]
+        if isinstance(theorem, Theorem) and _is_sharp(theorem):
+            break
     is_interior = 1 < len(support) == len(model.states)
     if not proved and is_interior and isinstance(local := by(basin), Theorem):
         proved.append(local)
-    yield from proved or found
+    yield from proved or [found[quadratic_stability]]
+
+
+def _is_sharp(theorem: Theorem) -> bool:
+    """Whether no other method can do better: it supposes nothing, or only that the linearisation does not grow."""
+    argument = theorem.argument
+    is_linear = isinstance(argument, LinearComparison) and all(group.is_sharp for group in argument.extinctions)
+    return not theorem.hypotheses or (is_linear and len(theorem.hypotheses) <= len(argument.extinctions))
 
 
 def _covers(base: Premises, strong: Theorem, weak: Theorem) -> bool:
     """Whether the hypotheses of `weak` are shown to imply those of `strong`."""
-    if strong.provisos or strong.definitions or strong.weights or strong.staying:
+    if strong.provisos or strong.definitions or strong.weights or not set(strong.staying) <= set(weak.staying):
         return False
+    if weak.weights and isinstance(strong.argument, Dominance):
+        return True  # explicit conditions are worth more than some with unknown weights
     known = base.region.screen.assumptions(
         [*weak.setting, *[written_out(c, weak.definitions) for c in weak.hypotheses]]
     )

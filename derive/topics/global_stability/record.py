@@ -1,13 +1,17 @@
 """What a referee needs to check a proof of global stability by hand."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.steps import Let
+from derive.topics.boundedness.record import Floor
 from derive.topics.dulac.record import Divergence
 from derive.topics.persistence.record import Invasions
+
+States = tuple[sp.Symbol, ...]
 
 
 @dataclass(frozen=True)
@@ -19,12 +23,44 @@ class Planar:
 
 
 @dataclass(frozen=True)
-class Lyapunov:
-    """`function` has the derivative `remainder` - `form`, and `remainder` is at most `majorant`.
+class Follower:
+    """Why `states` are at the equilibrium on a limit set on which the earlier ones are.
 
-    `form` is quadratic in the deviations, with `coefficients`. The derivative vanishes only where `pinned` are at
-    the equilibrium, which on an invariant set takes `followers` there in turn. `downstream` states act on no other.
-    With `minors`, the argument is local: it holds wherever they are positive.
+    By "ratio" a ratio that is 1 there ties them to those; by "rest" the rate of `source` is zero there. Otherwise they
+    obey `rates`: a "linear" system with a stable Metzler matrix, or a "scalar" equation that points to the equilibrium.
+    """
+
+    states: States
+    reason: Literal["ratio", "rest", "linear", "scalar"]
+    source: sp.Symbol | None = None
+    rates: tuple[sp.Expr, ...] = ()
+    per_capita: bool = False  # zero is at rest too, and repels
+
+
+@dataclass(frozen=True)
+class LaSalle:
+    """The derivative vanishes only where `pinned` are at the equilibrium. `downstream` states act on no other."""
+
+    pinned: States = ()
+    followers: tuple[Follower, ...] = ()
+    downstream: States = ()
+
+
+@dataclass(frozen=True)
+class DelayIntegral:
+    """`weight` times the integral of a function of the states over the last `delay`. `integrand` is its first value."""
+
+    weight: sp.Expr
+    integrand: sp.Expr
+    delay: sp.Expr
+
+
+@dataclass(frozen=True)
+class Lyapunov:
+    """`function`, with `integrals`, has the derivative `remainder` - `form`, and `remainder` is at most `majorant`.
+
+    `form` is quadratic in the deviations, with `coefficients`. With `minors`, the argument is local: it holds wherever
+    they are positive.
     """
 
     function: sp.Expr
@@ -32,10 +68,81 @@ class Lyapunov:
     coefficients: tuple[Let, ...]
     remainder: sp.Expr
     majorant: sp.Expr = sp.S.Zero
-    pinned: tuple[sp.Symbol, ...] = ()
-    followers: tuple[sp.Symbol, ...] = ()
-    downstream: tuple[sp.Symbol, ...] = ()
+    limit: LaSalle = LaSalle()
     estimates: tuple[Boolean, ...] = ()  # constant bounds on the coefficients
     minors: tuple[sp.Expr, ...] = ()
-    quadratic: bool = True  # or else `form` is a sum of multiples of u - 1 - log(u), for ratios u
+    integrals: tuple[DelayIntegral, ...] = ()
     given: bool = False  # whether the function came from the user
+
+
+@dataclass(frozen=True)
+class RatioTerm:
+    """`coefficient`*(h(`ratio`) - h(`nearer`)), where h(u) = u - 1 - log(u) and `nearer` lies between 1 and `ratio`."""
+
+    coefficient: sp.Expr
+    ratio: sp.Expr
+    nearer: sp.Expr = sp.S.One
+
+
+@dataclass(frozen=True)
+class Volterra:
+    """The derivative of `function`, with `integrals`, is minus the sum of `ratios` and `losses`. None is negative."""
+
+    function: sp.Expr
+    integrals: tuple[DelayIntegral, ...]
+    weights: tuple[Let, ...]
+    ratios: tuple[RatioTerm, ...]
+    losses: tuple[sp.Expr, ...]
+    limit: LaSalle
+
+
+@dataclass(frozen=True)
+class Dominance:
+    """`matrix` bounds the slopes of the rates and is an M-matrix. Its positive vectors `weights` give `function`, with
+    `integrals`, a derivative of at most `majorant`."""
+
+    function: sp.Expr
+    integrals: tuple[DelayIntegral, ...]
+    weights: tuple[Let, ...]
+    matrix: sp.ImmutableMatrix
+    majorant: sp.Expr
+    limit: LaSalle
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A given `function`, least at the equilibrium alone, whose `derivative` is shown never to be positive."""
+
+    function: sp.Expr
+    derivative: sp.Expr
+    limit: LaSalle
+
+
+@dataclass(frozen=True)
+class Extinction:
+    """The rates of `states` are at most the linear `majorants`, so `function` has a derivative of at most `decay`.
+
+    Where `decay` may be zero, one of the bounds is strict as long as `strict` is positive.
+    """
+
+    states: States
+    majorants: tuple[sp.Expr, ...]
+    function: sp.Expr
+    integrals: tuple[DelayIntegral, ...]
+    decay: sp.Expr
+    is_sharp: bool  # whether the bounds are the linearisation at the equilibrium
+    strict: sp.Symbol | None = None
+
+
+@dataclass(frozen=True)
+class LinearComparison:
+    """On a limit set the `bounds`, the `floors` and the `ceilings` hold, and the groups die out one after another.
+
+    The states in `ceilings` are at most at the equilibrium, since the absent ones only lower their rates.
+    """
+
+    bounds: tuple[Boolean, ...]
+    floors: tuple[Floor, ...]
+    ceilings: tuple[Follower, ...]
+    extinctions: tuple[Extinction, ...]
+    followers: tuple[Follower, ...]

@@ -2,23 +2,25 @@
 
 A present state x contributes x - x* - x* log(x/x*), whose derivative is (x - x*)*f/x, or else (x - x*)**2/2; an
 absent state contributes itself. On the equilibrium's face, f or f/x is a sum of divided differences times deviations,
-since it vanishes at the equilibrium. The remainder is what the absent states add.
+since it vanishes at the equilibrium. The remainder is what the absent states add. A delayed deviation is one more
+variable of the form, and gets its square from an integral.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, combinations_with_replacement
 
 import sympy as sp
 
-from derive.algebra.compact import compact, shortened
+from derive.algebra.compact import compact
 from derive.dynamics.faces import on_face
 from derive.prover.divided_differences import divided_difference
 from derive.prover.region import Region
 from derive.prover.stoichiometry import Link, Rows, collected, constant_ratio, rows_of
-from derive.prover.suprema import pieces
+from derive.prover.suprema import magnitude, pieces
 from derive.prover.theorem import NoProof
+from derive.topics.global_stability.limit_sets import held_at, with_lags
 
 Weights = Mapping[sp.Symbol, sp.Expr]
 Pair = tuple[sp.Symbol, sp.Symbol]
@@ -43,10 +45,20 @@ class Deviations:
         """The states that are zero at the equilibrium and never negative."""
         return [x for x in self.point if x not in self.present]
 
-    @property
-    def downstream(self) -> tuple[sp.Symbol, ...]:
-        """The states without a term."""
-        return tuple(x for x in self.equilibrium if x not in self.point)
+    @cached_property
+    def variables(self) -> dict[sp.Symbol, sp.Expr]:
+        """The present states, also at each delay, with their values at the equilibrium."""
+        return held_at(self.region.model, self.point, self.present)
+
+    def memories(self, weights: Weights) -> dict[sp.Symbol, sp.Expr]:
+        """For each delayed state, the weight of the integral of its squared deviation: half of its cross terms."""
+        found = {}
+        for y in (y for y in self.variables if y not in self.present):
+            sizes = {x: magnitude(self.region, self._slopes[x, y]) for x in self.present if self._slopes[x, y] != 0}
+            if None in sizes.values():
+                raise NoProof("the slope of a rate in a delayed state has no constant bound", y)
+            found |= {y: sp.Add(*[weights[x] * most for x, most in sizes.items()]) / 2} if sizes else {}
+        return found
 
     def function(self, weights: Weights) -> sp.Expr:
         """The Lyapunov function."""
@@ -70,10 +82,11 @@ class Deviations:
 
     def coefficients(self, weights: Weights) -> dict[Pair, sp.Expr]:
         """The nonzero coefficient of each product of two deviations in minus the derivative."""
-        found = {}
-        for x, y in combinations_with_replacement(self.present, 2):
-            sides = [(x, y)] if x == y else [(x, y), (y, x)]
+        found, memories, steady = {}, self.memories(weights), self.region.model.steady
+        for x, y in combinations_with_replacement(self.variables, 2):
+            sides = [(a, b) for a, b in dict.fromkeys([(x, y), (y, x)]) if a in self.present]
             parts = [-weights[a] * part for a, b in sides for part in sp.Add.make_args(self._slopes[a, b]) if part != 0]
+            parts += [c if z == x else -c for z, c in memories.items() if x == y and x in (z, steady(z))]
             if (total := sp.Add(*collected(self.region, parts))) != 0:
                 found[x, y] = total
         return found
@@ -100,7 +113,7 @@ class Deviations:
         return rows_of(self.region)
 
     def _on_face(self, piece: sp.Expr) -> sp.Expr:
-        if (value := on_face(self.region.model, piece, self.absent)) is None:
+        if (value := on_face(self.region.model, piece, with_lags(self.region.model, self.absent))) is None:
             raise NoProof("a term is not defined on the equilibrium's face", piece)
         return value
 
@@ -111,49 +124,11 @@ class Deviations:
     @cached_property
     def _slopes(self) -> dict[Pair, sp.Expr]:
         """The divided differences of each rate. Its own state goes last, so that the diagonal holds no other."""
-        slopes = dict.fromkeys(((x, y) for x in self.present for y in self.present), sp.S.Zero)
+        slopes = dict.fromkeys(((x, y) for x in self.present for y in self.variables), sp.S.Zero)
         for x in self.present:
             for piece in self._rows[x]:
                 rate = self._on_face(piece) / (x if x in self.volterra else 1)
-                for y in [*(other for other in self.present if other != x), x]:
-                    slopes[x, y] += divided_difference(rate, y, self.point[y])
-                    rate = rate.xreplace({y: self.point[y]})
+                for y, value in sorted(self.variables.items(), key=lambda item: item[0] == x):
+                    slopes[x, y] += divided_difference(rate, y, value)
+                    rate = rate.xreplace({y: value})
         return slopes
-
-
-def downstream(region: Region) -> list[sp.Symbol]:
-    """The states that act on no earlier one and decay at a constant rate, such as the recovered; first to last."""
-    model = region.model
-    found: list[sp.Symbol] = []
-    rates = dict(zip(model.states, model.rhs))
-    while len(rates) > 1:
-        idle = [
-            x
-            for x, f in rates.items()
-            if not any(g.has(x) for y, g in rates.items() if y != x) and _decays(region, f, x)
-        ]
-        if not idle:
-            break
-        found.insert(0, idle[0])
-        del rates[idle[0]]
-    return found
-
-
-def _decays(region: Region, rate: sp.Expr, state: sp.Symbol) -> bool:
-    slope = shortened(rate.diff(state))
-    return not region.moves(slope) and region.assumptions.sign(slope) == -1
-
-
-def in_turn(region: Region, point: Mapping[sp.Symbol, sp.Expr], pinned: Sequence[sp.Symbol]) -> list[sp.Symbol]:
-    """The further states that are at `point` on an invariant set where `pinned` are: LaSalle's step.
-
-    A pinned state's rate is zero. If just one loose state is left in it, and monotonically, that one is pinned too.
-    """
-    model = region.model
-    for x in pinned:
-        rate = model.rhs[model.states.index(x)].xreplace({y: point[y] for y in pinned})
-        loose = [y for y in point if rate.has(y)]
-        is_simple = len(loose) == 1 and rate.is_rational_function(*loose)
-        if is_simple and region.assumptions.sign(divided_difference(rate, loose[0], point[loose[0]])):
-            return [loose[0], *in_turn(region, point, [*pinned, loose[0]])]
-    return []

@@ -1,7 +1,6 @@
-"""Global stability by a Lyapunov function: its weights, and conditions under which it falls."""
+"""Global stability by a Lyapunov function whose derivative is a quadratic form: its weights, and when it falls."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
@@ -15,36 +14,37 @@ from derive.algebra.steps import Let, inline
 from derive.dynamics.faces import on_face
 from derive.dynamics.kinds import is_ode
 from derive.model.naming import free_stems, numbered
-from derive.prover.conclusions import Attracts, Stable
+from derive.prover.conclusions import Stable
 from derive.prover.conditions import signed
 from derive.prover.premises import Premises
 from derive.prover.regularity import regular
 from derive.prover.stoichiometry import conversions, rows_of, weighted
 from derive.prover.suprema import multiple
 from derive.prover.theorem import NoProof, Theorem
-from derive.topics.boundedness.invariance import staying
 from derive.topics.existence.equilibrium_assumptions import stars
 from derive.topics.global_stability.definiteness import MOST_COUPLED, definite, sylvester
-from derive.topics.global_stability.lyapunov_derivative import Deviations, Pair, Weights, downstream, in_turn
-from derive.topics.global_stability.mass_action import mass_action
-from derive.topics.global_stability.record import Lyapunov
+from derive.topics.global_stability.limit_sets import attracting, downstream, in_turn, lasalle, reached, sole_delay
+from derive.topics.global_stability.quadratic_derivative import Deviations, Pair, Weights
+from derive.topics.global_stability.record import DelayIntegral, LaSalle, Lyapunov
 
 MOST_STATES = 8
 SHORT_FORM = 24  # symbols; a longer quadratic form has names for its coefficients
 
 
-def lyapunov_stability(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theorem:
+def quadratic_stability(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theorem:
     """That the equilibrium of `premises` is globally stable, by the first of the engine's functions that shows it."""
     _require_damping(premises, support)
     failures = []
     for terms in _choices(premises, support):
-        try:
-            return _prove(*_weigh(premises, terms), terms, name)
-        except NoProof as failure:
-            failures.append(failure)
-    with suppress(NoProof):
-        terms = next(_choices(premises, support))
-        return _conclude(*mass_action(regular(premises.keeping(terms.volterra)), terms), terms, name)
+        linked, weights = _weigh(premises, terms)
+        options = [(linked, weights)]
+        if premises.fixed and set(weights.values()) != {1}:
+            options.append((premises, dict.fromkeys(weights, sp.S.One)))
+        for option in options:
+            try:
+                return _prove(*option, terms, name)
+            except NoProof as failure:
+                failures.append(failure)
     raise failures[0]
 
 
@@ -53,7 +53,7 @@ def candidate_stability(premises: Premises, name: str, support: Sequence[sp.Symb
     model, starred = premises.model, stars(premises.model, support)
     candidate = candidate.xreplace({model.starred(x): value for x, value in starred.items()})
     left_out = [x for x in model.states if not candidate.has(x)]
-    rates = sp.Tuple(*[f for x, f in zip(model.states, model.rhs) if x not in left_out])
+    rates = model.steady(sp.Tuple(*[f for x, f in zip(model.states, model.rhs) if x not in left_out]))
     if not set(left_out) <= set(downstream(premises.region)) or rates.has(*left_out):
         raise NoProof("the given function leaves out a state")
     point = {x: value for x, value in starred.items() if x not in left_out}
@@ -66,6 +66,8 @@ def candidate_stability(premises: Premises, name: str, support: Sequence[sp.Symb
 
 def basin(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theorem:
     """That the quadratic form is definite at an interior equilibrium, so that the function marks out a basin."""
+    if not is_ode(premises.model):
+        raise NoProof("the method is for equations without delay")
     terms = [*_choices(premises, support)][-1]
     premises, weights = _weigh(premises, terms)
     names, argument = _written(premises, terms, weights)
@@ -75,7 +77,8 @@ def basin(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theore
     minors = [minor for block in _blocks(terms.present, names) for minor in sylvester(block, entries)]
     premises = regular(premises.keeping(terms.volterra))
     premises = premises.defining(*[Let(step.symbol, step.value.xreplace(starred)) for step in names.values()])
-    argument = replace(argument, minors=tuple(minors))
+    idle = tuple(x for x in downstream(premises.region) if x not in terms.point)
+    argument = replace(argument, minors=tuple(minors), limit=LaSalle(downstream=idle))
     premises = premises.assuming(*map(signed, minors))
     return premises.conclude(
         "global", name, Stable(tuple(starred.values())), argument, region=premises.region.boundaries
@@ -87,7 +90,7 @@ def _require_damping(premises: Premises, support: Sequence[sp.Symbol]) -> None:
     model, starred = premises.model, stars(premises.model, support)
     for x, f in zip(model.states, model.rhs):
         entry = on_face(model, differentiate(f, x), [y for y in model.states if y not in support])
-        if x in support and entry is not None and premises.quick.proves(signed(entry.xreplace(starred))):
+        if x in support and entry is not None and premises.quick.proves(signed(model.steady(entry).xreplace(starred))):
             raise NoProof(
                 "its Jacobian always has a positive diagonal entry, so that every sum of Volterra and quadratic terms "
                 "rises somewhere near it"
@@ -112,8 +115,8 @@ def _logarithmic(premises: Premises, point: Mapping[sp.Symbol, sp.Expr]) -> tupl
 def _choices(premises: Premises, support: Sequence[sp.Symbol]) -> Iterator[Deviations]:
     """Volterra terms for all present states; then quadratic terms for those that have an inflow at zero."""
     model = premises.model
-    if not is_ode(model) or len(model.states) > MOST_STATES:
-        raise NoProof(f"the method is for at most {MOST_STATES} ordinary differential equations")
+    if len(model.states) > MOST_STATES:
+        raise NoProof(f"the method is for at most {MOST_STATES} states")
     idle = downstream(premises.region)
     point = {x: value for x, value in stars(model, support).items() if x not in idle}
     every = _logarithmic(premises, point)
@@ -135,47 +138,39 @@ def _weigh(premises: Premises, terms: Deviations) -> tuple[Premises, dict[sp.Sym
 
 def _prove(premises: Premises, weights: Weights, terms: Deviations, name: str, given: bool = False) -> Theorem:
     model = premises.model
-    if not is_ode(model):
-        raise NoProof("the method is for equations without delay")
     premises = regular(premises.keeping(terms.volterra))
     terms = replace(terms, region=premises.region)
     premises, weights, rates = _balance(premises, terms, weights)
     for weight in weights.values():
         premises = premises.needing(signed(weight), "the weights are positive")
     names, argument = _written(premises, terms, weights)
-    pinned = [x for x in terms.present if (x, x) in names]
-    if any(not {x, y} <= set(pinned) for x, y in names):
+    squared = [x for x in terms.variables if (x, x) in names]
+    pinned = [x for x in squared if x in terms.present]
+    if any(not {x, y} <= set(squared) for x, y in names):
         raise NoProof("a cross term of the derivative has no square to outweigh it")
     estimates: list[Boolean] = []
-    for block in _blocks(pinned, names):
+    for block in _blocks(squared, names):
         premises, found = definite(premises, block, {pair: step for pair, step in names.items() if pair[0] in block})
         estimates += found
     strict = [x for x in terms.absent if rates[x] != 0]
     for x in list(strict):
         others = [*pinned, *[y for y in strict if y != x]]
-        if not premises.quick.proves(signed(rates[x], -1)) and x in in_turn(terms.region, terms.point, others):
+        if not premises.quick.proves(signed(rates[x], -1)) and x in reached(in_turn(premises, terms.point, others)):
             strict.remove(x)
     for x in terms.absent:
         premises = premises.needing(signed(rates[x], -1, x in strict), "the function falls with each absent state")
     majorant = sp.Add(*[shortened(rate, model.values) * x for x, rate in rates.items()])
-    argument = replace(argument, majorant=majorant, pinned=(*pinned, *strict), estimates=tuple(estimates), given=given)
+    limit = lasalle(premises, terms.point, [*pinned, *strict])
+    argument = replace(argument, majorant=majorant, limit=limit, estimates=tuple(estimates), given=given)
     if not estimates and (len(names) == 1 or size(inline(argument.form, argument.coefficients)) <= SHORT_FORM):
         argument = replace(argument, form=inline(argument.form, argument.coefficients), coefficients=())
-    return _conclude(premises, argument, terms, name)
+    support = [x for x, value in terms.equilibrium.items() if value != 0]
+    return attracting(premises, name, support, terms.volterra, argument, limit)
 
 
 def _blocks(states: list[sp.Symbol], pairs: Iterable[Pair]) -> list[list[sp.Symbol]]:
     """The groups of states that cross terms couple."""
     return [[x for x in states if x in block] for block in connected_components((states, list(pairs)))]
-
-
-def _conclude(premises: Premises, argument: Lyapunov, terms: Deviations, name: str) -> Theorem:
-    """LaSalle's principle, for a function that is shown never to rise."""
-    argument = replace(argument, followers=tuple(in_turn(premises.region, terms.point, argument.pinned)))
-    if len(argument.pinned) + len(argument.followers) < len(terms.point):
-        raise NoProof("the derivative vanishes on a set that is not shown to hold only the equilibrium")
-    conclusion, boundaries = Attracts(tuple(terms.equilibrium.values()), terms.volterra), premises.region.boundaries
-    return premises.conclude("global", name, conclusion, argument, region=boundaries, staying=staying(premises))
 
 
 def _balance(premises: Premises, terms: Deviations, weights: Weights) -> tuple[Premises, Weights, Weights]:
@@ -205,10 +200,11 @@ def _written(premises: Premises, terms: Deviations, weights: Weights) -> tuple[d
     model = premises.model
     stem = next(free_stems(model, "mqp"))
     names = {
-        (x, y): Let(model.fresh(stem.format(f"{model.states.index(x) + 1}{model.states.index(y) + 1}")), value)
+        (x, y): Let(model.fresh(stem.format(f"{model.arguments.index(x) + 1}{model.arguments.index(y) + 1}")), value)
         for (x, y), value in terms.coefficients(weights).items()
     }
-    gap = {x: x - value for x, value in terms.point.items()}
+    gap = {x: x - value for x, value in terms.variables.items()}
     form = sp.Add(*[step.symbol * gap[x] * gap[y] for (x, y), step in names.items()])
     remainder = sp.Add(*terms.remainder(weights))
-    return names, Lyapunov(terms.function(weights), form, tuple(names.values()), remainder, downstream=terms.downstream)
+    integrals = tuple(DelayIntegral(c, gap[y] ** 2, sole_delay(model, y)) for y, c in terms.memories(weights).items())
+    return names, Lyapunov(terms.function(weights), form, tuple(names.values()), remainder, integrals=integrals)
