@@ -119,7 +119,7 @@ def _along(family: OneParameterSystem, branch: Branch, coefficients: Callable[..
     # Beside a bifurcation of the kinetics, the range in which all modes decay may be very short.
     uniform = np.array(list(map(kinetic, grid)))
     clear = np.abs(uniform) > _CLEAR * np.abs(np.nan_to_num(uniform)).max()
-    borders = zeros_along(kinetic, grid[clear], uniform[clear]) if clear.sum() > 2 else []
+    borders = list(zeros_along(kinetic, grid[clear], uniform[clear])) if clear.sum() > 2 else []
     grid = np.union1d(grid, np.clip(np.add.outer(borders, [-1e-4, 1e-4]), 0, last))
     growth = np.array([mode(position)[1].real for position in grid])
     clear = np.abs(growth) > _CLEAR
