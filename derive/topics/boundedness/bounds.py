@@ -13,7 +13,7 @@ from derive.prover.conditions import less, signed
 from derive.prover.premises import Premises, attempt
 from derive.prover.region import Region
 from derive.prover.regularity import is_regular
-from derive.prover.stoichiometry import Rows, collected, constant_ratio, conversions, rows_of, transfers, weighted
+from derive.prover.stoichiometry import Link, Rows, collected, constant_ratio, conversions, rows_of, transfers, weighted
 from derive.prover.suprema import multiple, piece_bound
 from derive.prover.theorem import NoProof, ProofOutcome, Theorem
 from derive.topics.boundedness.cooperation import cooperating, joint_estimates
@@ -175,11 +175,9 @@ def _single(premises: Premises) -> Bounds:
 def with_sums(premises: Premises) -> Bounds:
     """As many bounds as can be found. Classes that feed one another are summed too, if that needs no hypothesis."""
     region = premises.region
-    rows = _aligned(region, rows_of(region))
     plain = rows_of(region)
-    links = list(conversions(region, rows))
     found: list[Bounds] = []
-    for chosen in dict.fromkeys([(*links, *transfers(region, rows)), tuple(links)]):
+    for rows, chosen in _linked(region, plain):
         bounds = _single(premises)
         sums = [(weights, rows) for weights in weighted(list(rows), chosen) if len(weights) > 1]
         singles = [({x: sp.S.One}, plain) for x in premises.model.states]
@@ -195,6 +193,14 @@ def with_sums(premises: Premises) -> Bounds:
             return bounds
         found.append(bounds)
     return min(reversed(found), key=lambda bounds: (not bounds.complete, len(bounds.missing)))
+
+
+def _linked(region: Region, plain: Rows) -> Iterator[tuple[Rows, tuple[Link, ...]]]:
+    """Rows and the links between them: with and without transfers, and first with states shifted in time."""
+    aligned = _aligned(region, plain)
+    for rows in [aligned] if aligned.keys() == plain.keys() else [aligned, plain]:
+        links = tuple(conversions(region, rows))
+        yield from ((rows, chosen) for chosen in dict.fromkeys([(*links, *transfers(region, rows)), links]))
 
 
 def _aligned(region: Region, rows: Rows) -> Rows:

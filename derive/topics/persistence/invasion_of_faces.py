@@ -14,6 +14,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 from sympy.utilities.iterables import strongly_connected_components
 
+from derive.algebra.compact import shortened
+from derive.algebra.minors import leading_minors
 from derive.algebra.polynomials import is_zero
 from derive.dynamics.faces import Face, on_face, per_capita
 from derive.prover.conclusions import Persistent
@@ -136,7 +138,8 @@ def _otherwise(
         with suppress(NoProof):
             return _jointly(premises, families)
     found, more = floors_of(dissipative(premises), model.states)
-    if not any(floor.per_capita for floor in more):
+    is_plain = premises.fixed or not sp.Tuple(*found.hypotheses).has(sp.Max, sp.Min)
+    if not (is_plain and any(floor.per_capita for floor in more)):
         raise NoProof("no state grows whenever it is rare")
     return _by_faces(found, groups, families, list(dict.fromkeys([*floors, *more])))
 
@@ -169,14 +172,30 @@ def _repel(
         if set(group) <= set(face.absent) and not any(set(other) <= set(face.absent) for other in before):
             if is_vacant(premises, face):
                 continue
-            rates = growth(undelayed(premises).region, group, face.absent)
-            for condition in [*(rates.sound if len(group) > 1 else []), invades(rates)]:
-                premises = _at_each(premises, face, condition, families, "each face repels")
-            listed.append((face_name(face, families), invades(rates)))
+            premises, condition = _invading(premises, group, face, families)
+            listed.append((face_name(face, families), condition))
     positive = _kept_up(premises, before)
     if len(group) > 1:
         _require_irreducible(undelayed(premises).keeping(sorted(positive, key=str)), group)
     return settle(premises, Repulsion(group, tuple(listed), "line"), positive, attracts)
+
+
+def _invading(
+    premises: Premises, group: Group, face: Face, families: Sequence[Equilibrium]
+) -> tuple[Premises, Boolean]:
+    """By the group's reproduction number. Failing that, by a negative leading minor of its negated Jacobian, which
+    has no negative entry off its diagonal and so then has a positive eigenvalue."""
+    rates, found = growth(undelayed(premises).region, group, face.absent), premises
+    try:
+        for condition in [*(rates.sound if len(group) > 1 else []), invades(rates)]:
+            found = _at_each(found, face, condition, families, "each face repels")
+        return found, invades(rates)
+    except NoProof:
+        if len(group) == 1:
+            raise
+    minors = [signed(shortened(minor), -1) for minor in leading_minors(-rates.matrix)]
+    condition = sp.Or(*minors) if premises.fixed else minors[-1]
+    return _at_each(premises, face, condition, families, "each face repels"), condition
 
 
 def _at_each(
