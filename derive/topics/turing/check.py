@@ -15,7 +15,7 @@ from derive.checking.reference_linearisation import LINEAR_DIGITS, TypedLinearis
 from derive.errors import UNDEFINED
 from derive.model.model import Model
 from derive.topics.baseline.check import is_equilibrium, outcome, shown
-from derive.topics.local.critical_set import DIGITS, holds
+from derive.topics.local.critical_set import DIGITS, CriticalSet, holds
 from derive.topics.local.record import LocalStatement
 from derive.topics.turing.record import (
     BlockDispersion,
@@ -104,18 +104,18 @@ def check_onset(model: Model, onset: DiffusiveOnset) -> list[Check]:
 
 def check_conditions(model: Model, found: TuringConditions) -> list[Check]:
     """The dispersion relation and each statement, at its example and at generic points."""
-    name, checks = found.linearisation.equilibrium.name, []
-    steps = [*found.linearisation.entries, *(s for block in found.linearisation.blocks for s in block.coefficients)]
-    for item in (item for item in found.blocks if item.statements):
-        where = item.statements[0].where
-        points = [*filter(None, (statement.example for statement in item.statements))]
-        points += islice(where.points(where.generic_starts(100), admissible=True), POINTS)
-        with mp.workdps(LINEAR_DIGITS):
-            outcomes = [_holds(statement, point) for statement in item.statements for point in points]
-            at = run([*steps, *item.determinant, *item.coefficients], {**points[0], model.fresh("k"): 0.7}, DIGITS)
-            outcomes += [_relation_agrees(model, item, points[0], at)] if item.coefficients else []
-        checks += compare(f"Turing's conditions at {name}", METHOD, outcomes, "trial")
-    return checks
+    linear, where = found.linearisation, CriticalSet(model, found.linearisation.equilibrium)
+    if found.example is None:
+        return []
+    generic = list(islice(where.points(where.generic_starts(100), admissible=True), POINTS))
+    steps = [*linear.entries, *(step for block in linear.blocks for step in block.coefficients)]
+    outcomes = []
+    with mp.workdps(LINEAR_DIGITS):
+        for item in found.blocks:
+            outcomes += [_holds(s, point) for s in item.statements for point in filter(None, (s.example, *generic))]
+            at = run([*steps, *item.determinant, *item.coefficients], {**found.example, model.fresh("k"): 0.7}, DIGITS)
+            outcomes += [_relation_agrees(model, item, found.example, at)] if item.coefficients else []
+    return compare(f"Turing's conditions at {linear.equilibrium.name}", METHOD, outcomes, "trial")
 
 
 def _relation_agrees(model: Model, item: BlockDispersion, point: Point, at: Evaluator) -> bool:

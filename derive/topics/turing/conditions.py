@@ -45,10 +45,11 @@ def turing_conditions(table: Taylor, linear: Linearisation) -> TuringConditions:
     where = CriticalSet(model, linear.equilibrium)
     base = TuringStatement(where, model.states, steps, NoTuring("single states"), regular=tuple(stable))
     if linear.equilibrium.is_continuum or not (shown := with_examples(sheet, [base])):
-        return TuringConditions(linear, ())
+        return TuringConditions(linear, (), None)
     stems = free_stems(model, "BHGU")
     coupled = [_block(sheet, base, block, stems) for block in linear.blocks if len(block.states) > 1]
-    return TuringConditions(linear, tuple(coupled) or (BlockDispersion(linear.blocks[0], (), (), None, shown),))
+    blocks = tuple(coupled) or (BlockDispersion(linear.blocks[0], (), (), None, shown),)
+    return TuringConditions(linear, blocks, shown[0].example)
 
 
 def _block(sheet: LocalDerivation, base: TuringStatement, block: Block, stems: Iterator[str]) -> BlockDispersion:
@@ -87,7 +88,8 @@ def _obstacle(sheet: LocalDerivation, matrix: sp.MatrixBase, diffusion: Sequence
     if all(is_zero(d - diffusion[0]) for d in diffusion):
         return "equal coefficients"
     has_activator = not all(never_negative(-matrix[k, k]) for k in order)
-    if matrix.rows == 2 and (not has_activator or never_negative(matrix[0, 1] * matrix[1, 0])):
+    is_trace = any(sheet.vanishes(matrix[k, k]) for k in order)  # then the other entry of a pair is its trace
+    if matrix.rows == 2 and (not has_activator or is_trace or never_negative(matrix[0, 1] * matrix[1, 0])):
         return "no activator"
     if all(never_negative(matrix[place]) for place in permutations(order, 2)):
         return "cooperative"

@@ -5,6 +5,7 @@ from typing import Literal
 
 import sympy as sp
 
+from derive.algebra.evaluation import Point
 from derive.algebra.steps import Let
 from derive.model.model import Values
 from derive.numerics.record import Number
@@ -94,6 +95,7 @@ class TuringConditions:
 
     linearisation: Linearisation
     blocks: tuple[BlockDispersion, ...]
+    example: Point | None  # one that is
 
 
 @dataclass(frozen=True)
