@@ -7,6 +7,7 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 
+from derive.algebra.evaluation import Evaluator
 from derive.algebra.steps import Let, run
 from derive.checking.check import Check, close, compare
 from derive.checking.reference_linearisation import LINEAR_DIGITS, TypedLinearisation, determinant
@@ -24,7 +25,7 @@ def check_plane(model: Model, plane: Plane) -> list[Check]:
     """Each curve at one place, the roots at each point, and the coefficients."""
     checks: list[Check] = []
     with mp.workdps(LINEAR_DIGITS):
-        if curves := [curve for curve in plane.curves if curve.kind in plane.kinds]:
+        if curves := [curve for curve in plane.curves if curve.kind in plane.kinds and curve.admissible.any()]:
             method = "the right-hand side as typed and its critical root, in the middle of each curve"
             agrees = all(_is_critical(model, plane, curve) for curve in curves)
             checks.append(Check("the curves in the plane", method, agrees, "" if agrees else "a curve is not critical"))
@@ -41,14 +42,18 @@ def check_plane(model: Model, plane: Plane) -> list[Check]:
 
 
 def _is_critical(model: Model, plane: Plane, curve: BifurcationCurve) -> bool:
-    k = len(curve.values) // 2
+    k = np.flatnonzero(curve.admissible)[curve.admissible.sum() // 2]
     place = dict(zip((*plane.ranges, *model.states), map(mp.mpf, (*curve.values[k], *curve.states[k]))))
     linear = TypedLinearisation(model, {**plane.values, **place})
-    moved = TypedLinearisation(model, {**plane.values, **{s: value * (1 + 1e-3) for s, value in place.items()}})
-    size = max(linear.radius, moved.radius) * np.abs(curve.states).max() + mp.norm(moved.values)
+    moved = TypedLinearisation(model, {**plane.values, **{s: 1.001 * x + 1e-9 for s, x in place.items()}})
+    size = max(linear.radius, moved.radius)
     root = 0j if curve.omega is None else 1j * curve.omega[k]
-    gaps = [abs(determinant(each.characteristic(root))) for each in (linear, moved)]
-    return bool(mp.norm(linear.values) <= 1e-6 * size) and (linear.is_root(root) or gaps[0] < 1e-3 * gaps[1])
+    spread = mp.zeros(len(model.states))
+    if curve.k is not None:
+        spread = mp.diag(list(map(Evaluator({**plane.values, **place}), model.diffusion))) * curve.k[k] ** 2
+    near, far = (abs(determinant(linear.characteristic(root + h * size) + spread)) for h in (0, 1e-4))
+    scale = size * np.abs(curve.states).max() + mp.norm(moved.values)
+    return bool(mp.norm(linear.values) <= 1e-6 * scale and near <= 0.1 * far)
 
 
 def _has_roots(model: Model, plane: Plane, point: Codim2Point) -> bool:

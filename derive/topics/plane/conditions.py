@@ -5,8 +5,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from derive.algebra.evaluation import compile_floats
+from derive.algebra.polynomial_form import with_values
 from derive.portable.search import Floats
 from derive.topics.plane.surface import Linearisations, Surface
+
+_FREQUENCIES = 120  # at which a delay equation is probed for roots near the axis
+_START_LIMIT = 2500
 
 
 class Condition(ABC):
@@ -29,6 +34,10 @@ class Condition(ABC):
     def keeps(self, at: Linearisations) -> Any:
         """For each solution, whether it is of this kind."""
         return np.ones(len(at.points), bool)
+
+    def counts(self, at: Linearisations) -> Any:
+        """For each point of a curve, whether it is to be shown."""
+        return (at.margins >= 0).all(axis=1)
 
     def unit(self, seed: Floats) -> Floats:
         """The least change in the further unknown that counts as a length of 1, on the curve through `seed`."""
@@ -78,8 +87,10 @@ class BranchPointCondition(FoldCondition):
         return np.column_stack([points, np.zeros(len(points))])
 
     def keeps(self, at: Linearisations) -> Any:
-        is_inside = (at.points[:, :-3] - self.surface.low[:-2] > 1e-6 * self.surface.sizes).all(axis=1)
-        return (np.abs(at.points[:, -1]) < 1e-10) & is_inside & ~super().keeps(at)
+        return (np.abs(at.points[:, -1]) < 1e-10) & ~super().keeps(at)
+
+    def counts(self, at: Linearisations) -> Any:
+        return super().counts(at) & (np.abs(at.points[:, -1]) < 1e-7)
 
     def unit(self, seed: Floats) -> Floats:
         return np.ones(1)
@@ -118,27 +129,65 @@ class ImaginaryPairCondition(Condition):
         return [value.real, value.imag / omega]
 
     def starts(self, at: Linearisations, rng: Any) -> Floats:
-        """The moduli of the complex eigenvalues. A delay's roots are many, so frequencies up to a bound are drawn."""
         matrices = self._within(at)
-        roots = np.linalg.eigvals(matrices.sum(axis=1))
-        omegas = np.where(roots.imag > 0, np.abs(roots), 0)
-        if at.lags.any():
-            bounds = [np.abs(np.linalg.eigvals(np.abs(part).sum(axis=1))) for part in (matrices, matrices[:, 1:])]
-            shares = rng.uniform(size=(len(roots), 3)) ** [1, 3, 1]
-            omegas = np.hstack([omegas, np.array(bounds).max(axis=2)[[0, 0, 1]].T * shares])
-        elif roots.shape[1] > 1:  # a node can lie close to a Hopf curve when the time scales are far apart
-            moduli = np.sort(np.abs(roots), axis=1)
-            omegas[:, 0] += np.sqrt(moduli[:, 0] * moduli[:, 1]) * ~omegas.any(axis=1)
-        rows, columns = np.nonzero(omegas)
+        omegas = self._dips(at, matrices, rng) if at.lags.any() else _moduli(np.linalg.eigvals(matrices.sum(axis=1)))
+        chosen = np.argwhere(omegas)
+        rows, columns = chosen[rng.permutation(len(chosen))[:_START_LIMIT]].T
         return np.column_stack([at.points[rows], omegas[rows, columns] ** 2])
 
     def keeps(self, at: Linearisations) -> Any:
         radius = np.abs(np.linalg.eigvals(np.abs(self._within(at)).sum(axis=1))).max(axis=1)
         return at.points[:, -1] > 1e-14 * radius**2
 
+    def _dips(self, at: Linearisations, matrices: Floats, rng: Any) -> Floats:
+        """The frequencies at which |det Delta| dips along the imaginary axis, as it does beside a root; and zeros."""
+        bounds = np.abs(np.linalg.eigvals(np.abs(matrices).sum(axis=1))).max(axis=1)
+        omegas = bounds[:, None] * ((np.arange(_FREQUENCIES) + rng.uniform(size=(len(bounds), 1))) / _FREQUENCIES) ** 2
+        sizes = np.abs([at.characteristic(1j * column, self.surface.moving) for column in omegas.T]).T
+        is_dip = (sizes[:, 1:-1] < sizes[:, :-2]) & (sizes[:, 1:-1] < sizes[:, 2:])
+        return omegas[:, 1:-1] * (is_dip | (rng.uniform(size=is_dip.shape) < 1 / _FREQUENCIES))
+
     def _within(self, at: Linearisations) -> Floats:
         moving = self.surface.moving
         return np.nan_to_num(at.matrices[:, :, moving][:, :, :, moving], posinf=0, neginf=0)
+
+
+class TuringCondition(Condition):
+    """det(k^2 D - J) has a double zero in k^2, at an equilibrium that is stable without diffusion."""
+
+    kind = "turing"
+    further = (0.0,)
+
+    def __init__(self, surface: Surface) -> None:
+        super().__init__(surface)
+        rates = [with_values(rate, surface.values) for rate in surface.system.model.diffusion]
+        self._rates = compile_floats(surface.unknowns[-2:], rates)
+
+    def tests(self, at: Linearisations) -> list[Floats]:
+        value = np.linalg.det(self._mode(at, at.points[:, -1] * (1 + 1e-30j)))
+        return [value.real, value.imag * 1e30]
+
+    def starts(self, at: Linearisations, rng: Any) -> Floats:
+        """Diffusion balances the kinetics somewhere between the slowest and the fastest rate of each."""
+        rates = np.abs(np.diagonal(self._mode(at, 1.0) + at.matrices[:, 0], axis1=1, axis2=2))
+        slowest, fastest = np.where(rates > 0, rates, np.inf).min(axis=1), rates.max(axis=1)
+        speeds = np.abs(np.linalg.eigvals(np.nan_to_num(at.matrices[:, 0], posinf=0, neginf=0))).mean(axis=1)
+        return np.column_stack([at.points, speeds / fastest * (fastest / slowest) ** rng.uniform(size=len(rates))])
+
+    def keeps(self, at: Linearisations) -> Any:
+        squares = at.points[:, -1]
+        still, moving = (np.linalg.eigvals(-self._mode(at, k2)) for k2 in (0.0, squares))
+        is_first = moving.real.max(axis=1) < 1e-6 * np.abs(moving).max(axis=1)
+        return (still.real.max(axis=1) < 0) & is_first & (squares > 0)
+
+    def counts(self, at: Linearisations) -> Any:
+        return super().counts(at) & self.keeps(at)
+
+    def _mode(self, at: Linearisations, squares: Any) -> Any:
+        """k^2 D - J"""
+        size = len(self.surface.moving)
+        rates = np.array([rate + 0 * at.points[:, 0] for rate in self._rates(*at.points.T[size : size + 2])])
+        return (squares * rates).T[:, :, None] * np.eye(size) - at.matrices[:, 0]
 
 
 class EdgeCondition(Condition):
@@ -153,6 +202,9 @@ class EdgeCondition(Condition):
     def tests(self, at: Linearisations) -> list[Floats]:
         return [at.margins[:, self._number]]
 
+    def counts(self, at: Linearisations) -> Any:
+        return (np.delete(at.margins, self._number, axis=1) >= 0).all(axis=1)
+
 
 def conditions_on(surface: Surface) -> list[Condition]:
     """Those that can hold somewhere on it."""
@@ -160,4 +212,12 @@ def conditions_on(surface: Surface) -> list[Condition]:
     found: list[Condition] = [FoldCondition(surface), BranchPointCondition(surface)] if surface.moving else []
     found += [TranscriticalCondition(surface)] if surface.absent else []
     found += [ImaginaryPairCondition(surface)] if len(surface.moving) > (not model.delays) else []
+    found += [TuringCondition(surface)] if model.diffusion and not surface.absent else []
     return found + [EdgeCondition(surface, number) for number in range(len(model.assume))]
+
+
+def _moduli(roots: Any) -> Floats:
+    """Of each row's complex pairs, among zeros. A node can be close to a Hopf curve too, if time scales are far apart."""
+    found, sizes = np.where(roots.imag > 0, np.abs(roots), 0), np.sort(np.abs(roots), axis=1)
+    found[:, 0] += np.sqrt(sizes[:, :2].prod(axis=1)) * ~found.any(axis=1)
+    return found

@@ -11,6 +11,7 @@ from flint import ctx
 from derive.errors import UNDEFINED
 from derive.numerics.continuation import Arc
 from derive.portable.search import Floats, zeros_along
+from derive.topics.plane.conditions import Condition
 from derive.topics.plane.expansion import BallSystem, Expansion
 from derive.topics.plane.normal_form import first_lyapunov, quadratic
 from derive.topics.plane.record import BifurcationCurve, Codim2Kind
@@ -30,20 +31,21 @@ class Guess:
 
 
 class TracedCurve:
-    """A curve of `surface` with its test functions, which take a fractional position along `arc`."""
+    """A curve of `condition` with its test functions, which take a fractional position along `arc`."""
 
-    def __init__(self, kind: str, arc: Arc, surface: Surface, balls: BallSystem) -> None:
-        self.kind, self.arc, self._surface, self._balls = kind, arc, surface, balls
-        self._width = len(surface.unknowns)
+    def __init__(self, condition: Condition, arc: Arc, balls: BallSystem) -> None:
+        self.kind, self.arc, self._balls = condition.kind, arc, balls
+        self._condition, self._surface = condition, condition.surface
+        self._width = len(self._surface.unknowns)
         self._positions = np.arange(len(arc.points), dtype=float)
 
     def record(self) -> BifurcationCurve:
         """What is kept of it."""
         surface, points = self._surface, self.arc.points
-        admissible = (surface.at(points).margins >= (-1e-6 if self.kind == "edge" else 0)).all(axis=1)
+        admissible = self._condition.counts(surface.at(points))
         basics = points[:, self._width - 2 : self._width], surface.states(points), admissible, not surface.absent
         if self.kind != "hopf":
-            return BifurcationCurve(self.kind, *basics)
+            return BifurcationCurve(self.kind, *basics, k=np.sqrt(points[:, -1]) if self.kind == "turing" else None)
         omega = np.sqrt(points[:, -1])
         return BifurcationCurve(self.kind, *basics, omega, self._lyapunov / np.where(omega > 0, omega, np.nan))
 

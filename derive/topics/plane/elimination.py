@@ -17,7 +17,7 @@ from derive.algebra.elimination import Triangular, decompose
 from derive.algebra.matrices import determinant
 from derive.algebra.polynomial_form import PolynomialForm, with_values
 from derive.algebra.polynomials import Poly, coefficients, irreducible_factors, multiply
-from derive.algebra.solutions import Solution, real_solutions
+from derive.algebra.solutions import Solution, real_solutions, real_zeros
 from derive.dynamics.faces import Face
 from derive.errors import TooLarge
 from derive.model.model import Model, Values
@@ -48,7 +48,8 @@ class PlaneElimination:
         self._balance, bottoms = zip(*map(form.ratio, equations)) if equations else ((), ())
         if prod(poly.total_degree() for poly in self._balance) > BEZOUT_LIMIT:
             raise TooLarge("the degrees of the equations are too high for elimination")
-        self._parts = self._charts([*bottoms, *(form.ratio(e)[0] for e in (*face.present, *divisors))])
+        nonzero = (*face.present, *divisors, *(p for p, (low, high) in ranges.items() if low * high > 0))
+        self._parts = self._charts([*bottoms, *(form.ratio(e)[0] for e in nonzero)])
         self._characteristic: dict[int, list[Poly]] = {}
 
     def candidates(self, kind: Codim2Kind) -> list[tuple[list[Number], list[Number]]]:
@@ -92,6 +93,8 @@ class PlaneElimination:
             return
         known = [next(conditions)]
         for curve in [part] if len(part.free) == 1 else self._curves(part, known[0]):
+            if self._is_empty(curve):
+                continue
             while vanishes_on(curve, known[-1]) and all(vanishes_on(curve, poly) for poly in known):
                 if (further := next(conditions, None)) is None:
                     raise TooLarge("the conditions hold along a whole curve")
@@ -101,6 +104,12 @@ class PlaneElimination:
                 if factor.total_degree() * curve.pivots[-1][1].total_degree() > DEGREE_LIMIT:
                     raise TooLarge("a resultant would have too high a degree")
                 yield from zeros_on(curve, factor, self._box)
+
+    def _is_empty(self, curve: Triangular) -> bool:
+        """Whether a pivot in one unknown has no root in range, or what must not vanish does so all along."""
+        lone = [(k, pivot) for k, pivot in curve.pivots if sum(degree > 0 for degree in pivot.degrees()) == 1]
+        is_outside = any(not real_zeros(pivot, k, self._box[k]) for k, pivot in lone)
+        return is_outside or any(vanishes_on(curve, poly) for poly in curve.nonzero)
 
     def _curves(self, surface: Triangular, poly: Poly) -> Iterator[Triangular]:
         """The curves of the surface on which `poly` can vanish."""

@@ -10,6 +10,7 @@ from derive.topics.plane.record import Codim2Point, Plane
 
 NAMES = {
     "hopf": "Hopf",
+    "turing": "Turing",
     "bogdanov-takens": "Bogdanov-Takens",
     "bautin": "Bautin",
     "zero-hopf": "zero-Hopf",
@@ -32,10 +33,12 @@ def plane_line(plane: Plane) -> str:
     ]
     curves = f"curves: {', '.join(map(kind_name, plane.kinds))}" if plane.kinds else "no curve found"
     if points:
-        found = listed(points) + ("; none other found" if plane.searched else "; there is no other")
+        found = listed(points) + ("; none other found" if plane.searched else "; no other in the interior")
     else:
         found = "no interior point of codimension 2" + " found" * bool(plane.searched)
-    remarks = ["a continuum was left out"] * plane.misses_continuum + ["a curve is incomplete"] * plane.misses_curve
+    others = sum(point.feasible and not point.interior for point in plane.points)
+    remarks = [f"{others} found where a state is zero"] * bool(others)
+    remarks += ["a continuum was left out"] * plane.misses_continuum + ["a curve is incomplete"] * plane.misses_curve
     return "; ".join([f"plane of {' and '.join(p.name for p in plane.ranges)}: {curves}", found, *remarks])
 
 

@@ -8,12 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator
+from scipy.ndimage import distance_transform_edt
 
-from derive.emit.figures.style import BLUE, GREY, VERMILION, WIDTH, label_points, symbol, tick
+from derive.emit.figures.style import BLUE, GREEN, GREY, VERMILION, WIDTH, label_points, symbol, tick
 from derive.results import Results
 from derive.topics.equilibria.topic import EQUILIBRIA
 from derive.topics.plane.entries import kind_name
-from derive.topics.plane.figure_regions import PIXELS, Ruler, Stable, stable_states
+from derive.topics.plane.figure_regions import PIXELS, Ruler, Stable, curve_pixels, stable_states
 from derive.topics.plane.record import BifurcationCurve, Plane
 
 # Paul Tol's pale and light colours, on which black text and lines stay legible.
@@ -25,6 +27,7 @@ _CURVES: dict[str, dict[str, Any]] = {
     "Hopf, $l_1 < 0$": {"color": VERMILION, "linewidth": 1.4},
     "Hopf, $l_1 > 0$": {"color": VERMILION, "linewidth": 1.4, "linestyle": (0, (3, 1.5))},
     "Hopf": {"color": VERMILION, "linewidth": 1.4, "linestyle": (0, (1, 1))},
+    "Turing": {"color": GREEN, "linewidth": 1.4, "linestyle": (0, (6, 1.5))},
     "limit of the assumptions": {"color": GREY, "linewidth": 0.8, "linestyle": (0, (1, 1))},
 }
 _POINTS = {
@@ -48,14 +51,14 @@ def draw_plane(canvas: Canvas, plane: Plane, results: Results) -> None:
         axes.set(**{f"{name}scale": "log" if ruler.logarithmic else "linear", f"{name}lim": (ruler.low, ruler.high)})
         axis.set_label_text(f"${symbol(results.model, parameter)}$")
         if ruler.logarithmic:
+            axis.set_major_locator(LogLocator(subs=[1, 3] if ruler.high < 1000 * ruler.low else [1]))
             axis.set_major_formatter(tick)
     patches = _regions(axes, plane, rulers, results)
     for curve in plane.curves:
         for label, chosen in _pieces(curve):
             if chosen.any():
                 chosen = chosen | np.append(False, chosen[:-1])
-                style = _CURVES.get(label, {"color": "purple"})
-                axes.plot(*np.where(chosen, curve.values.T, np.nan), label=label, **style)
+                axes.plot(*np.where(chosen, curve.values.T, np.nan), label=label, **_CURVES[label])
     _points(axes, plane, results)
     entries = {label: handle for handle, label in zip(*axes.get_legend_handles_labels())}
     shared: dict[str, Any] = {"alignment": "left", "title_fontsize": 8.5, "labelspacing": 0.35}
@@ -68,21 +71,19 @@ def _regions(axes: Axes, plane: Plane, rulers: list[Ruler], results: Results) ->
     assert results.system
     kinds, picture = stable_states(results.system, plane, rulers)
     edges = [ruler.value(np.linspace(0, 1, PIXELS)) for ruler in rulers]
-    patches = []
+    patches, clear = [], ~curve_pixels(plane, rulers)
     for number, kind in enumerate(kinds):
         fill = "0.85" if kind is None else _FILLS[(number - (() in kinds)) % len(_FILLS)] if kind else "white"
         inside = picture == number
         axes.contourf(*edges, inside.T.astype(float), [0.5, 2], colors=[fill], zorder=0)
         patches.append(Patch(facecolor=fill, edgecolor=GREY, lw=0.4, label=f"{number + 1}: {_name(kind, results)}"))
-        if place := _roomiest(inside):
+        if place := _roomiest(inside & clear):
             axes.text(*place, str(number + 1), transform=axes.transAxes, ha="center", va="center", color="0.3")
     return patches
 
 
 def _roomiest(inside: Any) -> tuple[float, float] | None:
-    from scipy.ndimage import distance_transform_edt
-
-    room = distance_transform_edt(np.pad(inside[::3, ::3], 1))[1:-1, 1:-1]
+    room = distance_transform_edt(np.pad(inside.reshape(PIXELS // 3, 3, -1, 3).all(axis=(1, 3)), 1))[1:-1, 1:-1]
     x, y = np.unravel_index(room.argmax(), room.shape)
     return (3 * x / PIXELS, 3 * y / PIXELS) if room.max() > 3 else None
 

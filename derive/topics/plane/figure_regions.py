@@ -6,12 +6,12 @@ points of each. Where two points of one region disagree, as when an equilibrium 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from scipy import ndimage
+from scipy.spatial import KDTree
 
 from derive.errors import TooLarge
 from derive.numerics.equilibria import find_equilibria
@@ -21,6 +21,7 @@ from derive.topics.plane.record import Plane
 
 PIXELS = 600
 _REGIONS = 60  # the largest ones get a sample
+_EXPLORED = 8  # and the very largest one more in each corner
 _REFINEMENTS = 60
 
 Stable = tuple[tuple[sp.Symbol, ...], ...] | None  # the support of each stable equilibrium; None if not decided
@@ -53,12 +54,15 @@ class Ruler:
 
 def stable_states(system: System, plane: Plane, rulers: Sequence[Ruler]) -> tuple[list[Stable], Any]:
     """The distinct sets of stable states, and for each pixel the number of its set. The first index is the abscissa."""
-    regions, _ = ndimage.label(~_curve_pixels(plane, rulers))
+    regions, _ = ndimage.label(~curve_pixels(plane, rulers))
     depth = ndimage.distance_transform_cdt(np.pad(regions > 0, 1))[1:-1, 1:-1]
     numbers = np.argsort(-np.bincount(regions.ravel())[1:], kind="stable")[:_REGIONS] + 1
-    grid = [pixel for pixel in product((6, PIXELS // 2, PIXELS - 7), repeat=2) if depth[pixel] > 3]
     found: dict[tuple[int, int], Stable] = {}
-    pending = [*ndimage.maximum_position(depth, regions, numbers), *grid]
+    pending = list(ndimage.maximum_position(depth, regions, numbers))
+    for number in numbers[:_EXPLORED]:
+        if len(pixels := np.argwhere((regions == number) & (depth > 3))):
+            corners = pixels[(pixels @ [[1, 1, -1, -1], [1, -1, 1, -1]]).argmax(axis=0)]
+            pending += [pixel for pixel in dict.fromkeys(map(tuple, corners.tolist())) if pixel not in pending]
     limit = len(pending) + _REFINEMENTS
     while True:
         found |= {pixel: _stable_at(system, plane, rulers, pixel) for pixel in pending}
@@ -70,8 +74,8 @@ def stable_states(system: System, plane: Plane, rulers: Sequence[Ruler]) -> tupl
             return kinds, picture
 
 
-def _curve_pixels(plane: Plane, rulers: Sequence[Ruler]) -> Any:
-    """A curve that ends on another may stop a hair short of it, so its ends are drawn thick."""
+def curve_pixels(plane: Plane, rulers: Sequence[Ruler]) -> Any:
+    """Which pixels lie on a curve. One that ends on another may stop a hair short, so its ends are drawn thick."""
     drawn = np.zeros((PIXELS, PIXELS), bool)
     for curve in plane.curves:
         path = np.array([ruler.share(values) * PIXELS for ruler, values in zip(rulers, curve.values.T)])
@@ -116,6 +120,4 @@ def _spread(candidates: Floats, taken: list[tuple[int, int]]) -> list[tuple[int,
 
 
 def _closest(pixels: Any, samples: list[tuple[int, int]]) -> Any:
-    from scipy.spatial import KDTree
-
     return KDTree(samples).query(pixels)

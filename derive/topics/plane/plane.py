@@ -87,7 +87,7 @@ class _PlaneSearch:
         for condition in conditions_on(surface) if len(equilibria) else ():
             arcs, complete = trace(condition, equilibria, rng)
             self.misses_curve |= not complete
-            traced = [TracedCurve(condition.kind, arc, surface, self.locator.balls) for arc in arcs]
+            traced = [TracedCurve(condition, arc, self.locator.balls) for arc in arcs]
             self.curves += [self._before_poles(curve.record()) for curve in traced]
             guesses = [guess for curve in traced for guess in curve.guesses()]
             for guess in [*guesses, *(hopf_crossings(surface, arcs) if condition.kind == "hopf" else ())]:

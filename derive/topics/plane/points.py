@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import mpmath as mp
+import numpy as np
 from flint import acb
 
 from derive.errors import UNDEFINED
@@ -61,10 +62,11 @@ class Locator:
             return [real_part(value) for value in (*balance(*map(acb, x[: size + 2])), *tests)]
 
         # A symmetry makes a double zero root a multiple solution, which takes many steps.
-        found = polish(residual, [*guess.point, *guess.omegas], steps=250 if kind == "bogdanov-takens" else 12)
+        start = np.where(np.abs(guess.point) < 1e-9 * surface.scale(guess.point), 0, guess.point)
+        found = polish(residual, [*start, *guess.omegas], steps=250 if kind == "bogdanov-takens" else 12)
         if found is None:
             return None
-        found[:size] = [x * (abs(x) > NEGLIGIBLE * typical) for x, typical in zip(found, surface.sizes.tolist())]
+        found[:size] = [x * (abs(x) > 1e-20 * typical) for x, typical in zip(found, surface.sizes.tolist())]
         state, values, omegas = parts(found)
         point, omegas = self._at(state, values), sorted(map(abs, omegas))
         is_inside = all(

@@ -20,13 +20,14 @@ Ranges = Mapping[sp.Symbol, tuple[sp.Rational, sp.Rational]]
 class BifurcationCurve:
     """Equilibria at which one condition holds. The arrays are floats, with a row for each point along the curve."""
 
-    kind: str  # fold, transcritical, branch-point or hopf; or edge, where equilibria stop being admissible
+    kind: str  # fold, transcritical, branch-point, hopf or turing; or edge, where equilibria stop being admissible
     values: Floats  # of the two parameters
     states: Floats
     admissible: Floats
     interior: bool  # whether no state is held at zero
     omega: Floats | None = None  # of a Hopf curve
     l1: Floats | None = None  # of a Hopf curve; NaN where there is none, and 0 where it vanishes all along
+    k: Floats | None = None  # the wavenumber, of a Turing curve
 
 
 @dataclass(frozen=True)

@@ -157,8 +157,8 @@ class Surface:
         return points[regular]
 
     def _parameters(self, count: int, rng: Any) -> Floats:
-        """Spread evenly, half of them on a logarithmic scale where a range allows one."""
-        low, high, shares = self.low[-2:], self.high[-2:], rng.uniform(size=(count, 2))
+        """Denser towards the edges, and half of them on a logarithmic scale where a range allows one."""
+        low, high, shares = self.low[-2:], self.high[-2:], rng.beta(0.7, 0.7, size=(count, 2))
         is_geometric = (low * high > 0) & (rng.uniform(size=shares.shape) < 0.5)
         return np.where(is_geometric, low * np.abs(high / low) ** shares, low + (high - low) * shares)
 

@@ -52,6 +52,9 @@ def trace(condition: Condition, equilibria: Floats, rng: Any) -> tuple[list[Arc]
     starts = condition.starts(surface.at(equilibria), rng)
     seeds, regular = surface.project(condition.equations, starts, condition.further)
     seeds = seeds[regular][condition.keeps(surface.at(seeds[regular]))]
+    if len(seeds):  # at an end of a range, such as a rate of 0, a model is often degenerate
+        gaps = np.abs(seeds[:, None, : len(surface.low)] - [surface.low, surface.high]).min(axis=1)
+        seeds = seeds[(gaps > 1e-5 * surface.scale(seeds)).all(axis=1)]
     for _ in range(CURVE_LIMIT):
         if not len(seeds):
             break
