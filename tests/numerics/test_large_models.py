@@ -11,6 +11,7 @@ from derive.numerics.system import System
 from derive.topics.baseline.check import check_steady_states
 from derive.topics.conservation.check import check_conservation
 from derive.topics.conservation.totals import conservation
+from derive.topics.equilibria.families import equilibria
 
 
 def text(equations, **tables):
@@ -87,3 +88,10 @@ def test_shared_parts_are_compiled_once():
     for _ in range(10):
         expr, value = 1 + expr / (3 + expr**2), 1 + value / (3 + value**2)
     assert compile_floats([x], [expr, x, 2])(0.5) == pytest.approx([value, 0.5, 2])
+
+
+def test_a_face_with_more_equations_than_it_can_meet_has_no_family(model_of):
+    """At y = 0 the second equation needs x = T, and the first then fails."""
+    equations = {"x": "a*(T - x - y)/(1 + y^n) - b*x/(1 + x^n)", "y": "c*(T - x - y) - y"}
+    model = model_of(text(equations, parameters={"a": 1, "b": 2, "c": 3, "n": 2, "T": 5}))
+    assert [len(family.support) for family in equilibria(model)] == [2]

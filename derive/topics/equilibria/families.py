@@ -1,5 +1,6 @@
 """Equilibria on every face, for generic parameters."""
 
+import random
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,15 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import Compactor, abbreviate, compact, shortened, size
 from derive.algebra.elimination import Triangular, decompose
-from derive.algebra.polynomials import Poly, Ring, coefficients, irreducible_factors, is_zero, multiply_ratios
+from derive.algebra.polynomials import (
+    Poly,
+    Ring,
+    coefficients,
+    irreducible_factors,
+    is_zero,
+    multiply_ratios,
+    specialise,
+)
 from derive.algebra.steps import Let, inline, inlined_size
 from derive.algebra.substitution import substitute
 from derive.dynamics.faces import Face, evident_sign, faces, on_face
@@ -51,7 +60,7 @@ def equilibria(model: Model, expand: bool = True) -> tuple[Equilibrium, ...]:
             except TooLarge:
                 hard.append(face)
         if families is None:
-            families = list(_by_substitution(model, face))
+            families = [] if expand and _is_overdetermined(model, face) else list(_by_substitution(model, face))
         found += [family for family in families if not _is_outside(model, face, family)]
     found.sort(key=lambda family: (len(family.support), [model.states.index(x) for x in family.support]))
     return _named(model, found)
@@ -66,6 +75,24 @@ def eliminate(model: Model, face: Face) -> tuple[Ring, list[Triangular]]:
     wanted = model.notation.polynomial.variable
     last = unknowns.index(wanted) if wanted in unknowns and not face.absent else None
     return ring, decompose([top for top, _ in ratios], range(len(unknowns)), nonzero, last)
+
+
+def _is_overdetermined(model: Model, face: Face) -> bool:
+    """Whether a face has more equations than states, and at arbitrary parameters no solution.
+
+    Each part that is not rational counts as one more unknown, which can only add solutions.
+    """
+    if len(face.equations) <= len(model.states) - len(face.absent):
+        return False
+    ring = Ring([*face.equations, *face.denominators, *face.present])
+    rng = random.Random(0)
+    values = {k: rng.randrange(10**6, 10**7) for k, g in enumerate(ring.generators) if g in model.parameters}
+    try:
+        tops = [specialise(ring.numerator(e), values) for e in face.equations]
+        nonzero = [specialise(ring.numerator(e), values) for e in (*face.present, *face.denominators)]
+        return not decompose(tops, [k for k in range(len(ring.generators)) if k not in values], nonzero)
+    except TooLarge:
+        return False
 
 
 def _from_triangular(model: Model, face: Face, ring: Ring, found: Triangular, names: _Names) -> Equilibrium:

@@ -13,10 +13,11 @@ from derive.dynamics.taylor import Taylor
 from derive.errors import TooLarge
 from derive.model.model import Model
 from derive.results import Found, Results, Stage, Topic, present
+from derive.topics.conservation.topic import CONSERVATION
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.equilibria.topic import EQUILIBRIA
 from derive.topics.stability.check import check_linearisation
-from derive.topics.stability.linearisation import linearise
+from derive.topics.stability.linearisation import FEW_STATES, linearise
 from derive.topics.stability.record import Block, Linearisation
 
 Linearisations = tuple[Linearisation, ...]
@@ -54,7 +55,12 @@ def linearisation_at(results: Results, family: Equilibrium) -> Linearisation | N
 
 
 def at_each(results: Results, step: str, analysis: Callable[[Taylor, Linearisation], Found]) -> tuple[Found, ...]:
-    """`analysis` at each family that has a linearisation, as a step of its own."""
+    """`analysis` at each family that has a linearisation, as a step of its own.
+
+    A large continuum that conserved totals make is left to the reduced model.
+    """
+    conserved = results[CONSERVATION]
+    is_reduced = bool(conserved and conserved.reduced)
 
     def if_small(table: Taylor, linear: Linearisation) -> Found:
         if sum(map(size, linear.jacobian)) * len(results.model.parameters) > _SIZE_LIMIT:
@@ -64,6 +70,7 @@ def at_each(results: Results, step: str, analysis: Callable[[Taylor, Linearisati
     return present(
         results.attempt(f"{step} at {linear.equilibrium.name}", if_small, results.taylor, linear)
         for linear in results[STABILITY]
+        if not (is_reduced and linear.equilibrium.is_continuum and len(linear.equilibrium.support) > FEW_STATES)
     )
 
 
