@@ -19,6 +19,7 @@ from derive.claims.language.claim import Setting
 from derive.claims.language.vocabulary import ON_LOCUS, mentioned
 from derive.claims.locus import Locus
 from derive.claims.subexpressions import parts, replaced
+from derive.claims.threshold_conditions import restated
 from derive.dynamics.derivatives import jacobians
 from derive.dynamics.faces import on_face, per_capita
 from derive.dynamics.kinds import dynamics_of
@@ -164,6 +165,7 @@ class ClaimContext:
 
     def resolve(self, expr: Any) -> Any:
         """An expression, a matrix or a condition of the claim, written out. Raises Unavailable."""
+        expr = restated(self.audit.results, expr)
         if isinstance(expr, BooleanFunction):
             return expr.func(*map(self.resolve, expr.args))
         if not isinstance(expr, Relational):
@@ -200,7 +202,8 @@ class ClaimContext:
     @cached_property
     def _stated(self) -> tuple[Boolean, ...]:
         """The hypotheses in the file's order, and the parts of each in an order that is the same on every run."""
-        return tuple(part for c in self.setting.given for part in (c.args if isinstance(c, sp.And) else [c]))
+        stated = (restated(self.audit.results, c) for c in self.setting.given)
+        return tuple(part for c in stated for part in (c.args if isinstance(c, sp.And) else [c]))
 
     @cached_property
     def _at_rest(self) -> dict[sp.Symbol, sp.Expr]:

@@ -5,6 +5,7 @@ which turns "on the equilibrium" into a substitution even where the equilibrium 
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import sympy as sp
@@ -14,8 +15,9 @@ from derive.algebra.elimination import decompose
 from derive.algebra.polynomials import Poly, coefficients, irreducible_factors, pseudo_remainder
 from derive.claims.generators import Field, GeneratorRelation, canonical
 from derive.claims.locus_sampling import Sampler
+from derive.claims.rationalising import Rationaliser, is_rational
 from derive.claims.subexpressions import parts
-from derive.errors import TooLarge
+from derive.errors import UNDEFINED, TooLarge
 from derive.model.model import Values
 
 CASE_LIMIT = 200
@@ -67,6 +69,23 @@ class Locus:
 
     def remainders(self, expr: sp.Expr) -> list[tuple[Component, Field, Poly]]:
         """The components on which the numerator of `expr` does not reduce to 0, each with what is left."""
+        with suppress(TooLarge, *UNDEFINED):
+            if self._rational and not self._rational[1]._remainders(self._rational[0].expression(expr)):
+                return []
+        return self._remainders(expr)
+
+    @cached_property
+    def _rational(self) -> "tuple[Rationaliser, Locus] | None":
+        """A locus that holds this one, in which the symbols under a root or an exponential can be solved for too."""
+        plain = [e for e in self.equations if is_rational(e)]
+        if len(plain) == len(self.equations):
+            return None
+        names = Rationaliser(Locus(plain, (), self.domain, self.states).vanishes)
+        equations = [names.equation(e) for e in self.equations]
+        strict = [sp.Ne(names.expression(e), 0, evaluate=False) for e in self._strict]
+        return names, Locus([*equations, *names.relations], strict, {**self.domain, **names.domain}, self.states)
+
+    def _remainders(self, expr: sp.Expr) -> list[tuple[Component, Field, Poly]]:
         expr = canonical(expr)
         field = Field([expr], self.field.ring.generators)
         poly = field.reduced(field.ring.numerator(expr))

@@ -9,10 +9,11 @@ from derive.algebra import minors
 from derive.claims import linear
 from derive.claims.record import Finding
 from derive.claims.theorems.criterion import Criterion, always, is_excluded
+from derive.claims.theorems.critical_cases import weak_focus
 from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.spectrum import coefficients_of
-from derive.claims.theorems.statement import DIRECTIONS
+from derive.claims.theorems.statement import DIRECTIONS, HOPF
 from derive.claims.theorems.unfolding import ClaimedZeroRoot
 from derive.emit.plain_text import Text
 from derive.errors import Unavailable
@@ -28,6 +29,8 @@ def of_kind(word: str, hypotheses: Hypotheses, parameter: sp.Symbol) -> Criterio
     """The criterion for a bifurcation at the point itself."""
     at = Linearised(hypotheses.context)
     critical = _critical(word, at)
+    if word in HOPF[1:]:
+        return _with_criticality(word, at, of_kind("hopf", hypotheses, parameter))
     if word != "hopf":
         if not hypotheses.vanishes(minors.determinant(at.jacobian)):
             return replace(critical, sufficient=None)
@@ -89,7 +92,7 @@ def at_some_value(word: str, hypotheses: Hypotheses, parameter: sp.Symbol) -> Fi
         if all(number.is_Rational for number in others.values()):
             axis = amended(context, given=(), values=others, hints=())
             if is_excluded(Hypotheses(axis), _critical(word, Linearised(axis))):
-                roots = "a pair of imaginary eigenvalues" if word == "hopf" else "a zero eigenvalue"
+                roots = "a pair of imaginary eigenvalues" if word in HOPF else "a zero eigenvalue"
                 reason: Text = (
                     "With the other parameters as below, it is proved that no value of ",
                     parameter,
@@ -102,7 +105,7 @@ def at_some_value(word: str, hypotheses: Hypotheses, parameter: sp.Symbol) -> Fi
 
 def _critical(word: str, at: Linearised) -> Criterion:
     """That a root is on the imaginary axis."""
-    if word != "hopf":
+    if word not in HOPF:
         singular = zero(minors.determinant(at.named))
         fault = ("At the point below, no eigenvalue is zero.",)
         return Criterion("the determinant", (singular,), {singular: fault}, at.names, coefficients_of(at))
@@ -140,6 +143,18 @@ def _of_zero_root(word: str, hypotheses: Hypotheses, root: ClaimedZeroRoot, para
     values = tuple(((f"the {label} is",), scalar) for label, scalar, _ in scalars)
     defined = tuple(_nonzero(expr) for expr in regular if not expr.is_Number)
     return Criterion("Sotomayor's test", sufficient, necessary, names, values, regular=defined)
+
+
+def _with_criticality(word: str, at: Linearised, crossing: Criterion) -> Criterion:
+    """A Hopf point is supercritical where the first Lyapunov coefficient is negative."""
+    if (found := weak_focus(at)) is None:
+        return replace(crossing, sufficient=None)
+    is_pair, l1, others = found
+    side = -1 if word.startswith("super") else 1
+    fault = f"At the point below, the first Lyapunov coefficient is {'positive' if side < 0 else 'negative'}."
+    necessary: dict[Boolean, Text] = {sp.Not(sp.And(is_pair, *others.decay, signed(l1, -side))): (fault,)}
+    values = ((("a positive multiple of that coefficient is",), l1),)
+    return crossing & Criterion("the sign of the first Lyapunov coefficient", (signed(l1, side),), necessary, {}, values)
 
 
 def _directed(word: str, root: ClaimedZeroRoot, crossing: Criterion) -> Criterion:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, combinations, islice, pairwise
+from itertools import chain, combinations, islice, pairwise, takewhile
 from math import lcm
 
 import flint
@@ -117,6 +117,11 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
             if all(point[p].is_Rational for p in context.model.parameters) and (found := counter.listed(point)):
                 yield point, (found[0], found[0]), found[1]
 
+    def crowds() -> Iterator[Point]:
+        wanted = least if converse else most + 1
+        for point in counter.crowded(hypotheses, wanted).points(4) if 0 < wanted <= 3 else ():
+            yield {s: x for s, x in point.items() if not s.name.startswith("_")}
+
     right, wrong = ([(least, most)], outside(least, most))[:: -1 if converse else 1]
     if found_early := counterexample(listed(chain(hypotheses.points(4), _on_edges(hypotheses, 1, 2)))):
         return found_early
@@ -125,12 +130,10 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
     signed_points = (next(listed([point]), (point, span, ())) for point, span in counter.examples(hypotheses, wrong))
     if found_late := counterexample(signed_points):
         return found_late
-    wanted = least if converse else most + 1
-    crowds = counter.crowded(hypotheses, wanted).points(4) if 0 < wanted <= 3 else ()
-    steered = ({s: x for s, x in point.items() if not s.name.startswith("_")} for point in crowds)
     undecided = open_after("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
     edges = chain(_on_edges(hypotheses, 1, EDGE_SAMPLES), islice(_on_edges(hypotheses, 2, 2), SAMPLES))
-    return counterexample(listed(chain(steered, hypotheses.points(SAMPLES), edges))) or [*set_aside, undecided][0]
+    further = chain(hypotheses.points(SAMPLES), edges, crowds())
+    return counterexample(listed(takewhile(lambda _: not set_aside, further))) or [*set_aside, undecided][0]
 
 
 def _in_words(low: int, high: int) -> str:

@@ -14,7 +14,8 @@ from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.unfolding import ClaimedZeroRoot
 from derive.dynamics.derivatives import multilinear
 from derive.emit.plain_text import Text
-from derive.prover.conditions import signed
+from derive.errors import Unavailable
+from derive.prover.conditions import renamed, signed
 from derive.topics.hopf.weak_focus import lyapunov_sign
 from derive.topics.stability.criteria import hopf_tests, hurwitz
 
@@ -46,13 +47,18 @@ def zero_block(at: Linearised) -> int | None:
     return singular[0] if len(singular) == 1 else None
 
 
-def at_zero_root(word: str, at: Linearised, linear: Criterion, others: Roots) -> Criterion:
-    """The criterion by u' = a2*u**2 + a3*u**3 on the centre manifold."""
+def at_zero_root(word: str, at: Linearised, linear: Criterion, others: Roots) -> Criterion | None:
+    """The criterion by u' = a2*u**2 + a3*u**3 on the centre manifold, unless that is out of reach."""
     hypotheses = Hypotheses(at.context)
-    root = ClaimedZeroRoot(at, hypotheses)
-    a2, (falls, rises) = root.quadratic / (2 * root.scale), root.stability()
+    try:
+        root = ClaimedZeroRoot(at, hypotheses)
+        a2, (falls, rises) = root.quadratic / (2 * root.scale), root.stability()
+    except Unavailable:  # the root is multiple, or a derivative is missing: the other roots may still decide
+        return None
     values = (*linear.values, (("the quadratic coefficient on the centre manifold is",), a2))
     regular = (sp.Ne(root.minor, 0, evaluate=False), sp.Ne(root.scale, 0, evaluate=False))
+    if word == "unstable" and hypotheses.prover.holds(renamed(others.growth, at.names)):
+        return None
     found = Criterion("the equation on the centre manifold", None, {}, at.names, values, regular=regular)
     found = _reduced(word, found, others, falls, rises)
     if word == "unstable":

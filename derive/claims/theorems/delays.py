@@ -4,14 +4,14 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.claims.theorems.criterion import Criterion
+from derive.claims.theorems.critical_cases import Roots, at_zero_root, zero_block
 from derive.claims.theorems.linearised import Linearised
-from derive.claims.theorems.spectrum import of_type
+from derive.claims.theorems.spectrum import method_of, of_type
 from derive.claims.theorems.wording import Labelled
 from derive.emit.plain_text import Text
 from derive.errors import Unavailable
 from derive.prover.conditions import signed, zero
 from derive.topics.delay.criteria import DelayCriteria
-from derive.topics.stability.criteria import hurwitz
 
 FREQUENCY = "the equation for the frequency of an imaginary root"
 
@@ -23,21 +23,28 @@ def with_delay(word: str, at: Linearised, timed: bool = False) -> Criterion:
     """
     if word not in ("stable", "linearly stable", "unstable"):
         raise Unavailable("With a delay there are infinitely many roots, so only stable and unstable are judged.")
-    blocks, is_bounded = _blocks(at), timed or _speaks_of_delay(at)
-    stable = [signed(test) for p in at.polynomials for test in hurwitz(p)]
-    stable += [
-        sp.Or(b.cooperative, b.uncrossed if b.h else b.dominant, b.beyond(-1) if is_bounded else sp.false)
-        for b in blocks
-    ]
-    plain = [test for p, parts in zip(at.polynomials, at.blocks) if not any(map(any, parts[1:])) for test in hurwitz(p)]
-    everywhere = [signed(test, -1) for test in (*(p[-1] for p in at.polynomials), *plain)]
-    everywhere += [block.stays_unstable for block in blocks if block.undelayed[1:]]
+    is_bounded = timed or _speaks_of_delay(at)
+    criteria = [_criteria(at, parts) for parts in at.blocks]
+    roots = [_roots(at, k, block, is_bounded) for k, block in enumerate(criteria)]
+    blocks = [block for block in criteria if block]
+    stable = [test for each in roots for test in each.decay]
+    everywhere = [case for each in roots for case in sp.Or.make_args(each.growth)]
     late = [block.beyond(1) for block in blocks]
     values: Labelled = tuple(
         ((f"without delay, {label[0]}",), x) for label, x in of_type("source", at).values if len(label) == 1
     )
     values += tuple(_first_delay(b) for b in blocks if b.is_timed)
-    method = f"the Routh-Hurwitz criterion and {FREQUENCY}"
+    method = f"{method_of(at)} and {FREQUENCY}"
+    if word != "linearly stable" and not at.context.setting.moving and (k := zero_block(at)) is not None:
+        # Without a negative coupling, the roots beside zero are on the left if they are so without delay.
+        block = criteria[k]
+        beside = Roots.by_signs(at.beside_zero(k))
+        if block:
+            beside = Roots((*beside.decay, block.cooperative), sp.And(block.cooperative, beside.growth))
+        rest = [beside, *roots[:k], *roots[k + 1 :]]
+        others = Roots(tuple(test for each in rest for test in each.decay), sp.Or(*[each.growth for each in rest]))
+        if found := at_zero_root(word, at, Criterion(method, None, {}, values=values), others):
+            return found
     if word == "unstable":
         fault = ("At the point below, every characteristic root has a negative real part.",)
         sufficient = sp.Or(*everywhere, *(late if is_bounded else ()))
@@ -57,7 +64,7 @@ def at_switch(word: str, at: Linearised) -> Criterion:
         raise Unavailable("The coefficients depend on the delay, so its critical values are implicit.")
     if word.startswith("stable"):
         return of_type("stable", at)
-    blocks = _blocks(at)
+    blocks = [block for parts in at.blocks if (block := _criteria(at, parts))]
     if len(blocks) != 1 or not blocks[0].h:
         raise Unavailable("The characteristic equation does not have one factor with one exponential.")
     (block,) = blocks
@@ -74,10 +81,19 @@ def at_switch(word: str, at: Linearised) -> Criterion:
     return Criterion(FREQUENCY, tuple(sufficient), necessary, at.names, values)
 
 
-def _blocks(at: Linearised) -> list[DelayCriteria]:
-    return [
-        DelayCriteria(at.model, parts, at.context.setting.values) for parts in at.blocks if any(map(any, parts[1:]))
-    ]
+def _criteria(at: Linearised, parts: list[sp.ImmutableMatrix]) -> DelayCriteria | None:
+    return DelayCriteria(at.model, parts, at.context.setting.values) if any(map(any, parts[1:])) else None
+
+
+def _roots(at: Linearised, k: int, block: DelayCriteria | None, is_bounded: bool) -> Roots:
+    """Of block number `k`. Its growth is at every delay."""
+    plain = Roots.by_signs(at.tests[k])
+    if block is None:
+        return plain
+    lasting = sp.Or(block.cooperative, block.uncrossed if block.h else block.dominant)
+    growth = [signed(at.polynomials[k][-1], -1)]
+    growth += [block.stays_unstable, sp.And(block.cooperative, plain.growth)] if block.undelayed[1:] else []
+    return Roots((*plain.decay, sp.Or(lasting, block.beyond(-1) if is_bounded else sp.false)), sp.Or(*growth))
 
 
 def _speaks_of_delay(at: Linearised) -> bool:

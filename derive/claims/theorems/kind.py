@@ -12,9 +12,11 @@ from derive.claims.subexpressions import parts
 from derive.claims.theorems import bifurcations, delays, regions
 from derive.claims.theorems.attraction import judge_attraction, judge_no_cycle
 from derive.claims.theorems.bounds import judge_bounded
+from derive.claims.theorems.computed_stability import by_roots, stable_again
 from derive.claims.theorems.counts import judge_count
 from derive.claims.theorems.criterion import Criterion, always, of_conditions, only_if, sometimes
 from derive.claims.theorems.cycles import judge_cycles
+from derive.claims.theorems.equalities import by_cases
 from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.instances import exemplified, resting, where_defined
 from derive.claims.theorems.linearised import Linearised
@@ -73,7 +75,26 @@ def _direction(statement: Statement, context: ClaimContext, converse: bool = Fal
         return sometimes(hypotheses, criterion)
     found = (bifurcations.generically if statement.generic else always)(hypotheses, criterion)
     said = list(criterion.printed) if word == "then" else [] if word == "smooth" else list(Linearised(context).jacobian)
-    return exemplified(where_defined(found, hypotheses, said, exact=word == "then"), hypotheses, said)
+    found = exemplified(where_defined(found, hypotheses, said, exact=word == "then"), hypotheses, said)
+    return (_otherwise(statement, hypotheses) if found.outcome == "undecided" else None) or found
+
+
+def _otherwise(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
+    """Further ways to judge stability: by cases, by computed roots, and as part of global stability."""
+    word, context = statement.word, hypotheses.context
+    if word == "unstable above the critical delay":
+        return stable_again(hypotheses)
+    if word not in ("stable", "unstable", "linearly stable") or context.setting.crossing:
+        return None
+    found = by_cases(replace(statement, sufficient=(), necessary=()), context, _direction)
+    if not found and Linearised(context).is_delayed:
+        found = by_roots((word == "unstable") == statement.negated, hypotheses)
+    if found or (word, statement.negated) != ("stable", False) or any(c.has(*context.model.states) for c in context.given):
+        return found
+    found = _direction(Statement("globally stable"), context)
+    if found.outcome != "confirmed":
+        return None
+    return replace(found, reason=("It is even globally stable. ", *found.reason))
 
 
 def _of_solutions(statement: Statement, hypotheses: Hypotheses) -> Finding:

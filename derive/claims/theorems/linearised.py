@@ -8,9 +8,12 @@ from derive.algebra import minors
 from derive.algebra.calculus import differentiate
 from derive.algebra.matrices import diagonal_blocks
 from derive.claims.claim_context import ClaimContext
-from derive.claims.theorems.hypotheses import at_rest
+from derive.claims.theorems.hypotheses import Hypotheses, at_rest
 from derive.dynamics.faces import on_face, per_capita, powers_of_zero
 from derive.errors import Unavailable
+from derive.prover.conditions import signed
+from derive.topics.routh_hurwitz.metzler import is_metzler
+from derive.topics.stability.criteria import hurwitz
 
 
 class Linearised:
@@ -26,14 +29,41 @@ class Linearised:
         self.named = sp.ImmutableMatrix(sum(self.parts[1:], self.parts[0]))
 
     @cached_property
+    def rows(self) -> list[list[int]]:
+        """The numbers of the states in each diagonal block."""
+        return sorted(diagonal_blocks(self.named))
+
+    @cached_property
     def blocks(self) -> list[list[sp.ImmutableMatrix]]:
         """The parts of each diagonal block."""
-        return [[part.extract(rows, rows) for part in self.parts] for rows in sorted(diagonal_blocks(self.named))]
+        return [[part.extract(rows, rows) for part in self.parts] for rows in self.rows]
 
     @cached_property
     def polynomials(self) -> list[list[sp.Expr]]:
         """P1..Pk of each block, with the lags set to zero."""
         return [minors.charpoly(sum(parts[1:], parts[0])) for parts in self.blocks]
+
+    @cached_property
+    def metzler(self) -> list[bool]:
+        """Whether each block has three or more states and no negative coupling, if some states change sign."""
+        known = Hypotheses(self.context).light
+
+        def has_sign(entry: sp.Expr, side: int) -> bool:
+            return known.holds(signed(entry.xreplace(self.names), side, strict=False))
+
+        return [len(rows) > 2 and is_metzler(self.named.extract(rows, rows), has_sign) for rows in self.rows]
+
+    @cached_property
+    def tests(self) -> list[list[sp.Expr]]:
+        """For each block, what is all positive exactly if it is stable without lags. A negative one shows growth."""
+        return [
+            minors.leading_minors(-self.named.extract(rows, rows)) if is_monotone else hurwitz(p)
+            for rows, p, is_monotone in zip(self.rows, self.polynomials, self.metzler)
+        ]
+
+    def beside_zero(self, block: int) -> list[sp.Expr]:
+        """The tests for the roots of a singular block other than its zero."""
+        return self.tests[block][:-1] if self.metzler[block] else hurwitz(self.polynomials[block][:-1])
 
     @property
     def is_delayed(self) -> bool:

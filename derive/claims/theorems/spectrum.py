@@ -9,9 +9,9 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.compact import shortened, size
 from derive.claims.display import LISTED_SIZE, joined
 from derive.claims.theorems.criterion import Criterion
+from derive.claims.theorems.critical_cases import Roots, at_weak_focus, at_zero_root, zero_block
 from derive.claims.theorems.hypotheses import Hypotheses, at_rest
 from derive.claims.theorems.linearised import Linearised
-from derive.claims.theorems.unfolding import ClaimedZeroRoot
 from derive.claims.theorems.wording import Labelled
 from derive.dynamics.kinds import is_ode
 from derive.emit.plain_text import Text
@@ -28,8 +28,9 @@ def of_type(word: str, at: Linearised) -> Criterion:
     """The criterion for one of statement.TYPES, with the lags set to zero."""
     if word.startswith("stable "):
         return of_type("linearly stable", at) & _of_shape(word.split()[1], at)
-    left = [test for coefficients in at.polynomials for test in hurwitz(coefficients)]
-    right = [test for p in at.polynomials for test in hurwitz([(-1) ** k * c for k, c in enumerate(p, 1)])]
+    left = [test for tests in at.tests for test in tests]
+    mirrored = at.polynomials if word in ("node", "source", "saddle") else []
+    right = [test for p in mirrored for test in hurwitz([(-1) ** k * c for k, c in enumerate(p, 1)])]
     sufficient: tuple[Boolean, ...]
     necessary: dict[Boolean, Text]
     if word == "focus":
@@ -59,9 +60,18 @@ def of_type(word: str, at: Linearised) -> Criterion:
             _some_negative(tests, is_exact): (f"At the point below, no eigenvalue has a {side} real part.",)
             for tests, side in ((left, "positive"), (right, "negative"))
         }
-    found = Criterion(HURWITZ, sufficient, necessary, at.names, coefficients_of(at), _stable_where(at, left))
-    is_critical = word in ("stable", "unstable") and any(isinstance(c, sp.Eq) for c in at.context.given)
-    return (_with_zero_root(word, at, found) if is_critical and is_ode(at.model) else None) or found
+    found = Criterion(method_of(at), sufficient, necessary, at.names, coefficients_of(at), _stable_where(at, left))
+    if word not in ("stable", "unstable") or not is_ode(at.model) or at.context.setting.moving:
+        return found
+    if (block := zero_block(at)) is None:
+        return at_weak_focus(word, at, found) or found
+    others = [test for k, tests in enumerate(at.tests) for test in (at.beside_zero(k) if k == block else tests)]
+    return at_zero_root(word, at, found, Roots.by_signs(others)) or found
+
+
+def method_of(at: Linearised) -> str:
+    """The name of the tests for stability without lags."""
+    return f"{HURWITZ}, with leading minors for a Metzler block" if any(at.metzler) else HURWITZ
 
 
 def _of_shape(word: str, at: Linearised) -> Criterion:
@@ -106,36 +116,3 @@ def _where(known: Hypotheses, word: str, tests: Sequence[sp.Expr]) -> Text:
     starred = {x: model.starred(x) for x in model.states}
     kept = [signed(shortened(test).xreplace(starred)) for test in tests if not known.prover.holds(signed(test))]
     return (f"It is {word} exactly where ", *joined(kept)) if kept else (f"It is always {word}.",)
-
-
-def _with_zero_root(word: str, at: Linearised, linear: Criterion) -> Criterion | None:
-    """The criterion by u' = a2*u**2 + a3*u**3 on the centre manifold, if a root is zero throughout the context."""
-    model, hypotheses = at.model, Hypotheses(at.context)
-    singular = [p for p in at.polynomials if hypotheses.vanishes(p[-1].xreplace(at.names))]
-    if len(singular) != 1:
-        return None
-    zero = ClaimedZeroRoot(at, hypotheses)
-    others = [test for p in at.polynomials for test in hurwitz(p[:-1] if p is singular[0] else p)]
-    a2, (falls, rises) = zero.quadratic / (2 * zero.scale), zero.stability()
-    regular = (sp.Ne(zero.minor, 0, evaluate=False), sp.Ne(zero.scale, 0, evaluate=False))
-    hyperbolic = tuple(map(signed, others))
-    values = (*linear.values, (("the quadratic coefficient on the centre manifold is",), a2))
-    found = replace(linear, method="the equation on the centre manifold", values=values, correct=(), regular=regular)
-    if word == "unstable":
-        fault = ("At the point below, solutions on the centre manifold approach the equilibrium.",)
-        necessary = {sp.Or(sp.Not(falls), _some_negative(others, strict=False)): fault}
-        return replace(found, sufficient=(sp.Or(rises, _some_negative(others)),), necessary=necessary)
-    fault = ("At the point below, solutions on the centre manifold move away from the equilibrium.",)
-    necessary = {signed(test, 1, False): _GROWS for test in others}
-    necessary[sp.Or(sp.Not(rises), _some_negative(others, strict=False))] = fault
-    correct: Text = ()
-    inward = next((c for c in (signed(a2, -1), signed(a2)) if c in sp.Or.make_args(falls)), None)
-    if inward is not None and not hyperbolic[1:] and not hypotheses.assuming(inward).is_empty:
-        short = shortened(a2).xreplace({x: model.starred(x) for x in model.states})
-        if (
-            size(short) < LISTED_SIZE
-            and not short.is_Number
-            and all(map(hypotheses.prover.holds, found.written(hyperbolic)))
-        ):
-            correct = ("It is stable where ", signed(short, 1 if inward == signed(a2) else -1))
-    return replace(found, sufficient=(*hyperbolic, falls), necessary=necessary, correct=correct)

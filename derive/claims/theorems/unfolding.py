@@ -9,14 +9,13 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra import minors
 from derive.algebra.calculus import differentiate
-from derive.algebra.matrices import diagonal_blocks
 from derive.algebra.steps import Let, inline
 from derive.claims.theorems.hypotheses import Hypotheses
 from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.statement import conjuncts
 from derive.dynamics.taylor import Vector, dot, history
 from derive.errors import Unavailable
-from derive.prover.conditions import signed
+from derive.prover.conditions import signed, zero
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.local.derivation import LocalDerivation
 from derive.topics.local.record import Scalar
@@ -61,6 +60,17 @@ class ClaimedZeroRoot:
         """Where the flow on the centre manifold attracts the solutions in the domain, and where it repels some."""
         terms = [(2, self.quadratic / (2 * self.scale), None), (3, self.cubic / (6 * self.scale), None)]
         return stability_conditions(terms, boundaries(self._sheet, tuple(map(self._sheet.written, self._manifold.v))))
+
+    def on_line(self) -> Boolean:
+        """That the line along the null vector enters the domain and consists of equilibria, if the rates are cubic."""
+        sheet, model = self._sheet, self.model
+        rates = [rate.as_poly(*model.states) for rate in model.steady_rhs]
+        if any(rate is None or rate.total_degree() > 3 for rate in rates):
+            return sp.false
+        v = tuple(map(sheet.written, self._manifold.v))
+        bends = [sheet.spelt(entry) for order in (2, 3) for entry in sheet.table.form(*[history(model, v)] * order)]
+        _, enters = stability_conditions([(1, sp.S.One, 1)], boundaries(sheet, v))
+        return sp.And(enters, *[zero(entry) for entry in bends if not sheet.vanishes(entry)])
 
     def inward(self) -> tuple[list[Boolean], sp.Expr]:
         """That the null vector or its negative points into the domain, and what has the sign of a2 along that one."""
@@ -111,7 +121,7 @@ class _UnderHypotheses(LocalDerivation):
         family = Equilibrium("", support, (), {x: sp.S.Zero for x in states if x not in support}, support)
         blocks = tuple(
             Block(tuple(states[k] for k in rows), tuple(Let(sp.Dummy(), c) for c in coefficients), (), None)
-            for rows, coefficients in zip(sorted(diagonal_blocks(at.named)), at.polynomials)
+            for rows, coefficients in zip(at.rows, at.polynomials)
         )
         entries = tuple(Let(*item) for item in at.names.items())
         super().__init__(context.audit.taylor, Linearisation(family, at.jacobian, (), at.named, entries, blocks))

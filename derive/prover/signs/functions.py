@@ -205,6 +205,7 @@ def _laws(g: sp.Expr) -> Iterator[Formula]:
 def _transcendental(g: sp.Expr, u: sp.Expr) -> Iterator[Formula]:
     if isinstance(g, sp.exp):
         yield from (Atom(g, POSITIVE), _same_sign(g - 1, u), Atom(g - 1 - u, NONNEGATIVE))
+        yield Atom(u * g - g + 1, NONNEGATIVE)
     elif isinstance(g, sp.log):
         yield from (_same_sign(g, u - 1), Atom(u - 1 - g, NONNEGATIVE), Atom(u * g - u + 1, NONNEGATIVE))
     elif isinstance(g, sp.sin | sp.cos):

@@ -35,7 +35,7 @@ class SignRules:
     def at_least(self, number: int) -> Boolean:
         """That there are `number` roots or more."""
         at_end = sp.And(self._drops, self._at_least(number - 1)) if self._closed else sp.false
-        return sp.Or(self._at_least(number), at_end)
+        return sp.Or(self._at_least(number), at_end, self._vanishes)
 
     def at_most(self, number: int) -> Boolean:
         """That there are `number` roots or fewer."""
@@ -69,7 +69,7 @@ class SignRules:
             simple, complex_pair = self._discriminant
             lone = sp.Not(self._opposite_ends) if (self.degree, number) == (3, 0) else sp.true
             cases.append(sp.Not(simple) if number == self.degree - 1 else sp.And(complex_pair, lone))
-        return sp.And(sp.Or(*[sign for pair in self._pairs for sign in pair]), sp.Or(*cases))
+        return sp.And(sp.Not(self._vanishes), sp.Or(*cases))
 
     def _changes(self, number: int) -> Boolean:
         """That the coefficients change sign at least `number` times."""
@@ -81,6 +81,11 @@ class SignRules:
     @property
     def _opposite_ends(self) -> Boolean:
         return self._alternate((0, -1))
+
+    @property
+    def _vanishes(self) -> Boolean:
+        """That all coefficients are zero."""
+        return sp.Not(sp.Or(*[sign for pair in self._pairs for sign in pair]))
 
     @property
     def _drops(self) -> Boolean:
