@@ -154,7 +154,9 @@ def _with_criticality(word: str, at: Linearised, crossing: Criterion) -> Criteri
     fault = f"At the point below, the first Lyapunov coefficient is {'positive' if side < 0 else 'negative'}."
     necessary: dict[Boolean, Text] = {sp.Not(sp.And(is_pair, *others.decay, signed(l1, -side))): (fault,)}
     values = ((("a positive multiple of that coefficient is",), l1),)
-    return crossing & Criterion("the sign of the first Lyapunov coefficient", (signed(l1, side),), necessary, {}, values)
+    return crossing & Criterion(
+        "the sign of the first Lyapunov coefficient", (signed(l1, side),), necessary, {}, values
+    )
 
 
 def _directed(word: str, root: ClaimedZeroRoot, crossing: Criterion) -> Criterion:

@@ -89,7 +89,11 @@ def _otherwise(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
     found = by_cases(replace(statement, sufficient=(), necessary=()), context, _direction)
     if not found and Linearised(context).is_delayed:
         found = by_roots((word == "unstable") == statement.negated, hypotheses)
-    if found or (word, statement.negated) != ("stable", False) or any(c.has(*context.model.states) for c in context.given):
+    if (
+        found
+        or (word, statement.negated) != ("stable", False)
+        or any(c.has(*context.model.states) for c in context.given)
+    ):
         return found
     found = _direction(Statement("globally stable"), context)
     if found.outcome != "confirmed":

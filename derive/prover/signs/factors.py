@@ -24,6 +24,7 @@ FACTOR_LIMIT = 1500  # terms of a polynomial that is worth factoring
 PART_LIMIT = 24  # the same, for a coefficient in one variable
 PLAIN_LIMIT = 12  # the same, if all its coefficients have one sign
 DEGREE_LIMIT = 24  # in one variable, of a substitution or a root
+POWER_LIMIT = 60  # in one variable, of any polynomial: exp(0.123*x) is a high power, which takes long to factor
 TERM_LIMIT = 40_000  # terms of any polynomial in a proof
 
 
@@ -44,7 +45,7 @@ class BoundedRing(Ring):
             except UNDEFINED:
                 self._refused.remove(expr)
                 raise Unsupported("a denominator is zero everywhere") from None
-            if len(top) + len(bottom) <= self.limit:
+            if len(top) + len(bottom) <= self.limit and max(*top.degrees(), *bottom.degrees()) <= POWER_LIMIT:
                 self._refused.remove(expr)
                 return top, bottom
         raise TooLarge("an expression with too many terms to expand")
@@ -99,8 +100,8 @@ def factorise(poly: Poly, limit: int = FACTOR_LIMIT) -> Product:
     """`poly` up to a positive constant."""
     if poly.is_constant():
         return (ZERO if poly.is_zero() else sign_of_number(poly.leading_coefficient())), ()
-    if len(poly) > TERM_LIMIT:
-        raise TooLarge(f"a polynomial with {len(poly):,} terms")
+    if len(poly) > TERM_LIMIT or max(poly.degrees()) > 2 * POWER_LIMIT:
+        raise TooLarge(f"a polynomial of degree {poly.total_degree()} with {len(poly):,} terms")
     constant, found = split(poly, limit)
     return sign_of_number(constant), tuple((Factor(factor), int(power)) for factor, power in found)
 

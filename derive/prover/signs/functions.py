@@ -150,6 +150,7 @@ def _is_general_power(node: sp.Expr) -> bool:
 def _links(g: sp.Expr, h: sp.Expr, first: bool) -> Iterator[Formula]:
     if isinstance(g, sp.log) and h.as_base_exp()[0] is sp.E:
         yield _same_sign(g - h.as_base_exp()[1], g.args[0] - h)
+        yield _same_sign(g + h.as_base_exp()[1], g.args[0] * h - 1)
     elif not first or not (g.free_symbols or h.free_symbols):
         return
     elif g.as_base_exp()[0] is h.as_base_exp()[0] is sp.E:

@@ -108,7 +108,9 @@ def _rank(found: Eliminated) -> tuple[int, ...]:
     return found.rank
 
 
-def _with_force(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], factors: Factors) -> Iterator[list[sp.Expr]]:
+def _with_force(
+    equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], factors: Factors
+) -> Iterator[list[sp.Expr]]:
     """The equations with a further unknown, such as the force of infection I/N, for a divisor with several states."""
     ring = factors.ring
     powers = [p for p in sp.Tuple(*equations).atoms(sp.Pow) if p.exp == -1 and len(p.free_symbols & {*unknowns}) > 1]

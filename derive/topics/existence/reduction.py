@@ -62,7 +62,9 @@ class Reduction:
             return 1
         for place in places if first or last else ():
             if all(self._known.holds(c, "thorough") for c in self._between(self.low, self.high, False, place)):
-                if self._known.holds(signed(self.function.xreplace({self.variable: place}), -(first or last)), "thorough"):
+                if self._known.holds(
+                    signed(self.function.xreplace({self.variable: place}), -(first or last)), "thorough"
+                ):
                     return abs(first) + abs(last)
         return 0
 
@@ -88,7 +90,9 @@ class Reduction:
         if end is sp.oo:
             value = self._rules.coefficients[0] if self._rules else sp.S.Zero
         else:
-            value = self.function.xreplace({self.variable: end}).replace(lambda p: p.is_Pow and p.base == 0, lambda _: 0)
+            value = self.function.xreplace({self.variable: end}).replace(
+                lambda p: p.is_Pow and p.base == 0, lambda _: 0
+            )
         return next((side for side in (1, -1) if self._known.holds(signed(value, side))), 0)
 
     @property
