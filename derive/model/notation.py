@@ -87,8 +87,9 @@ def _polynomial(table: Entry, equations: Equations) -> PolynomialNotation:
     scale = None if leading.value is None else leading.expression(equations.scope)
     if scale is not None and (scale == 0 or not scale.free_symbols <= equations.parameters.keys()):
         raise leading.error("The leading coefficient must be a nonzero expression in the parameters alone.")
-    state = None if variable.value is None else variable.symbol(variable.text(), equations.states, "state")
-    return PolynomialNotation(state, names, scale)
+    choices = (*equations.states, *equations.named_terms())
+    chosen = None if variable.value is None else variable.symbol(variable.text(), choices, "state or term")
+    return PolynomialNotation(chosen, names, scale)
 
 
 def _references(table: Entry) -> dict[str, str]:

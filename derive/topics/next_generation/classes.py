@@ -9,7 +9,7 @@ from sympy.utilities.iterables import strongly_connected_components
 
 from derive.algebra.polynomials import is_zero
 from derive.model.model import Model
-from derive.topics.next_generation.flows import Flows, Term, flows_of
+from derive.topics.next_generation.flows import Flows, RateTerm, flows_of
 from derive.topics.next_generation.record import States
 
 _DISEASE = re.compile(r"infect|epidemi|endemic|disease|vir(us|al|ion)|pathogen|malaria|dengue|\bHIV\b|\bSE?I[RS]", re.I)
@@ -21,7 +21,7 @@ _ECOLOGY = re.compile(r"predat|prey|chemostat|consumer|plankton|substrate|catal"
 class Contact:
     """A gain through a meeting of `susceptible` with `agents`. The susceptibles need not be a state: N - I, say."""
 
-    term: Term
+    term: RateTerm
     susceptible: sp.Symbol | None
     agents: frozenset[sp.Symbol]
 
@@ -58,11 +58,11 @@ def _words(model: Model) -> str:
     return " ".join([model.notation.title, model.notation.description, *model.notation.meanings.values()])
 
 
-def _causes(term: Term) -> frozenset[sp.Symbol]:
+def _causes(term: RateTerm) -> frozenset[sp.Symbol]:
     return term.factors if len(term.factors) == 1 else frozenset()
 
 
-def _contact(flows: Flows, term: Term) -> Contact | None:
+def _contact(flows: Flows, term: RateTerm) -> Contact | None:
     others = [x for x in flows.model.states if x in term.factors and x != term.state]
     involved = term.factors if len(term.factors) > 1 else term.shape.free_symbols & set(flows.model.states)
     losing = [x for x in others if flows.loss(x, term.shape) != 0]

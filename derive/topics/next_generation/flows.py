@@ -14,7 +14,7 @@ from derive.topics.next_generation.signs import typical_sign, typical_values
 
 
 @dataclass(frozen=True)
-class Term:
+class RateTerm:
     """`rate` * `shape` in the equation of `state`, along a constant solution. Only `shape` holds states."""
 
     state: sp.Symbol
@@ -40,7 +40,7 @@ class Flows:
 
     def __init__(self, model: Model) -> None:
         self.model, self.values, self._states = model, typical_values(model), frozenset(model.states)
-        self.rows: Mapping[sp.Symbol, tuple[Term, ...]] = {
+        self.rows: Mapping[sp.Symbol, tuple[RateTerm, ...]] = {
             x: tuple(self._terms(x, f)) for x, f in zip(model.states, model.steady_rhs)
         }
         self.gains = [term for row in self.rows.values() for term in row if term.is_gain]
@@ -58,7 +58,7 @@ class Flows:
         return any(term.is_gain and term.factors == {state} for term in self.rows[state])
 
     @cached_property
-    def sources(self) -> dict[Term, sp.Symbol]:
+    def sources(self) -> dict[RateTerm, sp.Symbol]:
         """For each gain that moves individuals, the class that they leave. No class gives more than it loses."""
         at, found = Evaluator(self.values), {}
         spent: dict[tuple[sp.Symbol, sp.Expr], mp.mpf] = {}
@@ -71,7 +71,7 @@ class Flows:
                     break
         return found
 
-    def _terms(self, state: sp.Symbol, rhs: sp.Expr) -> Iterator[Term]:
+    def _terms(self, state: sp.Symbol, rhs: sp.Expr) -> Iterator[RateTerm]:
         rates: dict[sp.Expr, list[sp.Expr]] = {}
         for part in self._parts(rhs):
             rate, shape = part.as_independent(*self._states, as_Add=False)
@@ -80,7 +80,7 @@ class Flows:
             factors = frozenset(x for x in shape.free_symbols & self._states if shape.xreplace({x: sp.S.Zero}) == 0)
             for rate in [shortened(sp.Add(*alike), self.values)] if len(factors) > 1 and len(alike) > 1 else alike:
                 if rate != 0:
-                    yield Term(state, rate, shape, typical_sign(rate, self.values) > 0, factors)
+                    yield RateTerm(state, rate, shape, typical_sign(rate, self.values) > 0, factors)
 
     def _parts(self, expr: sp.Expr) -> list[sp.Expr]:
         if expr.is_Add:

@@ -1,59 +1,41 @@
 """The matrices F and V of a group of classes that is absent, and the spectral radius of F V^-1."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from math import gcd, prod
+from dataclasses import dataclass, replace
+from math import gcd
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
 from derive.algebra import minors
-from derive.algebra.compact import shortened
 from derive.algebra.evaluation import DIGITS, Evaluator
 from derive.algebra.matrices import diagonal_blocks
 from derive.dynamics.faces import on_face, powers_of_zero
 from derive.errors import Unavailable
 from derive.model.model import Model
 from derive.model.sampling import generic_points
-from derive.topics.next_generation.flows import Flows, Term, flows_of
+from derive.topics.next_generation.classes import infected_classes
+from derive.topics.next_generation.flows import Flows, RateTerm, flows_of
+from derive.topics.next_generation.forms import tidy
 from derive.topics.next_generation.record import Route, States, Strain
 from derive.topics.next_generation.signs import KnownSigns
-
-MOST_TERMS = 5_000  # a formula that could have more when multiplied out is left as it was built
 
 
 @dataclass(frozen=True)
 class Slope:
     """The derivative of `term` in the class `source`, where the group is absent."""
 
-    term: Term
+    term: RateTerm
     source: sp.Symbol
     value: sp.Expr
     is_new: bool  # a new infection or a birth, and no transition
 
 
-def tidy(expr: sp.Expr, values: Mapping[sp.Symbol, Any]) -> sp.Expr:
-    """A short form of `expr`, if it is cheap to look for one."""
-    return shortened(expr, values) if is_small(expr) else expr
-
-
-def is_small(expr: sp.Expr) -> bool:
-    """Whether `expr` can be multiplied out quickly. A chain of n stages has a denominator of 2**n terms."""
-    divisors = {power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative}
-    return _term_count(expr) * prod(map(_term_count, divisors)) <= MOST_TERMS
-
-
-def _term_count(expr: sp.Expr) -> int:
-    if expr.is_Add or expr.is_Mul:
-        return (sum if expr.is_Add else prod)(map(_term_count, expr.args))
-    return _term_count(expr.base) ** max(0, min(int(expr.exp), 20)) if expr.is_Pow and expr.exp.is_Integer else 1
-
-
 def slopes(model: Model, group: States, absent: Collection[sp.Symbol]) -> list[Slope]:
     """The linear part of the group's equations on the face where `absent` are zero, in the other states.
 
-    Contacts and infected newborns are new. A group that has neither renews itself by every gain but a transfer.
+    Gains by contact and newborns are new. A group that has neither renews itself by every gain but a transfer.
     """
     flows = flows_of(model)
     found = [
@@ -66,12 +48,15 @@ def slopes(model: Model, group: States, absent: Collection[sp.Symbol]) -> list[S
     gains = [(term, y) for term, y, _ in found if term.is_gain and flows.sources.get(term) not in group]
     new = {term for term, y in gains if term.factors.difference(group) or (term.is_limited and y != term.state)}
     entered = {term.state for term in new}
-    new |= {term for term, y, _ in found if term.state in entered and _is_vertical(flows, term, y, group)}
+    if set(group).isdisjoint(infected_classes(model)):
+        new |= {term for term, _ in gains if term.state in entered}
+    else:
+        new |= {term for term, y, _ in found if term.state in entered and _is_vertical(flows, term, y, group)}
     new = new or {term for term, _ in gains if term.is_limited} or {term for term, _ in gains}
     return [Slope(term, y, term.rate * value, term in new) for term, y, value in found]
 
 
-def _slope(model: Model, term: Term, source: sp.Symbol, absent: Collection[sp.Symbol]) -> sp.Expr:
+def _slope(model: Model, term: RateTerm, source: sp.Symbol, absent: Collection[sp.Symbol]) -> sp.Expr:
     is_factor = source in sp.Mul.make_args(term.shape)
     slope = on_face(model, term.shape / source if is_factor else term.shape.diff(source), absent)
     if slope is None or powers_of_zero(slope):
@@ -79,15 +64,17 @@ def _slope(model: Model, term: Term, source: sp.Symbol, absent: Collection[sp.Sy
     return slope
 
 
-def _is_vertical(flows: Flows, term: Term, parent: sp.Symbol, group: States) -> bool:
+def _is_vertical(flows: Flows, term: RateTerm, parent: sp.Symbol, group: States) -> bool:
     """Whether a linear gain is of newborns who would otherwise have joined an uninfected class."""
     if not term.is_gain or term.shape != parent:
         return False
     symbols = term.rate.free_symbols
     outside = [t for x, row in flows.rows.items() if x not in group for t in row]
     shared = [t for t in outside if t.shape == parent and t.rate.free_symbols & symbols]
-    if parent == term.state or any(not t.is_gain and t.rate.free_symbols <= symbols for t in shared):
+    if any(not t.is_gain and t.rate.free_symbols <= symbols for t in shared):
         return True
+    if parent == term.state:  # unless the uninfected are born at that rate too, it is the division of infected cells
+        return any(t.is_gain and t.rate.free_symbols & symbols for t in outside)
     births = [t for t in outside if t.is_gain and t.shape == t.state and t.rate.free_symbols & symbols]
     return bool(shared) and (bool(births) or term not in flows.sources)
 
@@ -113,20 +100,28 @@ def solve_by_blocks(matrix: sp.MatrixBase, rhs: Sequence[sp.Expr], values: Mappi
 
 
 def strain_of(found: Sequence[Slope], group: States, signs: KnownSigns, model: Model) -> Strain:
-    """The reproduction number of `group`, from the slopes among its classes. One of them must be new."""
+    """The reproduction number of `group` with its routes, from the slopes among its classes. One of them must be new."""
     found = [slope for slope in found if slope.term.state in group and slope.source in group]
     new, moves = matrices(found, group)
-    rows = [i for i in range(len(group)) if any(entry != 0 for entry in new[i, :])]
-    times = {group[j]: dict(zip(group, solve_by_blocks(moves, sp.eye(len(group))[:, j], signs.values))) for j in rows}
-    entered = tuple(times)
-    routes: dict[tuple[sp.Symbol, sp.Symbol | None], sp.Expr] = {}
-    matrix = sp.zeros(len(entered))
+    strain = next_generation(new, moves, group, signs, model)
+    if strain.rational is None or strain.power > 1:
+        return strain
+    times = {x: solve_by_blocks(moves, sp.eye(len(group))[:, group.index(x)], signs.values) for x in strain.entered}
+    numbers: dict[tuple[sp.Symbol, sp.Symbol | None], sp.Expr] = {}
     for slope in (slope for slope in found if slope.is_new):
-        for j, parent in enumerate(entered):
-            matrix[entered.index(slope.term.state), j] += slope.value * times[parent][slope.source]
         key = slope.source, min(slope.term.factors.difference(group), key=str, default=None)
-        routes[key] = routes.get(key, 0) + slope.value * times[slope.term.state][slope.source]
-    matrix = sp.ImmutableMatrix(matrix.applyfunc(lambda entry: tidy(entry, signs.values)))
+        numbers[key] = numbers.get(key, 0) + slope.value * times[slope.term.state][group.index(slope.source)]
+    routes = [Route(*key, tidy(number, signs.values)) for key, number in numbers.items() if number != 0]
+    routes.sort(key=lambda route: (group.index(route.source), str(route.susceptible)))
+    return replace(strain, routes=tuple(routes) if len(routes) > 1 else ())
+
+
+def next_generation(new: sp.MatrixBase, moves: sp.MatrixBase, group: States, signs: KnownSigns, model: Model) -> Strain:
+    """The spectral radius of `new` / `moves`, which has a formula if it is a root of a root of a quadratic."""
+    rows = [i for i in range(len(group)) if any(entry != 0 for entry in new[i, :])]
+    times = [solve_by_blocks(moves, sp.eye(len(group))[:, j], signs.values) for j in rows]
+    entries = [tidy(new[i, :].dot(time), signs.values) for i in rows for time in times]
+    entered, matrix = tuple(group[i] for i in rows), sp.ImmutableMatrix(len(rows), len(rows), entries)
     power, degree = _shape_of_spectrum(matrix, model)
     if degree > 2:
         return Strain(group, entered, matrix, None)
@@ -135,15 +130,15 @@ def strain_of(found: Sequence[Slope], group: States, signs: KnownSigns, model: M
         square = _discriminant(matrix, power, signs)
         formula = (first / 2 + _root(square, 2, signs)) ** sp.Rational(1, power)
         return Strain(group, entered, matrix, formula, power, margin=tidy((1 - first / 2) ** 2 - square, signs.values))
-    parts = [Route(*key, tidy(number, signs.values)) for key, number in routes.items() if number != 0]
-    parts.sort(key=lambda route: (group.index(route.source), str(route.susceptible)))
-    listed = tuple(parts) if power == 1 and len(parts) > 1 else ()
-    return Strain(group, entered, matrix, _root(first, power, signs), power, first, 1 - first, listed)
+    return Strain(group, entered, matrix, _root(first, power, signs), power, first, 1 - first)
 
 
 def _shape_of_spectrum(matrix: sp.ImmutableMatrix, model: Model) -> tuple[int, int]:
     """The largest g, and the degree, such that the nonzero eigenvalues are the roots of a polynomial in z**g."""
-    point = dict.fromkeys(matrix.free_symbols, sp.Rational(7, 5)) | dict(next(generic_points(model, 1, seed=1)))
+    if matrix.rows < 2:
+        return 1, 1
+    point = {s: sp.Rational(7 + k, 53) for k, s in enumerate(sorted(matrix.free_symbols, key=str))}
+    point |= dict(next(generic_points(model, 1, seed=1)))
     with mp.workdps(4 * DIGITS):
         numbers = Evaluator(point, 4 * DIGITS).matrix(matrix)
         step, used = mp.eye(matrix.rows), []

@@ -10,15 +10,18 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.compact import compact, size
 from derive.errors import TooLarge
 from derive.model.model import Model
-from derive.topics.next_generation.derivation import known_signs, reproduction_number
-from derive.topics.next_generation.matrices import is_small
-from derive.topics.next_generation.record import ReproductionNumber
+from derive.topics.next_generation.derivation import reproduction_number
+from derive.topics.next_generation.forms import is_small
+from derive.topics.next_generation.record import ReproductionNumber, States
+from derive.topics.next_generation.signs import KnownSigns, typical_values
 
 
 def in_named_terms(model: Model, item: Any) -> Any:
     """An expression or a matrix, with the file's terms in the parameters put in wherever that shortens it."""
     if isinstance(item, sp.MatrixBase):
         return item.applyfunc(lambda entry: in_named_terms(model, entry))
+    if isinstance(item, Relational):
+        return item.func(*[in_named_terms(model, side) for side in item.args], evaluate=False)
     terms = {name: value for name, value in model.notation.terms.items() if not value.has(*model.arguments)}
     for name, value in sorted(terms.items(), key=lambda term: -size(term[1])):
         if not value.is_Atom and value.free_symbols and value.free_symbols <= item.free_symbols:
@@ -26,15 +29,24 @@ def in_named_terms(model: Model, item: Any) -> Any:
     return item
 
 
-def in_reproduction_numbers(model: Model, condition: Any) -> Any:
-    """`condition` as R0 > 1, R0 < 1 or the like, if it is that wherever the hypotheses of R0 hold; or else as it is.
+def apart(formula: sp.Expr) -> list[sp.Expr]:
+    """A product with a root, as the factor in front and the root: in one fraction the root would not be legible."""
+    roots = [factor for factor in sp.Mul.make_args(formula) if factor.is_Pow and not factor.exp.is_Integer]
+    return [formula / roots[0], roots[0]] if len(roots) == 1 and formula.is_Mul else [formula]
 
-    Where R0 has hypotheses the two could differ outside them, so a page that uses this must state them.
+
+def in_reproduction_numbers(model: Model, condition: Any, support: States = ()) -> Any:
+    """`condition` as R0 > 1, R0 < 1 or the like, if that is what it says; or else as it is.
+
+    It may hold the states of the disease-free state, if it is about the one equilibrium that has this `support`.
     """
     found = reproduction_number(model)
     if found is None or not isinstance(condition, Relational) or found.disease_free.given:
         return condition
-    difference, signs = condition.lhs - condition.rhs, known_signs(model, found)
+    difference, signs = condition.lhs - condition.rhs, KnownSigns(model.domain, typical_values(model))
+    point = found.disease_free.point
+    if support and support == tuple(x for x in point if point[x] != 0) and found.disease_free.is_isolated:
+        difference = difference.xreplace({**point, **{model.starred(x): point[x] for x in point}})
     for strain in found.strains:
         if strain.rational is None or not difference.free_symbols <= set(model.parameters):
             continue
@@ -71,3 +83,8 @@ def without_roots(found: ReproductionNumber, relation: type[Relational]) -> Bool
     if relation in (sp.Gt, sp.Ge):
         return sp.Or(*[part.negated for part in below(sp.Le if relation is sp.Gt else sp.Lt)])
     return below(relation)[0] if len(below(relation)) == 1 else None
+
+
+def invasion_symbol(group: States) -> sp.Symbol:
+    """The name of an absent group's reproduction number, after its first class."""
+    return sp.Symbol(f"R_{group[0].name.replace('_', '')}_cal")

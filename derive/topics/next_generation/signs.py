@@ -14,6 +14,7 @@ from derive.algebra.polynomials import Ring, factorise
 from derive.model.domains import POSITIVE
 from derive.model.model import Model, Values
 from derive.model.sampling import generic_points, is_inside
+from derive.topics.next_generation.forms import is_small
 
 
 @lru_cache(maxsize=8)
@@ -44,6 +45,9 @@ class KnownSigns:
     values: Values
     positive: tuple[sp.Expr, ...] = ()
     narrowed: Mapping[sp.Symbol, sp.Interval] = field(default_factory=dict)
+    meanings: Mapping[sp.Symbol, sp.Expr] = field(
+        default_factory=dict
+    )  # of positive names, where their sign is not enough
 
     @property
     def hypotheses(self) -> tuple[Boolean, ...]:
@@ -78,6 +82,8 @@ class KnownSigns:
                 sign *= -1 if content < 0 else 1
                 for part in (ring.expression(poly) for poly, count in factors if count % 2):
                     known = self._evident(part) or self._by_root(part) or self._by_coefficients(part)
+                    if not known and part.has(*self.meanings) and is_small(written := part.xreplace(self.meanings)):
+                        known = self.sign(written)
                     sign *= known or 1
                     left += [] if known else [part]
         return sign, left
@@ -147,6 +153,8 @@ class KnownSigns:
                 return None
             t = sp.Dummy() if not generator.is_Symbol else generator
             mapped[generator] = (span.start + span.end * t) / (1 + t) if span.end.is_finite else span.start + t
+        if all(image.is_Symbol for image in mapped.values()):
+            return None  # nothing is mapped, and the coefficients as they stand have been looked at
         ring = Ring([polynomial])
         terms = ring.numerator(polynomial).terms()
         images = [mapped[generator] for generator in ring.generators]

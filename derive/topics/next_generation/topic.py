@@ -20,7 +20,7 @@ from derive.results import Results, Stage, Topic
 from derive.topics.next_generation.check import RESULT, check_module_number, check_number
 from derive.topics.next_generation.derivation import number_or_reason
 from derive.topics.next_generation.record import R0, ReproductionNumber, Strain
-from derive.topics.next_generation.restating import in_named_terms, in_reproduction_numbers
+from derive.topics.next_generation.restating import apart, in_named_terms, in_reproduction_numbers
 
 STEP = "reproduction number"
 SHORT = 40  # symbols; a longer formula is left to the report
@@ -73,6 +73,7 @@ class _NextGeneration(Topic[Finding]):
             "in_R0": partial(in_reproduction_numbers, model),
             "interval_text": interval_text,
             "size": size,
+            "apart": apart,
             "route_symbol": lambda name, *classes: sp.Symbol(
                 "_".join([name.name.removesuffix("_cal"), *[x.name.replace("_", "") for x in classes if x], "cal"])
             ),

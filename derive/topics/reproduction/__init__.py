@@ -1,1 +1,1 @@
-"""Whether an absent group grows: invasion rates and reproduction numbers."""
+"""Whether an absent group grows: invasion rates and invasion numbers."""

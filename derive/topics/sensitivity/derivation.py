@@ -5,13 +5,14 @@ from contextlib import suppress
 import mpmath as mp
 import sympy as sp
 
-from derive.algebra.compact import Compactor, compact, size
+from derive.algebra.compact import Compactor, compact, shortest, size
 from derive.algebra.evaluation import Evaluator
 from derive.algebra.polynomials import Ring, coefficients
 from derive.errors import UNDEFINED
 from derive.model.model import Model, Values
 from derive.model.sampling import is_inside
-from derive.topics.next_generation.matrices import is_small, spectral_radius, tidy
+from derive.topics.next_generation.forms import is_small, tidy
+from derive.topics.next_generation.matrices import spectral_radius
 from derive.topics.next_generation.record import ReproductionNumber
 from derive.topics.sensitivity.record import Dependence
 
@@ -27,8 +28,26 @@ def dependences(model: Model, found: ReproductionNumber) -> tuple[Dependence, ..
 
 def solved_for(expr: sp.Expr, p: sp.Symbol, values: Values) -> sp.Expr | None:
     """The one value of `p` at which `expr` is zero, if that is linear in `p`, or in one exponential such as exp(-d*p)."""
-    if not is_small(expr):
+    forms = [form for form in (_peeled(expr, sp.S.Zero, p), _linear_root(expr, p, values)) if form is not None]
+    return shortest(*forms) if forms else None
+
+
+def _peeled(expr: sp.Expr, target: sp.Expr, p: sp.Symbol) -> sp.Expr | None:
+    """The `p` at which `expr` is `target`, by undoing one operation after another, if `p` occurs once."""
+    if expr == p:
+        return target
+    if sum(part.has(p) for part in expr.args) != 1:
         return None
+    if expr.is_Add or expr.is_Mul:
+        rest, inner = expr.as_independent(p, as_Add=expr.is_Add)
+        return _peeled(inner, target - rest if expr.is_Add else target / rest, p)
+    return _peeled(expr.base, 1 / target, p) if expr.is_Pow and expr.exp == -1 and target != 0 else None
+
+
+def _linear_root(expr: sp.Expr, p: sp.Symbol, values: Values) -> sp.Expr | None:
+    if not is_small(expr):
+        slope = expr.diff(p) if expr.is_polynomial(p) else p
+        return None if slope.has(p) or slope == 0 else -expr.xreplace({p: sp.S.Zero}) / slope
     ring = Ring([expr])
     top = ring.numerator(expr)
     holding = [k for k, generator in enumerate(ring.generators) if generator.has(p) and top.degrees()[k] > 0]
@@ -43,8 +62,8 @@ def solved_for(expr: sp.Expr, p: sp.Symbol, values: Values) -> sp.Expr | None:
 
 def _dependence(model: Model, found: ReproductionNumber, p: sp.Symbol) -> Dependence:
     strain = found.dominant
-    index = None if strain.rational is None else _index(strain.rational, p, found.values) / strain.power
-    index = index if index is not None and size(index) <= LONGEST else None
+    index = None if strain.rational is None else _index(strain.rational, p, found.values)
+    index = index / strain.power if index is not None and size(index) <= LONGEST else None
     critical = None if strain.margin is None else solved_for(strain.margin, p, found.values)
     if critical is None or any(
         condition.has(p) for condition in (*found.disease_free.given, *found.disease_free.given.values())
@@ -66,11 +85,13 @@ def _dependence(model: Model, found: ReproductionNumber, p: sp.Symbol) -> Depend
     return Dependence(p, index)
 
 
-def _index(number: sp.Expr, p: sp.Symbol, values: Values) -> sp.Expr:
+def _index(number: sp.Expr, p: sp.Symbol, values: Values) -> sp.Expr | None:
     """A sum with a term for each factor of `number`, or that sum as one fraction if this is shorter."""
     parts = []
     for factor in (factor for factor in sp.Mul.make_args(number) if factor.has(p)):
         base, power = (factor, 1) if not factor.is_Pow or factor.exp.has(p) else factor.args
+        if size(base) > 2 * LONGEST:
+            return None
         parts.append(power * tidy(p * base.diff(p) / base, values))
     total = sp.Add(*parts)
     return min(compact(total, values), total, key=size) if is_small(total) else total
