@@ -14,6 +14,7 @@ from derive.topics.delay.topic import DELAY
 from derive.topics.derivatives.topic import DERIVATIVES
 from derive.topics.diagrams.topic import DIAGRAMS
 from derive.topics.dulac.topic import DULAC
+from derive.topics.endemic.topic import ENDEMIC
 from derive.topics.equilibria.topic import EQUILIBRIA
 from derive.topics.existence.topic import EXISTENCE
 from derive.topics.global_stability.topic import GLOBAL_STABILITY
@@ -40,6 +41,7 @@ TOPICS: tuple[Topic[Any], ...] = (
     BOUNDEDNESS,
     NEXT_GENERATION,
     SENSITIVITY,
+    ENDEMIC,
     EQUILIBRIA,
     EXISTENCE,
     STABILITY,
