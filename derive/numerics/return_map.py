@@ -1,6 +1,6 @@
 """Where a solution settles: at a sink, or on a cycle that its returns to a section show to attract.
 
-This is the one detector of cycles. A long run cannot tell a cycle from a slow spiral or a slow drift, so the run only
+This is how a simulation finds a cycle. A long run cannot tell a cycle from a slow spiral or a slow drift, so the run only
 proposes a loop, and its Floquet multipliers decide. Aitken's extrapolation speeds up slow convergence.
 """
 
@@ -36,6 +36,7 @@ class Cycle:
     period: float
     states: Floats  # one row for each state, over one period
     resolved: bool  # False: it has jumps so fast that its extremes are known only roughly
+    on_branch: bool = False  # it comes from continuation, and no simulation
 
     @property
     def swings(self) -> Floats:

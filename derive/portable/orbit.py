@@ -64,6 +64,10 @@ class Orbit:
         near = self.values[nodes % len(self.values)]
         return np.einsum("...j,...js->...s", weights, near), np.einsum("...j,...js->...s", slopes, near)
 
+    def phases(self, count: int) -> Floats:
+        """So many phases from 0 to 1, which crowd where the mesh does."""
+        return np.interp(np.linspace(0, 1, count), np.linspace(0, 1, len(self.mesh)), self.mesh)
+
     @property
     def shares(self) -> Floats:
         """The share of the period for which each node stands, as a column."""

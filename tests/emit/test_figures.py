@@ -12,9 +12,12 @@ from derive.emit.python.importing import import_source
 from derive.emit.python.module import render_module
 from derive.results import Stage
 from derive.schedule import planned_figures
+from derive.topics.cycles.topic import CYCLES
+from derive.topics.diagrams.figure import draw_diagram
+from derive.topics.diagrams.figure_branches import DiagramSamples
 from derive.topics.onset.figure import draw_onset
 from derive.topics.portraits.figure import draw_dynamics
-from derive.topics.scans.figure_branches import DiagramSamples
+from derive.topics.portraits.figure_basins import basins
 from derive.topics.scans.topic import SCANS
 from tests.support import derived_to
 
@@ -75,10 +78,19 @@ def test_every_planned_figure_is_drawn(derived, text, kinds):
 
 def test_the_extremes_are_those_of_the_cycles(derived):
     results, module = derived(CIRCLE)
-    found = list(DiagramSamples(results, module, results[SCANS][0]).oscillations())
-    assert len(found) > 5
-    for value, ends in found:
-        assert ends == pytest.approx(np.sqrt(value) * np.array([[-1, -1], [1, 1]]), rel=0.01)
+    canvas = Canvas()
+    draw_diagram(canvas, planned_figures(results)[-1], results, module)
+    value, extreme = labelled(canvas.axes[0], "stable cycles").T
+    assert (value.min(), value.max(), extreme.min(), extreme.max()) == pytest.approx((0, 1, -1, 1), abs=1e-5)
+    assert extreme**2 == pytest.approx(value, abs=2e-3)
+
+
+def test_the_basins_of_two_equal_competitors_meet_on_the_diagonal(derived):
+    results, module = derived('x = "x*(1 - x - 2*y)"\ny = "y*(1 - y - 2*x)"')
+    sinks = [np.array([[1.0], [0.0]]), np.array([[0.0], [1.0]])]
+    with np.errstate(all="ignore"):
+        (x, y), owners = basins(ModuleInstance(results.model, module, {}), np.array([[0, 1.2], [0, 1.2]]), sinks, [])
+    assert (owners == (y > x))[x != y].all()
 
 
 def test_both_sides_of_a_fold_reach_it(derived):
@@ -100,8 +112,8 @@ def test_a_pole_is_no_nullcline(derived):
 def test_the_amplitudes_of_hutchinsons_equation(derived):
     results, module = derived(HUTCHINSON)
     canvas = Canvas()
-    draw_onset(canvas, planned_figures(results)[-1], results.model, module)
-    for label, tolerance in (("normal form", 1e-6), ("simulated", 0.08)):
+    draw_onset(canvas, planned_figures(results)[-1], results.model, module, results[CYCLES].scans[0])
+    for label, tolerance in (("normal form", 1e-6), ("continuation", 0.1)):
         tau, amplitude = labelled(canvas.axes[1], label)[1:].T
         assert amplitude == pytest.approx(np.sqrt(40 * (tau - np.pi / 2) / (3 * np.pi - 2)), rel=tolerance)
 

@@ -18,6 +18,7 @@ from derive.numerics.return_map import Cycle
 
 NUDGE = 1e-6  # a relative change of a start, far above the error of a run, which must not change its end
 CYCLE = "the return map converges to an attracting cycle"
+BRANCH = "continuation from a Hopf point finds a cycle whose Floquet multipliers lie inside the unit circle"
 NO_RIVAL = "no other attractor was found from distant starts"
 
 
@@ -43,7 +44,7 @@ class Attractors:
     def test(self) -> str:
         """What is done at a sample of a range, as a clause."""
         if self.start or self.cycle:
-            return "the solution was followed" if self.start else "the cycle was confirmed by a return map"
+            return "the solution was followed" if self.start else "the cycle was confirmed by its multipliers"
         return NO_RIVAL if self.only else "the eigenvalues were computed"
 
     def names(self, model: Model) -> Text:
@@ -73,13 +74,17 @@ class Attractors:
         unsettled = [point for point in snapshot.on(None) if not point.decided]
         if not self.allows(sinks):
             return self._difference(snapshot, unsettled)
+        if self.only and not self.cycle and snapshot.branch_cycles:
+            return Observation(False, (*described(model, sinks), f", but {BRANCH} as well"))
         if self.only and unsettled:
             return Observation(None, described(model, unsettled))
         facts = described(model, sinks) or ("no equilibrium is stable",)
         cycle = snapshot.cycle if self.cycle else None
         if self.cycle and cycle is None:
-            return Observation(None, (*facts, ", but the return map found no attracting cycle"))
-        facts += (f", and {CYCLE}",) * self.cycle
+            return Observation(None, (*facts, ", but no attracting cycle was found"))
+        facts += (f", and {BRANCH if cycle.on_branch else CYCLE}",) if cycle else ()
+        if self.only and len(snapshot.branch_cycles) > 1:
+            return Observation(None, (*facts, ", but there is a second stable cycle"))
         return self._alone(snapshot, cycle, facts) if self.only else Observation(True, facts)
 
     def _alone(self, snapshot: Snapshot, cycle: Cycle | None, facts: Text) -> Observation:

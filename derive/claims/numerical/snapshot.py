@@ -17,9 +17,12 @@ from derive.errors import InputError, Unavailable
 from derive.model.model import Values
 from derive.numerics.equilibria import complete_values
 from derive.numerics.record import SteadyState, SteadyStates
-from derive.numerics.return_map import Cycle, Fate, settle
+from derive.numerics.return_map import SAMPLES, Cycle, Fate, settle
 from derive.numerics.system import SystemPoint
 from derive.portable.integration import Trajectory
+from derive.topics.cycles.record import LimitCycle, ScanCycles
+from derive.topics.cycles.search import cycles_through
+from derive.topics.cycles.topic import CYCLES
 from derive.topics.scans.record import Bifurcation
 
 DELAYED_STARTS = 2  # in a search for other attractors, since a run with a delay is slow
@@ -39,7 +42,7 @@ def values_of(context: ClaimContext, changes: Values) -> Values:
         raise Unavailable(f"The claim is numerical, and {error}.") from None
 
 
-def counts(context: ClaimContext, point: SteadyState | Bifurcation | SystemPoint) -> bool:
+def counts(context: ClaimContext, point: SteadyState | Bifurcation | SystemPoint | LimitCycle) -> bool:
     """Whether the claim counts `point`: it is admissible, or the claim drops the model's assumption."""
     return point.admissible or not context.setting.assume
 
@@ -47,7 +50,8 @@ def counts(context: ClaimContext, point: SteadyState | Bifurcation | SystemPoint
 class Snapshot:
     """The context with `changes` to its parameters. What it computes is remembered for other claims."""
 
-    def __init__(self, context: ClaimContext, changes: Values) -> None:
+    def __init__(self, context: ClaimContext, changes: Values, along: Sequence[ScanCycles] = ()) -> None:
+        self._along = along  # branches of cycles, besides those of the model's scans
         self.context, self.model, self.compiled = context, context.model, context.audit.compiled
         self.changes, self.values = {**context.setting.values, **changes}, values_of(context, changes)
 
@@ -79,8 +83,18 @@ class Snapshot:
         return [point for point in self.on(None) if point.stable]
 
     @cached_property
+    def branch_cycles(self) -> list[Cycle]:
+        """The stable cycles that the claim counts, on the branches that pass through these values."""
+        scans = [*self.context.audit.results[CYCLES].scans, *self._along]
+        found = [c for c in cycles_through(self.compiled.system, scans, self.values) if c.stable]
+        loops = [(c.period, c.orbit(c.period * c.orbit.phases(SAMPLES))) for c in found if counts(self.context, c)]
+        return [Cycle(*loop, resolved=True, on_branch=True) for loop in loops]
+
+    @cached_property
     def cycle(self) -> Cycle | None:
-        """An attracting cycle, if the solution from one of a few starts finds one."""
+        """An attracting cycle: one on a branch, or else one that the solution from one of a few starts finds."""
+        if self.branch_cycles:
+            return self.branch_cycles[0]
         ends = (self._end(start) for start in [*self._beside_sources(), *self._distant[:2]])
         return next((end for end in ends if isinstance(end, Cycle)), None)
 

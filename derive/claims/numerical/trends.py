@@ -9,6 +9,7 @@ import sympy as sp
 
 from derive.claims.claim_context import ClaimContext
 from derive.claims.display import displayed
+from derive.claims.numerical.cycle_branches import branches_near
 from derive.claims.numerical.domain_scan import between, survey
 from derive.claims.numerical.printed import Range
 from derive.claims.numerical.property_check import range_wording
@@ -44,7 +45,8 @@ def judge(claimed: Trend, context: ClaimContext) -> Iterator[Finding]:
     for piece in found.pieces(core):
         ends = () if of_cycle else (piece.start, piece.end)
         samples += sorted({*found.probes(piece, CYCLE_SAMPLES if of_cycle else SAMPLES, ends), *between(piece, turns)})
-    snapshots = [Snapshot(context, {parameter: value}) for value in samples]
+    along = [branches_near(context, found.scan, samples)] if of_cycle and samples else []
+    snapshots = [Snapshot(context, {parameter: value}, along) for value in samples]
     rows = [_swings(s, parameter) if claimed.expr is None else _quantity(s, claimed.expr, parameter) for s in snapshots]
     subject = ("the amplitude of the cycle",) if claimed.expr is None else (displayed(context, claimed.expr),)
     verb = "rises" if claimed.rises else "falls"
@@ -70,7 +72,7 @@ def judge(claimed: Trend, context: ClaimContext) -> Iterator[Finding]:
         yield Finding("undecided", statement=stated, reason=unclear or found.evidence)
         return
     how = (f"it {verb} from each to the next of {len(samples)} values of ", parameter, " from ", shown(samples[0]))
-    reason = paragraph(sentence(*how, " to ", shown(samples[-1]), ", by return maps" * of_cycle), found.evidence)
+    reason = paragraph(sentence(*how, " to ", shown(samples[-1])), found.evidence)
     yield Finding("confirmed", "computation", statement=stated, reason=reason)
 
 

@@ -12,9 +12,7 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from derive.algebra.evaluation import Evaluator, compile_floats
-from derive.dynamics.kinds import dynamics_of
 from derive.model.model import Model
-from derive.numerics.return_map import ROUNDS, TURNS, Cycle, settle
 from derive.portable.arrays import stack
 from derive.portable.integration import History, Trajectory, integrate
 from derive.portable.search import Floats
@@ -103,18 +101,6 @@ class ModuleInstance:
             else:
                 return enough
         return duration
-
-    def lasting_range(self, start: History, period: float, duration: float, attempts: int = 1) -> Floats | None:
-        """The least and greatest value of each state on the attracting cycle that is found from `start`, if any.
-
-        `period` is a guess, and the search takes about `attempts` times `duration`.
-        """
-        rounds = int(np.clip(attempts * duration / period / TURNS, ROUNDS // 3, ROUNDS // 2))
-        end = settle(dynamics_of(self.model).simulator, self.values, start, period, self.equilibria, rounds=rounds)
-        if not isinstance(end, Cycle):
-            return None
-        ends = np.array([end.states.min(axis=1), end.states.max(axis=1)])
-        return ends if (np.abs(np.clip(ends, self.floors, self.ceilings) - ends) <= 1e-6 * ends.max()).all() else None
 
 
 def first_turns(run: Trajectory, turns: int) -> Trajectory:

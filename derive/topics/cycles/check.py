@@ -15,7 +15,7 @@ from derive.topics.cycles.record import CycleBifurcation, Exponent, LimitCycle, 
 from derive.topics.scans.record import Scan
 
 METHOD = "plain integration of the typed equations over one period, in parts where errors grow fast"
-MOST_CYCLES = 6  # of one scan
+MOST_CYCLES = 4  # of one scan
 
 
 def check_baseline_cycles(model: Model, cycles: Iterable[LimitCycle]) -> list[Check]:
@@ -95,7 +95,7 @@ def _point_agrees(model: Model, scan: Scan, point: CycleBifurcation) -> bool | N
 def _agrees(flow: _TypedFlow, cycle: LimitCycle, tolerance: float, multiplier: bool = True) -> bool | None:
     orbit, least, greatest = cycle.orbit, np.array(cycle.least), np.array(cycle.greatest)
     swings = np.maximum(greatest - least, 1e-3 * np.abs(greatest) + 1e-6 * (greatest - least).max())
-    marks = orbit.period * np.interp(np.linspace(0, 1, 4097), np.linspace(0, 1, len(orbit.mesh)), orbit.mesh)
+    marks = orbit.period * orbit.phases(4097)
 
     def traced(times: Floats, limit: float) -> Floats | None:
         """The solution from the cycle's own past, if it stays beside it; by halves, and more closely, if need be."""

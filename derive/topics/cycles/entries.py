@@ -8,10 +8,10 @@ import numpy as np
 from derive.emit.plain_text import if_set
 from derive.emit.summary import listed
 from derive.portable.orbit import spread
-from derive.topics.cycles.record import CycleBifurcation, CycleBranch, Cycles, LimitCycle, ScanCycles
+from derive.topics.cycles.record import CycleBifurcation, CycleBranch, LimitCycle, LimitCycles, ScanCycles
 
 
-def cycle_lines(found: Cycles) -> Iterator[str]:
+def cycle_lines(found: LimitCycles) -> Iterator[str]:
     """The lines on the terminal."""
     words = {True: "stable", False: "unstable", None: "stability undecided"}
     if cycles := [f"period {c.period:.6g} ({words[c.stable]})" for c in found.baseline if c.admissible]:
@@ -24,7 +24,7 @@ def cycle_lines(found: Cycles) -> Iterator[str]:
         yield f"cycles along {each.scan.parameter}: {'; '.join(parts)}"
 
 
-def cycles_entries(found: Cycles) -> dict[str, list[dict[str, Any]]]:
+def cycles_entries(found: LimitCycles) -> dict[str, list[dict[str, Any]]]:
     """The keys of the results file."""
     points = [_point_entry(each, point) for each in found.scans for point in each.points]
     exponents = [

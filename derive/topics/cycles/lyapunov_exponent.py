@@ -15,15 +15,17 @@ from derive.portable.search import Floats
 from derive.topics.cycles.record import Exponent, LimitCycle, ScanCycles
 
 TURNS, TURNS_WITH_DELAY = 300, 100  # of the run, in periods of the nearest cycle
+MOST_RANGES = 2  # of one scan
 PARTS = 8  # of the run, of which the first two are left out as transient
 
 
 def largest_exponents(system: System, found: ScanCycles) -> tuple[Exponent, ...]:
-    """One for each range of the scan in which no equilibrium and no cycle is known to be stable."""
+    """One for each of the widest ranges of the scan in which no equilibrium and no cycle is known to be stable."""
     model, parameter = system.model, found.scan.parameter
     cycles = [c for branch in found.branches for s in branch.stretches for c in s.cycles if c.admissible]
     exponents = []
-    for low, high in _gaps(found) if cycles and (model.delays or len(model.states) > 2) else ():
+    gaps = list(_gaps(found)) if cycles and (model.delays or len(model.states) > 2) else []
+    for low, high in sorted(sorted(gaps, key=lambda gap: gap[0] - gap[1])[:MOST_RANGES]):
         baseline, places = model.values.get(parameter), 1 - int(np.floor(np.log10(high - low)))
         middle = round((low + high) / 2 * 10.0**places) / sp.Integer(10) ** places
         value = baseline if baseline is not None and low < baseline < high else middle
@@ -33,18 +35,20 @@ def largest_exponents(system: System, found: ScanCycles) -> tuple[Exponent, ...]
 
 
 def _gaps(found: ScanCycles) -> Iterator[tuple[float, float]]:
+    """The ranges, but for one into which a stable cycle was not followed."""
+    lost = {b.last for b in found.branches if b.given_up and b.stretches and b.stretches[-1].stable}
     for has_sink, group in groupby(found.scan.regimes, lambda regime: bool(regime.stable)):
         regimes = list(group)
         low, high = float(regimes[0].start), float(regimes[-1].end)
         ends = [low, *(end for piece in found.stable_ranges(low, high) for end in piece[:2]), high]
         least = 1e-3 * float(found.scan.range[1] - found.scan.range[0])
-        yield from ((a, b) for a, b in list(pairwise(ends))[::2] if b - a > least and not has_sink)
+        yield from ((a, b) for a, b in list(pairwise(ends))[::2] if b - a > least and not (has_sink or lost & {a, b}))
 
 
 def _estimate(
     system: System, found: ScanCycles, value: sp.Rational, ends: tuple[float, float], cycle: LimitCycle
 ) -> Exponent | None:
-    """From a state beside `cycle`. None if the solution does not stay bounded."""
+    """From a state beside `cycle`. None if the solution does not stay bounded, or a state all but dies out."""
     model, size = system.model, len(system.model.states)
     values = {**found.scan.values, found.scan.parameter: value}
     least, greatest = np.array([cycle.least, cycle.greatest])
@@ -55,14 +59,16 @@ def _estimate(
     delays = [float(delay) for delay in compile_floats(model.parameters, model.delays)(*parameters)]
     times, tangent = np.linspace(0, duration, 500 * PARTS), 1e-90 * swings / np.arange(1, size + 1)
     run = integrate(_variational_field(system, parameters), np.append(start, tangent), times, delays, 1e-7)
+    if (1e-30 * swings[cycle.orbit.logarithmic] > run.y[:size][cycle.orbit.logarithmic].T).any():
+        return None
     lengths = np.abs(run.y[size:].T / swings).max(axis=1)
     if not (run.complete or lengths[-1] > 1e20) or np.abs(run.y[:size].T - start).max() > 1e6 * swings.max():
         return None
     peaks = np.log([part.max() + 1e-300 for part in np.array_split(lengths, PARTS)])[2:]
     gains, time = np.diff(peaks), run.t[-1] / PARTS * (len(peaks) - 1)
     is_growing = gains.sum() > 6 and gains[:2].sum() > 1 and gains[-2:].sum() > 1
-    exponent = gains.sum() / time if is_growing else 0.0 if abs(gains.sum()) < 2 else None
-    return Exponent(value, ends, tuple(start.tolist()), duration, exponent)
+    exponent = float(gains.sum() / time) if is_growing else 0.0 if abs(gains.sum()) < 2 else None
+    return Exponent(value, ends, tuple(start.tolist()), float(run.t[-1]), exponent)
 
 
 def _variational_field(system: System, parameters: list[float]) -> Any:

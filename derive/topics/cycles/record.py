@@ -172,7 +172,7 @@ class ScanCycles:
 
 
 @dataclass(frozen=True)
-class Cycles:
+class LimitCycles:
     """The branches of every scan, and the cycles at the baseline that lie on them, each once and in order of period."""
 
     scans: tuple[ScanCycles, ...] = ()

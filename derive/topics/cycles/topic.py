@@ -6,37 +6,35 @@ from functools import partial
 from types import ModuleType
 from typing import Any
 
-import mpmath as mp
-
 from derive.checking.check import Check, Task
 from derive.dynamics.kinds import Flow
 from derive.results import Results, Stage, Topic
 from derive.topics.cycles.check import check_baseline_cycles, check_branches, check_exponents, check_module_cycle
 from derive.topics.cycles.entries import cycle_lines, cycles_entries, printed_multipliers
 from derive.topics.cycles.lyapunov_exponent import largest_exponents
-from derive.topics.cycles.record import Cycles, ScanCycles
+from derive.topics.cycles.record import CycleBranch, LimitCycles, ScanCycles
 from derive.topics.cycles.search import branch_from, branches_of, cycles_through
-from derive.topics.scans.record import Scan
+from derive.topics.scans.record import Bifurcation, Scan
 from derive.topics.scans.topic import SCANS
 
 
-class _Cycles(Topic[Cycles]):
+class _Cycles(Topic[LimitCycles]):
     name = "cycles"
     supports = (Flow,)
     stage = Stage.NUMBERS
     exports = ("Cycle", "cycle")
-    nothing = Cycles()
+    nothing = LimitCycles()
 
-    def derive(self, results: Results) -> Cycles:
+    def derive(self, results: Results) -> LimitCycles:
         scans = tuple(each for scan in results[SCANS] if (each := _along(results, scan)).branches)
         if not scans or results.model.unvalued:
-            return Cycles(scans)
+            return LimitCycles(scans)
         baseline = results.attempt(
             "cycles at the baseline", cycles_through, results.system, scans, results.model.values
         )
-        return Cycles(scans, tuple(baseline or ()))
+        return LimitCycles(scans, tuple(baseline or ()))
 
-    def checks(self, found: Cycles, results: Results) -> Iterator[Task]:
+    def checks(self, found: LimitCycles, results: Results) -> Iterator[Task]:
         model = results.model
         if found.baseline:
             yield Task("the cycles at the baseline", partial(check_baseline_cycles, model, found.baseline))
@@ -46,26 +44,26 @@ class _Cycles(Topic[Cycles]):
             if any(exponent.exponent is not None for exponent in each.exponents):
                 yield Task(f"the exponents along {each.scan.parameter}", partial(check_exponents, model, each))
 
-    def module_checks(self, found: Cycles, results: Results, module: ModuleType) -> Iterable[Check]:
+    def module_checks(self, found: LimitCycles, results: Results, module: ModuleType) -> Iterable[Check]:
         if not found.baseline:
             return ()
         return check_module_cycle(module, min(found.baseline, key=lambda cycle: not cycle.stable))
 
-    def summary(self, found: Cycles, results: Results) -> Iterable[str]:
+    def summary(self, found: LimitCycles, results: Results) -> Iterable[str]:
         return cycle_lines(found)
 
-    def entries(self, found: Cycles, results: Results) -> Mapping[str, Any]:
+    def entries(self, found: LimitCycles, results: Results) -> Mapping[str, Any]:
         return cycles_entries(found) if results.get(SCANS) else {}
 
-    def context(self, found: Cycles, results: Results) -> Mapping[str, Any]:
+    def context(self, found: LimitCycles, results: Results) -> Mapping[str, Any]:
         return {"printed_multipliers": printed_multipliers}
 
 
 def _along(results: Results, scan: Scan) -> ScanCycles:
     """Each branch is a step of its own, so one that takes too long loses no other."""
 
-    def follow(point: Any) -> Any:
-        step = f"cycles from the Hopf point at {scan.parameter} = {mp.nstr(point.value, 6)}"
+    def follow(point: Bifurcation) -> CycleBranch | None:
+        step = f"cycles from point {scan.points.index(point) + 1} of the scan of {scan.parameter}"
         return results.attempt(step, branch_from, results.system, scan, point)
 
     found = branches_of(scan, follow)

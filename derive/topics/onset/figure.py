@@ -1,5 +1,6 @@
 """Characteristic roots, and the onset of oscillation in a delay model."""
 
+from itertools import takewhile
 from types import ModuleType
 from typing import Any
 
@@ -14,9 +15,9 @@ from derive.portable.hopf_crossing import kernel
 from derive.portable.search import Floats
 from derive.portable.spectrum import characteristic_roots
 from derive.results import Figure
+from derive.topics.cycles.record import LimitCycle, ScanCycles
 from derive.topics.scans.record import Bifurcation, Scan
 
-_MOST_PERIODS = 150  # a cycle that takes longer to attract its neighbours is not simulated
 _SIDES: tuple[dict[str, Any], ...] = (
     {"marker": "v", "color": BLUE, "markerfacecolor": "white"},
     {"marker": "o", "color": "black", "markersize": 3},
@@ -30,8 +31,8 @@ def draw_roots(canvas: Canvas, figure: Figure, setting: ModuleInstance) -> None:
     _roots(axes, setting, np.array(figure.subject.state, dtype=float), 14, marker="o", color="black", markersize=3.5)
 
 
-def draw_onset(canvas: Canvas, figure: Figure, model: Model, module: ModuleType) -> None:
-    """Roots and runs on both sides of a Hopf point, and the amplitude that its normal form predicts."""
+def draw_onset(canvas: Canvas, figure: Figure, model: Model, module: ModuleType, cycles: ScanCycles) -> None:
+    """Roots and runs on both sides of a Hopf point, and the amplitude by its normal form and by continuation."""
     scan, point = figure.subject
     assert scan and point and point.hopf and point.hopf.speed
     critical, state, reach = float(point.value), np.array(point.state, dtype=float), _reach(model, scan, point)
@@ -78,14 +79,10 @@ def draw_onset(canvas: Canvas, figure: Figure, model: Model, module: ModuleType)
     amplitude.plot(
         critical + offsets, 2 * abs(mode[k]) * radius(offsets), "-" if stable else "--", color="black", label=label
     )
-    for offset in offsets[-1] * np.array([0.15, 0.35, 0.65, 1]) if stable else ():
-        # Long enough to forget the start, which is the prediction itself.
-        if (duration := max(3 / abs(speed * offset), 12 * period)) < _MOST_PERIODS * period:
-            setting, centre = at(offset)
-            if (ends := setting.lasting_range(circling(centre, radius(offset)), period, duration)) is not None:
-                amplitude.plot(
-                    critical + offset, np.ptp(ends[:, k]) / 2, "s", color=BLUE, markersize=3.5, label="simulated"
-                )
+    near = list(takewhile(lambda cycle: abs(cycle.value - critical) <= reach, _born_at(point, cycles)))
+    if near:
+        swings = [(cycle.greatest[k] - cycle.least[k]) / 2 for cycle in near]
+        amplitude.plot([cycle.value for cycle in near], swings, "s", color=BLUE, markersize=3, label="continuation")
     name = symbol(model, figure.states[0])
     amplitude.set(xlabel=f"${parameter}$", ylabel=f"amplitude of ${name}$", ylim=(0, None))
 
@@ -97,6 +94,14 @@ def draw_onset(canvas: Canvas, figure: Figure, model: Model, module: ModuleType)
         axes.set(xlabel="$t$", ylabel=f"${name}$", xlim=(0, duration))
         axes.set_title(label, loc="right", fontsize=9, pad=3, y=1)
     legend(canvas, spectrum, amplitude)
+
+
+def _born_at(point: Bifurcation, found: ScanCycles) -> list[LimitCycle]:
+    """The cycles of the branch that ends at `point`, from there on."""
+    for branch in found.branches:
+        if point in (branch.start, branch.end):
+            return [c for stretch in branch.stretches for c in stretch.cycles][:: 1 if point == branch.start else -1]
+    return []
 
 
 def _reach(model: Model, scan: Scan, point: Bifurcation) -> float:

@@ -8,6 +8,7 @@ from derive.dynamics.kinds import Delay
 from derive.emit.figures.module_instance import ModuleInstance
 from derive.results import Figure, Results, Topic
 from derive.topics.baseline.topic import BASELINE
+from derive.topics.cycles.topic import CYCLES
 from derive.topics.scans.record import Bifurcation, Scan
 from derive.topics.scans.topic import SCANS
 
@@ -35,7 +36,7 @@ class _Onset(Topic[None]):
         from derive.topics.onset.figure import draw_onset, draw_roots
 
         if figure.kind == "onset":
-            draw_onset(canvas, figure, results.model, module)
+            draw_onset(canvas, figure, results.model, module, results.get(CYCLES).of(figure.subject[0]))
         else:
             draw_roots(canvas, figure, ModuleInstance(results.model, module, {}))
 

@@ -8,16 +8,35 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
 from derive.emit.figures.module_instance import ModuleInstance, first_turns
-from derive.emit.figures.style import BLUE, GREY, LINES, PALE, VERMILION, label_points, legend, padded, panels, symbol
+from derive.emit.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    LINES,
+    PALE,
+    PURPLE,
+    VERMILION,
+    label_points,
+    legend,
+    padded,
+    panels,
+    symbol,
+)
 from derive.portable.integration import Trajectory
 from derive.portable.search import Floats
 from derive.results import Figure, Results
 from derive.topics.equilibria.topic import EQUILIBRIA
+from derive.topics.portraits.figure_basins import draw_basins
+from derive.topics.portraits.figure_cycles import known_cycles, planar_cycles
 from derive.topics.portraits.figure_framing import choose_limits, choose_starts
 
 _NULLCLINES: tuple[dict[str, Any], ...] = (
     {"color": BLUE, "linestyle": (0, (4, 1.5))},
     {"color": VERMILION, "linestyle": (0, (5, 1.2, 1, 1.2))},
+)
+_CYCLES: tuple[dict[str, Any], ...] = (
+    {"color": GREEN, "label": "stable cycle"},
+    {"color": PURPLE, "label": "unstable cycle", "linestyle": (0, (1, 1))},
 )
 
 
@@ -29,7 +48,11 @@ def draw_dynamics(canvas: Canvas, figure: Figure, results: Results, setting: Mod
     duration = setting.duration(first)
     turns = 2 if figure.kind == "space" else 5
     runs = [setting.run(first, duration, 2000), *(first_turns(setting.run(start, duration), turns) for start in others)]
-    limits = choose_limits(setting, runs)
+    stable, unstable = known_cycles(results, setting)
+    is_planar = figure.kind == "plane" and not any(setting.delays)
+    if is_planar and not (stable or unstable):
+        stable, unstable = planar_cycles(setting, runs)
+    limits = choose_limits(setting, runs, [cycle[-len(model.states) :] for cycle in stable + unstable])
     portrait, series = panels(canvas, 1, 2, 1.8, solid=figure.kind == "space")
     names = [symbol(model, x) for x in figure.states]
     if figure.kind == "line":
@@ -46,6 +69,11 @@ def draw_dynamics(canvas: Canvas, figure: Figure, results: Results, setting: Mod
             _field(portrait, setting, limits, names)
         _orbits(portrait, [run.y[shown] for run in runs], [limits[k] for k in shown])
         portrait.set(**{f"{axis}label": f"${name}$" for axis, name in zip("xyz", names)})
+    for cycles, look in zip((stable, unstable), _CYCLES):
+        for cycle in cycles:
+            portrait.plot(*cycle if figure.kind == "lag" else cycle[shown], linewidth=1.4, zorder=3, **look)
+    if is_planar:
+        draw_basins(portrait, setting, np.array(limits), stable, unstable)
     labels = []
     for record in setting.equilibria:
         if all(limits[k][0] <= record.state[k] <= limits[k][1] for k in shown):

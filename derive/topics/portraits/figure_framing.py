@@ -42,12 +42,14 @@ def choose_starts(figure: Figure, setting: ModuleInstance) -> list[Floats]:
     return starts
 
 
-def choose_limits(setting: ModuleInstance, runs: Sequence[Trajectory]) -> list[tuple[float, float]]:
-    """A box round the first orbit, the equilibria and the other orbits, without what lies very far from the first."""
-    core = np.hstack([runs[0].y, *(run.y[:, :1] for run in runs)])
+def choose_limits(
+    setting: ModuleInstance, runs: Sequence[Trajectory], cycles: Sequence[Floats] = ()
+) -> list[tuple[float, float]]:
+    """A box round the first orbit, the cycles, the equilibria and the other orbits, without what lies very far out."""
+    core = np.hstack([runs[0].y, *cycles, *(run.y[:, :1] for run in runs)])
     rests = np.array([record.state for record in setting.equilibria]).reshape(-1, len(core)).T
     if not runs[0].complete and rests.size:  # it may be on its way to infinity
-        core = np.hstack([rests, *(run.y[:, :1] for run in runs)])
+        core = np.hstack([rests, *cycles, *(run.y[:, :1] for run in runs)])
     reach = np.abs(core).max(axis=1, keepdims=True)
     extras = [rests[:, (np.abs(rests) <= 5 * reach).all(axis=0)], *(run.y for run in runs[1:] if run.complete)]
     rows = np.hstack([core, *(np.clip(extra, -5 * reach, 5 * reach) for extra in extras)])
