@@ -162,3 +162,19 @@ def test_a_slow_transient_does_not_refute_a_bound():
 def test_a_zero_eigenvalue_is_not_given_the_sign_of_its_rounding():
     model = model_from_text('[equations]\nx = "x*(r*K - d - x)"\n[parameters]\nr = 0.1\nK = 3\nd = 0.3')
     assert trial(ModelInstance(CompiledModel(model), {}), c.Unstable((sp.S.Zero,))).holds is None
+
+
+def test_an_ill_conditioned_zero_eigenvalue_has_no_sign():
+    text = """
+    [equations]
+    x = "r*x*(1 - x/K)*(x - 200) - 2*x*y/(1 + 4.13*y)"
+    y = "0.4*x*y/(1 + 4.13*y) - 44.8*y + b*y"
+    [parameters]
+    r = 1
+    K = 1
+    b = 1
+    """
+    model, exact = model_from_text(text), sp.Rational
+    values = exact(6590765937200000, 8484765751), exact(3295201722536727, 16477821171500), exact(36032398, 848935)
+    instance = ModelInstance(CompiledModel(model), dict(zip(sp.symbols("r K b"), values)))
+    assert trial(instance, c.Stable((exact(199989, 1000), exact(399, 50)))).holds is None

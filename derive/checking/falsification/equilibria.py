@@ -89,8 +89,8 @@ def growth_sign(instance: ModelInstance, state: Sequence[Any] | Array, rows: Seq
 
 
 def _placed(instance: ModelInstance, value: sp.Expr) -> sp.Expr:
-    """A rational function's exact value, so that rounding hides no pole. An exact power could be endless."""
-    is_rational = all(power.exp.is_Integer for power in value.atoms(sp.Pow))
+    """The exact value, so that rounding hides no pole and no double root. A higher root could be endless."""
+    is_rational = all((2 * power.exp).is_Integer for power in value.atoms(sp.Pow))
     return value.xreplace(instance.values) if is_rational else value
 
 

@@ -25,6 +25,7 @@ NUDGE = 1e-10  # a relative change of the values, far above their rounding
 ASTRAY = 1e-4  # a smaller relative margin may be an error of the simulation
 TIMES = 901  # in one run
 RELAXATIONS = 20  # of the slowest mode, in one run
+FEW_STATES = 4
 LAGS = 25  # in one run, which then shows a few turns of an oscillation that the delay causes
 MOST_RADIANS = 300  # of the fastest oscillation, in one run
 
@@ -166,9 +167,15 @@ class ModelInstance:
             return []
 
     @cached_property
+    def _typical(self) -> list[SteadyState]:
+        """The equilibria that set the scales. To list them anew for a large model would cost more than its trial."""
+        is_small = len(self.model.states) <= FEW_STATES or self.model.unvalued
+        return self.equilibria if is_small else ModelInstance(self.compiled, {}).equilibria
+
+    @cached_property
     def horizon(self) -> float:
         """How long to run: until the slowest mode of every equilibrium has died away, if that is affordable."""
-        roots = [complex(z) for point in self.equilibria for z in point.eigenvalues] or [-1 + 0j]
+        roots = [complex(z) for point in self._typical for z in point.eigenvalues] or [-1 + 0j]
         slow, fast = min(abs(z.real) for z in roots), max(abs(z) for z in roots) or 1.0
         turning = fast * 3 if self.model.delays else max(abs(z.imag) for z in roots)
         wanted = RELAXATIONS / max(slow, 1e-12 * fast)
@@ -179,7 +186,7 @@ class ModelInstance:
     def scattered(self, count: int, decades: float = 1.5) -> Array:
         """Seeded states round the size of the equilibria, with no regard to the region."""
         model, rng = self.model, np.random.RandomState(count)
-        sizes = [max((abs(float(p.state[k])) for p in self.equilibria), default=0) for k in range(len(model.states))]
+        sizes = [max((abs(float(p.state[k])) for p in self._typical), default=0) for k in range(len(model.states))]
         states = np.array([size or max(sizes) or 1 for size in sizes])[:, None]
         states = states * 10 ** rng.uniform(-decades, decades / 2, (len(sizes), count))
         for row, domain in zip(states, [model.domain[x] for x in model.states]):

@@ -13,7 +13,7 @@ from derive.claims.claim_context import ClaimContext
 from derive.claims.record import Finding
 from derive.claims.theorems.criterion import failures, of_conditions
 from derive.claims.theorems.hypotheses import Hypotheses, amended
-from derive.claims.theorems.persistence import attracting
+from derive.claims.theorems.persistence import attracting, without_signs
 from derive.claims.theorems.solutions import SIMULATION, attacked, premises, proved, region
 from derive.claims.theorems.statement import Statement
 from derive.claims.theorems.unbounded import exponential, runaway
@@ -89,7 +89,8 @@ def _by_attraction(statement: Statement, context: ClaimContext, limits: Limits) 
     positive = with_inflow(known, set(starting_positive(known)))
     for support in dict.fromkeys(family.support for family in context.audit.results[EQUILIBRIA]):
         with suppress(NoProof):
-            there, starred = at_support(known, support), stars(model, support)
+            there = at_support(informed(model, premises(without_signs(context))), support)
+            starred = stars(model, support)
             values = [(model.steady(expr).xreplace(starred), bound) for expr, bound in limits]
             if set(support) <= positive and all(_is_within(there, *pair) for pair in values):
                 for expr, _ in limits:

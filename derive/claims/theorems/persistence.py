@@ -7,7 +7,6 @@ from functools import partial
 from itertools import chain
 
 import sympy as sp
-from sympy.logic.boolalg import Boolean
 
 from derive.algebra import minors
 from derive.checking.falsification import ModelInstance
@@ -44,8 +43,10 @@ def judge_persistent(statement: Statement, hypotheses: Hypotheses) -> Finding:
     context, states = hypotheses.context, hypotheses.context.model.states
     each = Persistent(tuple((x,) for x in states))
     positive = [signed(x) for x in states]
-    if found := next(_uninvaded(context), None) or (not statement.staying and escape(context, positive, "quick")):
+    if found := next(_uninvaded(context), None):
         return found
+    if not statement.staying and (found := escape(context, positive, "quick", delayed=False)):
+        return found  # a state that only its history takes below zero may well come back
     proof = prove_persistent(context.model, premises(context), partial(_is_stable, context))
     result = proved(proof, statement, "the invasion rates on the boundary")
     if isinstance(proof, Theorem) and proof.conclusion != each:
@@ -60,13 +61,12 @@ def judge_persistent(statement: Statement, hypotheses: Hypotheses) -> Finding:
 
 def attracting(statement: Statement, context: ClaimContext, support: tuple[sp.Symbol, ...]) -> Finding | None:
     """A confirmation, if an equilibrium with these nonzero states is proved to exist and to be globally stable."""
-    unmoved = tuple(c for c, resolved in _given(context) if not resolved.has(*context.model.arguments))
-    if not _holds_in(context, support):
+    known = without_signs(context)
+    if any(c.has(*context.model.arguments) for c in known.given):
         return None
-    there = amended(context, support=support, given=unmoved)
-    if judge_count(Statement("count", least=1), there, converse=False).outcome != "confirmed":
+    if judge_count(Statement("count", least=1), amended(known, support=support), False).outcome != "confirmed":
         return None
-    proof = prove_globally_stable(context.model, premises(context), support)
+    proof = prove_globally_stable(context.model, premises(known), support)
     found = proved(proof, statement, "the existence and the global stability of an equilibrium")
     return found if found.outcome == "confirmed" else None
 
@@ -78,27 +78,29 @@ def _is_stable(context: ClaimContext, face: Model) -> bool:
     return isinstance(proof, Theorem) and not proof.staying
 
 
-def _given(context: ClaimContext) -> list[tuple[Boolean, Boolean]]:
-    """Each single hypothesis as the file has it, and resolved."""
-    return [(c, context.resolve(c)) for whole in context.setting.given for c in conjuncts(whole)]
-
-
-def _holds_in(context: ClaimContext, support: tuple[sp.Symbol, ...]) -> bool:
-    """Whether the region holds every equilibrium with these nonzero states that meets the model's `assume`."""
-    stated = [c for _, c in _given(context) if c.has(*context.model.arguments)]
-    return all(c.is_Relational and margin(c) in support for c in stated)
+def without_signs(context: ClaimContext) -> ClaimContext:
+    """Without the hypotheses that a population is positive, which hold of solutions and not of their limits."""
+    model = context.model
+    positive = {sp.Gt(x, 0).canonical for x in model.states if model.domain[x].start == 0}
+    given = [c for whole in context.setting.given for c in conjuncts(whole)]
+    return amended(context, given=tuple(c for c in given if not (c.is_Relational and c.canonical in positive)))
 
 
 def _without_coexistence(context: ClaimContext) -> Finding | None:
     """This settles a threshold at which the invasion rate is zero, so the equalities that are allowed come first."""
-    model, there = context.model, Hypotheses(context, in_parameters=True)
-    closed = sorted(sp.Tuple(*there.conditions).atoms(sp.Le, sp.Ge), key=sp.default_sort_key)
-    edges = (there.modelled.assuming(zero(margin(relation))).points(2) for relation in closed)
-    for point in chain(*edges, there.points(SAMPLES)):
-        is_rational = all(value.is_Rational for value in point.values()) and model.is_rational
+    model, there = context.model, Hypotheses(context).assuming(*map(signed, context.model.states))
+    closed = [c for c in sp.ordered(sp.Tuple(*there.conditions).atoms(sp.Le, sp.Ge)) if not c.has(*model.arguments)]
+    edges = (
+        (point, [edge]) for edge in map(zero, map(margin, closed)) for point in there.modelled.assuming(edge).points(2)
+    )
+    for point, equality in chain(edges, ((point, []) for point in there.points(SAMPLES))):
+        is_rational = (
+            all(value.is_Rational for s, value in point.items() if s not in model.states) and model.is_rational
+        )
         listed = ModelInstance(context.audit.compiled, point).equilibria if is_rational else []
         has_none = all(len(each.support) < len(model.states) for each in listed)
-        if has_none and lacks_coexistence(model, pinned(context, point)):
+        known = premises(context, equality) if equality and not is_rational else pinned(context, point)
+        if has_none and lacks_coexistence(model, known):
             reason = (
                 "With the parameters below, solutions are uniformly bounded and no equilibrium is positive. Uniform"
                 " persistence would imply that one is (Hutson and Schmitt 1992; with delays, Zhao 1995).",
@@ -111,15 +113,8 @@ def _without_coexistence(context: ClaimContext) -> Finding | None:
 def _uninvaded(context: ClaimContext) -> Iterator[Finding]:
     """If every mode of the absent states decays, the equilibrium's stable manifold holds positive solutions."""
     model = context.model
-    positive = {sp.Gt(x, 0).canonical for x in model.states}  # true of the solutions, and not of their limit
-    given = tuple(
-        c
-        for whole in context.setting.given
-        for c in conjuncts(whole)
-        if not (c.is_Relational and c.canonical in positive)
-    )
     for support in dict.fromkeys(family.support for family in context.audit.results[EQUILIBRIA]):
-        there = amended(context, support=support, given=given)
+        there = amended(without_signs(context), support=support)
         absent = [k for k, x in enumerate(model.states) if x not in support]
         if not absent or any(model.domain[model.states[k]].start != 0 for k in absent):
             continue

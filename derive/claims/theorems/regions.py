@@ -61,8 +61,11 @@ def judge_invariant(statement: Statement, hypotheses: Hypotheses) -> Finding:
     return result if result.outcome == "confirmed" else escape(context, boundaries, "thorough") or result
 
 
-def escape(context: ClaimContext, boundaries: list[Boolean], effort: Effort) -> Finding | None:
-    """A history that is strictly inside every other boundary, and moves outwards through one: if possible constant."""
+def escape(context: ClaimContext, boundaries: list[Boolean], effort: Effort, delayed: bool = True) -> Finding | None:
+    """A history that is strictly inside every other boundary, and moves outwards through one.
+
+    It is constant if possible, and always unless `delayed`.
+    """
     model = context.model
     edges = [context.resolve(edge) for edge in (*model.bounds(*model.states), *region(context))]
     for boundary in boundaries:
@@ -75,7 +78,7 @@ def escape(context: ClaimContext, boundaries: list[Boolean], effort: Effort) -> 
             reason = (f"At the point below, the flow takes {start} out of ", boundary)
             witness = on_boundary.witness(point, [(("the inward rate is",), rate)])
             return Finding("refuted", "witness", reason=reason, witness=witness)
-        if found := _after_delay(on_boundary, boundary, [*boundaries, *edges], effort):
+        if delayed and (found := _after_delay(on_boundary, boundary, [*boundaries, *edges], effort)):
             return found
     return None
 

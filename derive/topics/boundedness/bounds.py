@@ -21,6 +21,7 @@ from derive.topics.boundedness.delayed_limitation import delayed_estimate
 from derive.topics.boundedness.estimates import estimate
 from derive.topics.boundedness.invariance import staying
 from derive.topics.boundedness.record import BoundaryFlow, Comparison, Estimate, InwardFlow, steps_of
+from derive.topics.boundedness.starvation import starving_estimate
 
 Weights = Mapping[sp.Symbol, sp.Expr]
 
@@ -74,6 +75,11 @@ class Bounds:
     def overshoot(self, freely: bool) -> bool:
         """Estimate a state that limits itself only after a delay."""
         return any(self._add({x: sp.S.One}, partial(delayed_estimate, state=x), freely) for x in self.missing)
+
+    def starve(self) -> bool:
+        """Estimate a predator that depletes its prey, where a delay keeps their terms from cancelling."""
+        states = self.missing if self.premises.model.delays else []
+        return any(self._add({x: sp.S.One}, partial(starving_estimate, state=x), False) for x in states)
 
     def cooperate(self) -> bool:
         """Estimate a group of states that help one another."""
@@ -184,6 +190,7 @@ def with_sums(premises: Premises) -> Bounds:
         while (
             bounds.extend(sums, False)
             or bounds.extend(sums, True)
+            or bounds.starve()
             or bounds.extend(singles, True)
             or bounds.overshoot(True)
             or bounds.cooperate()

@@ -28,6 +28,8 @@ def comparison_fault(instance: ModelInstance, argument: Comparison) -> str:
             bounds.append(estimate.decay.symbol * (estimate.limit.symbol - estimate.total))
         if any(_passes(instance, estimate.total, inline(bound, steps), states) for bound in bounds):
             return "a differential inequality fails"
+        if estimate.prey and _passes(instance, estimate.prey[0], inline(estimate.prey[1], steps), states):
+            return "a differential inequality fails"
         if not estimate.decay and not _falls_beyond(instance, estimate, steps):
             return "a state can grow beyond its limit"
         earlier.append(less(model.steady(estimate.total), inline(estimate.limit.symbol, steps)))

@@ -32,6 +32,7 @@ class Estimate:
 
     A weighted sum has a `name`, and a `decay` rate: its derivative is at most decay*(limit - total).
     States that help one another are estimated `jointly`. One that limits itself only after a `delay` overshoots.
+    One that starves itself has a `prey`, with a majorant of its own.
     """
 
     total: sp.Expr
@@ -41,6 +42,7 @@ class Estimate:
     decay: Let | None = None
     jointly: tuple[sp.Symbol, ...] = ()
     delay: sp.Expr | None = None
+    prey: tuple[sp.Symbol, sp.Expr] | None = None
 
 
 def steps_of(estimates: Iterable[Estimate]) -> list[Let]:

@@ -46,7 +46,7 @@ def settle(
     for group in dict.fromkeys([*[(x,) for x in field], *minimal_siphons(model)]):
         if set(group) <= field.keys() - set(positive) and _dies(premises, group, field):
             return settle(premises, replace(step, dying=(*step.dying, *group)), positive, attracts)
-    if len(step.group) == 1 and _has_linear_rates(premises, [*step.group, *field], step.dying):
+    if len(step.group) == 1 and _has_linear_rates(premises, [*step.group, *field], absent):
         return premises, replace(step, settling="linear")
     resting = _resting(premises, field, positive)
     rest = {x: _at_rest(model, rate, resting) for x, rate in field.items() if x not in resting}
