@@ -131,8 +131,7 @@ class ModelInstance:
         nudges = 1 + NUDGE * np.sin(np.arange(1, 1 + count + len(self.floats)) ** 2)
         nudged = {symbol: value * nudge for (symbol, value), nudge in zip(self.floats.items(), nudges[count:])}
         found, beside = self._slopes(point, self.floats), self._slopes(point * nudges[:count], nudged)
-        is_noise = abs(found) < abs(found - beside)
-        return np.where(is_noise, 0.0, found), np.where(is_noise, 0.0, beside)
+        return np.where(abs(found) < abs(found - beside), 0.0, found), beside
 
     def _slopes(self, state: Array, values: Mapping[sp.Symbol, float]) -> Array:
         """By complex steps; NaN where two steps disagree, as for x**1.01."""

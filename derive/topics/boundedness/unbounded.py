@@ -42,8 +42,8 @@ class Divergent:
 
 
 def unbounded(premises: Premises) -> Theorem:
-    """That some solutions tend to infinity, under the first set of conditions that can be met."""
-    for case in divergent(premises):
+    """That some solutions tend to infinity, under the first set of inequalities that can be met."""
+    for case in (case for case in divergent(premises) if not sp.Tuple(*case.conditions).has(sp.Eq)):
         with suppress(NoProof):
             found = premises
             for condition in case.conditions:
