@@ -217,7 +217,7 @@ def conditions_on(surface: Surface) -> list[Condition]:
 
 
 def _moduli(roots: Any) -> Floats:
-    """Of each row's complex pairs, among zeros. A node can be close to a Hopf curve too, if time scales are far apart."""
+    """Of the complex pairs in each row, among zeros. With far-apart time scales a node too is near a Hopf curve."""
     found, sizes = np.where(roots.imag > 0, np.abs(roots), 0), np.sort(np.abs(roots), axis=1)
     found[:, 0] += np.sqrt(sizes[:, :2].prod(axis=1)) * ~found.any(axis=1)
     return found
