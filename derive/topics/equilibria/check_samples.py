@@ -88,7 +88,8 @@ def _by_newton(model: Model, family: Equilibrium, values: Values) -> Iterator[Po
         calls = count()
 
         def residuals(*xs: Any, start: Point = start, calls: Iterator[int] = calls) -> list[Any]:
-            if max(map(abs, xs)) > 1e6 * max(1, *map(abs, start.values())) or next(calls) > _MOST_CALLS * (1 + len(solved)):
+            reach = 1e6 * max(1, *map(abs, start.values()))
+            if max(map(abs, xs)) > reach or next(calls) > _MOST_CALLS * (1 + len(solved)):
                 raise ValueError("diverged")
             at = _located(family, {**values, **start, **dict(zip(solved, xs))})
             return [at(constraint) for constraint in family.constraints]
