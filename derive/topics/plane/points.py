@@ -91,13 +91,13 @@ class Locator:
             found = {}
         found = {name: value * (not _is_zero(value, point.state)) for name, value in found.items()}
         steady = steady_state(point)
-        others = sorted(steady.eigenvalues, key=lambda z: abs(z.real))[_CRITICAL_ROOTS.get(kind, 1) :]
-        if any(z.real == 0 for z in others):
-            found = {}
-        stable = None if steady.unstable is None else all(z.real < 0 for z in others)
+        others = _other_roots(steady.eigenvalues, _CRITICAL_ROOTS.get(kind, 1))
+        is_isolated = all(z.real for z in others)
+        is_unstable = any(z.real > 0 for z in others)
+        stable = not is_unstable if steady.unstable is not None and (is_isolated or is_unstable) else None
         values = {p: point(p) for p in self._ranges}
         place = values, point.state, point.support, steady.admissible
-        return Codim2Point(kind, *place, tuple(omegas), found, stable, steady.pole)
+        return Codim2Point(kind, *place, tuple(omegas), found if is_isolated else {}, stable, steady.pole)
 
 
 def _tests(kind: Codim2Kind, at: Expansion, omegas: Sequence[Number], surface: Surface) -> list[acb]:
@@ -112,6 +112,12 @@ def _tests(kind: Codim2Kind, at: Expansion, omegas: Sequence[Number], surface: S
         return [*found, at.determinant(acb(0), range(at.size))]
     block = surface.absent if kind == "degenerate-transcritical" else surface.moving
     return [at.determinant(acb(0), block), _second_root(at, block) if kind == "bogdanov-takens" else quadratic(at)[0]]
+
+
+def _other_roots(roots: Sequence[Number], count: int) -> list[Number]:
+    """Without up to `count` on the imaginary axis. A delay equation's double root is resolved only roughly."""
+    ranked, size = sorted(roots, key=lambda z: abs(z.real)), max(map(abs, roots), default=0)
+    return [z for k, z in enumerate(ranked) if k >= count or abs(z.real) > 1e-6 * size]
 
 
 def _second_root(at: Expansion, block: Sequence[int]) -> acb:

@@ -41,7 +41,7 @@ class Codim2Point:
     admissible: bool
     omegas: tuple[Number, ...] = ()  # of the imaginary pairs, ascending
     coefficients: Mapping[str, Number] = field(default_factory=dict)
-    others_stable: bool | None = None  # whether the roots that are not critical are; None if they were not resolved
+    others_stable: bool | None = None  # whether the roots that are not critical are; None if that is not decided
     pole: sp.Expr | None = None  # as in SteadyState
     eliminated: bool = False  # whether elimination found it
 
