@@ -31,9 +31,14 @@ COUNT_LIMIT = 100  # of equilibria, and of the combinations of `each`
 
 _BIFURCATIONS = {
     "": ("", ""),
-    **{kind: (kind, "") for kind in ("hopf", "fold", "transcritical", "pitchfork")},
+    **{kind: (kind, "") for kind in ("hopf", "fold", "transcritical", "pitchfork", "flip", "neimark-sacker", "turing")},
     "saddle-node": ("fold", ""),
-    **{f"{word} hopf": ("hopf", word) for word in ("supercritical", "subcritical")},
+    "period-doubling": ("flip", ""),
+    **{
+        f"{word} {kind}": (kind, word)
+        for word in ("supercritical", "subcritical")
+        for kind in ("hopf", "flip", "neimark-sacker")
+    },
 }
 
 
@@ -142,8 +147,10 @@ def _read_threshold(table: Table) -> Iterator[thresholds.BifurcationValue]:
     kind, side, becomes = table.text("kind").lower(), table.text("cycles"), table.text("becomes")
     if kind not in _BIFURCATIONS:
         raise table.error("kind", f"kind is one of {', '.join(filter(None, _BIFURCATIONS))}.")
-    if side not in ("", "above", "below") or (side and "hopf" not in kind):
-        raise table.error("cycles", 'cycles is "above" or "below", and goes with kind = "hopf".')
+    if side not in ("", "above", "below") or (
+        side and _BIFURCATIONS[kind][0] not in ("hopf", "flip", "neimark-sacker")
+    ):
+        raise table.error("cycles", 'cycles is "above" or "below", and goes with a hopf, flip or neimark-sacker kind.')
     if becomes not in ("", "stable", "unstable") or (becomes and table.setting.support is None):
         raise table.error("becomes", 'becomes is "stable" or "unstable", and needs at to name the equilibrium.')
     value = None if entry.value == "?" else printed(entry)

@@ -17,11 +17,13 @@ from derive.claims.numerical.turning_points import folds
 from derive.claims.numerical.wording import besides, digits_beside, name, paragraph, sentence, setting
 from derive.claims.record import Finding
 from derive.emit.plain_text import Text
+from derive.errors import Unavailable
 from derive.numerics.newton import same
 from derive.numerics.record import Number
 from derive.topics.scans.record import Bifurcation
+from derive.topics.scans.record_maps import CircleBifurcation
 
-_NAMES = {"hopf": "Hopf", "fold": "saddle-node"}
+_NAMES = {"hopf": "Hopf", "neimark-sacker": "Neimark-Sacker", "fold": "saddle-node"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,9 @@ class BifurcationValue:
 
 def judge(claimed: BifurcationValue, context: ClaimContext) -> Iterator[Finding]:
     """One finding."""
+    if claimed.kind == "turing" or (claimed.kind in ("flip", "neimark-sacker") and not context.model.index):
+        models = "a model with diffusion" if claimed.kind == "turing" else "a map"
+        raise Unavailable(f"This kind of point is judged only for {models}.")
     parameter, value, support = claimed.parameter, claimed.value, context.setting.support
     found = survey(context, parameter, (value.neighbourhood.inf, value.neighbourhood.sup) if value else ())
     points, stated = bifurcations(context, found), _wording(claimed, context)
@@ -113,6 +118,8 @@ def _is_among(point: Bifurcation, values: Sequence[Number]) -> bool:
 def _fits(claimed: BifurcationValue, point: Bifurcation) -> bool | None:
     if claimed.kind not in ("", point.kind):
         return None if point.degenerate else False
+    if isinstance(point, CircleBifurcation) and point.side:
+        return claimed.criticality in ("", _criticality(point)) and claimed.side in ("", point.side)
     if point.hopf is None:
         return None if claimed.kind and point.degenerate else True
     if not point.hopf.speed or ((claimed.criticality or claimed.side) and not point.hopf.side):
@@ -121,6 +128,8 @@ def _fits(claimed: BifurcationValue, point: Bifurcation) -> bool | None:
 
 
 def _criticality(point: Bifurcation) -> str:
+    if isinstance(point, CircleBifurcation) and point.side:
+        return "supercritical" if point.is_supercritical else "subcritical"
     return "" if not (point.hopf and point.hopf.l1) else "supercritical" if point.hopf.l1 < 0 else "subcritical"
 
 

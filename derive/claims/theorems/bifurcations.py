@@ -109,6 +109,8 @@ def _critical(word: str, at: Linearised) -> Criterion:
         singular = zero(minors.determinant(at.named))
         fault = ("At the point below, no eigenvalue is zero.",)
         return Criterion("the determinant", (singular,), {singular: fault}, at.names, coefficients_of(at))
+    if at.model.index:
+        raise Unavailable('A map has no Hopf bifurcation. Say "neimark-sacker".')
     if at.is_delayed:
         raise Unavailable("With a delay, a Hopf bifurcation is judged only in the delay itself.")
     coefficients = minors.charpoly(at.named)

@@ -50,7 +50,7 @@ def _refutation(hypotheses: Hypotheses, point: Point, state: SteadyState) -> Fin
 
 
 def _along_delay(hypotheses: Hypotheses, point: Point, later: bool = False) -> Iterator[tuple[Point, SteadyState]]:
-    """The point's equilibrium at its own delay, and between the changes of its stability. If `later`, past a crossing."""
+    """The point's equilibrium at its own delay and between its switches; if `later`, only past the first crossing."""
     audit = hypotheses.context.audit
     if (state := _state(hypotheses, point)) is None:
         return

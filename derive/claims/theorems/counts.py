@@ -16,7 +16,7 @@ from derive.claims.record import Finding
 from derive.claims.theorems import equilibrium_count
 from derive.claims.theorems.criterion import always, of_conditions
 from derive.claims.theorems.equilibrium_count import SIGN_RULES
-from derive.claims.theorems.hypotheses import Hypotheses
+from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.instances import exemplified, where_defined
 from derive.claims.theorems.sign_pattern_proof import Outline
 from derive.claims.theorems.statement import Statement
@@ -38,7 +38,7 @@ _UNFED = (
     ", as at the point below, so that such equilibria lie on a smaller face. Leave those values out in given.",
 )
 
-Listed = tuple[int, Labelled]  # how many things there are, or MANY for infinitely many; and a number for each
+Listed = tuple[Span, Labelled]  # bounds on how many things there are, with MANY for infinitely many; a number for each
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
     def listed(points: Iterable[Point]) -> Iterator[tuple[Point, Span, Labelled]]:
         for point in points:
             if all(point[p].is_Rational for p in context.model.parameters) and (found := counter.listed(point)):
-                yield point, (found[0], found[0]), found[1]
+                yield point, *found
 
     def crowds() -> Iterator[Point]:
         wanted = least if converse else most + 1
@@ -170,8 +170,15 @@ def _equilibria(context: ClaimContext) -> _Counter:
         first = model.states.index(support[0]) if support else 0
         values = tuple((("one has ", model.starred(model.states[first])), shown(p.state[first])) for p in kept)
         if found.certified and any(is_counted(continuum.witness) for continuum in found.continua):
-            return MANY, ()
-        return (len(values), values) if found.certified and not found.continua else None
+            return (MANY, MANY), ()
+        if found.continua:
+            return None
+        if found.certified:
+            return (len(kept), len(kept)), values
+        if kept:  # a search may miss some, and may take a slow approach to zero for a root that is not simple
+            return ((len(kept), MANY), values) if all(p.decided for p in kept) else None
+        fixed = amended(context, values={p: point[p] for p in model.parameters}, given=(), hints=())
+        return ((0, 0), ()) if Hypotheses(fixed).is_empty else None
 
     methods = equilibrium_count.prove_number, equilibrium_count.examples, equilibrium_count.crowded
     return _Counter(equilibria_of(context), listed, *methods)
@@ -188,11 +195,11 @@ def _roots(statement: Statement, context: ClaimContext) -> _Counter:
         if not all(number.is_Rational for number in numbers):
             return None
         if not any(numbers):
-            return MANY, ()
+            return (MANY, MANY), ()
         scale = lcm(*[number.q for number in numbers])
         roots = real_roots([int(number * scale) for number in numbers], (flint.fmpq(0), None))
         found = tuple((("a root is",), shown(float(root))) for root in roots if not root.is_zero())
-        return len(found), found
+        return (len(found), len(found)), found
 
     def condition(hypotheses: Hypotheses, spans: Sequence[Span]) -> Boolean:
         rules = SignRules(values, hypotheses.prover)

@@ -87,7 +87,7 @@ def at_weak_focus(word: str, at: Linearised, linear: Criterion) -> Criterion | N
 def weak_focus(at: Linearised) -> tuple[Boolean, sp.Expr, Roots] | None:
     """For the one block with two opposite roots: that they are imaginary, what has l1's sign, and the other roots."""
     hypotheses, states = Hypotheses(at.context), len(at.model.states)
-    small = [k for k, p in enumerate(at.polynomials) if 1 < len(p) and states <= MOST_STATES]
+    small = [k for k, p in enumerate(at.polynomials) if len(p) > 1 and states <= MOST_STATES]
     critical = [k for k in small if hypotheses.vanishes(hopf_tests(at.polynomials[k])[0].xreplace(at.names))]
     if len(critical) != 1:
         return None

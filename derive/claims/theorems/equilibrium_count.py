@@ -17,7 +17,7 @@ from derive.prover.conditions import less, renamed
 from derive.prover.signs import Point, holds_at
 from derive.prover.theorem import Theorem
 from derive.topics.equilibria.record import Equilibrium
-from derive.topics.existence.reduction import Reduction, reductions
+from derive.topics.existence.reduction import OneEquation, reductions
 from derive.topics.existence.sign_rules import MANY, Span, within
 from derive.topics.existence.under_hypotheses import prove_count
 
@@ -61,7 +61,7 @@ def unfed(context: ClaimContext, point: Point) -> sp.Symbol | None:
     return None
 
 
-def _reductions(hypotheses: Hypotheses) -> Iterator[Reduction]:
+def _reductions(hypotheses: Hypotheses) -> Iterator[OneEquation]:
     """Those of the context's face. Each is made once, when it is first needed."""
     context, support = hypotheses.context, hypotheses.context.setting.support or ()
     if any(context.model.domain[x].start < 0 for x in support):
@@ -79,10 +79,10 @@ def _by_values(hypotheses: Hypotheses, least: int, most: int) -> bool:
     """Changes of sign for the lower bound, also at a free symbol of the claim; signs or the slope for the upper."""
     prover, places = hypotheses.prover, [*hypotheses.context.setting.symbols, sp.S.One]
 
-    def has_least(way: Reduction) -> bool:
+    def has_least(way: OneEquation) -> bool:
         return prover.holds(way.at_least(least), "thorough") or way.crossed(places) >= least
 
-    def has_most(way: Reduction) -> bool:
+    def has_most(way: OneEquation) -> bool:
         return prover.holds(way.at_most(most), "thorough") or (most > 0 and way.is_unique())
 
     return any(map(has_least, _reductions(hypotheses))) and any(map(has_most, _reductions(hypotheses)))

@@ -9,7 +9,7 @@ from derive.claims.claim_context import ClaimContext
 from derive.claims.kind import ClaimKind
 from derive.claims.record import Finding
 from derive.claims.subexpressions import parts
-from derive.claims.theorems import bifurcations, delays, regions
+from derive.claims.theorems import bifurcations, bogdanov_takens, delays, regions
 from derive.claims.theorems.attraction import judge_attraction, judge_no_cycle
 from derive.claims.theorems.bounds import judge_bounded
 from derive.claims.theorems.computed_stability import by_roots, stable_again
@@ -23,14 +23,27 @@ from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.persistence import judge_persistent
 from derive.claims.theorems.quantifiers import quantified
 from derive.claims.theorems.spectrum import of_type
-from derive.claims.theorems.statement import BIFURCATIONS, CYCLES, MARKS, OPTIONS, SWITCHES, Statement, read
+from derive.claims.theorems.statement import (
+    BIFURCATIONS,
+    CYCLES,
+    MARKS,
+    ON_CIRCLE,
+    OPTIONS,
+    SWITCHES,
+    TAKENS,
+    Statement,
+    read,
+)
+from derive.claims.theorems.unbounded import judge_blow_up
 from derive.claims.theorems.wording import EMPTY, NEVER, stated
+from derive.errors import Unavailable
 from derive.prover.conditions import renamed
 
 _OF_SOLUTIONS = {
     **dict.fromkeys(("invariant", "positive", "nonnegative"), regions.judge_invariant),
     **dict.fromkeys(("bounded", "eventually"), judge_bounded),
     "persistent": judge_persistent,
+    "blow-up": judge_blow_up,
     "without cycles": judge_no_cycle,
     "globally stable": judge_attraction,
 }
@@ -38,6 +51,8 @@ _OF_SOLUTIONS = {
 
 def judge(statement: Statement, context: ClaimContext) -> Iterator[Finding]:
     """One finding for each direction of the statement."""
+    if statement.word in ON_CIRCLE:
+        raise Unavailable(f'"{statement.word}" is judged only for a map.')
     directions = [False, True] if statement.sufficient else [bool(statement.necessary)]
     for converse in directions:
         found = _direction(statement, context, converse)
@@ -89,11 +104,7 @@ def _otherwise(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
     found = by_cases(replace(statement, sufficient=(), necessary=()), context, _direction)
     if not found and Linearised(context).is_delayed:
         found = by_roots((word == "unstable") == statement.negated, hypotheses)
-    if (
-        found
-        or (word, statement.negated) != ("stable", False)
-        or any(c.has(*context.model.states) for c in context.given)
-    ):
+    if found or word != "stable" or statement.negated or sp.Tuple(*context.given).has(*context.model.states):
         return found
     found = _direction(Statement("globally stable"), context)
     if found.outcome != "confirmed":
@@ -121,6 +132,8 @@ def _criterion(statement: Statement, hypotheses: Hypotheses) -> Criterion:
         return of_conditions(hypotheses, statement.conditions)
     if word == "smooth":
         return regions.smooth(context)
+    if word == TAKENS:
+        return bogdanov_takens.criterion(hypotheses)
     at = Linearised(context)
     if word in SWITCHES or (word == "hopf" and statement.parameter in context.model.delays):
         return delays.at_switch(word, at)

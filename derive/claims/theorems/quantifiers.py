@@ -8,6 +8,7 @@ from derive.claims.record import Finding, Witness
 from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.instances import exemplified
 from derive.claims.theorems.statement import Statement
+from derive.claims.theorems.unbounded import LOWER_SOLUTION, runaway
 from derive.claims.theorems.wording import open_after
 
 SAMPLES = 3  # parameter sets at which a proof is tried
@@ -43,7 +44,9 @@ def _opposite(found: Finding) -> Finding:
 
 
 def _never(plain: Statement, context: ClaimContext, found: Finding, judge: Judge) -> Finding | None:
-    """A proof that the conclusion fails for all values: there is only one set of them, or stability fails."""
+    """A proof that the conclusion fails for all values: its judge has one, there is one set, or stability fails."""
+    if plain.word == "blow-up" and (found.outcome, found.evidence) == ("refuted", "proof"):
+        return exemplified(replace(found, outcome="confirmed"), Hypotheses(context))
     is_fixed = not context.setting.symbols and context.setting.values.keys() >= set(context.model.parameters)
     if is_fixed and found.outcome == "refuted" and _opposite(found).outcome == "confirmed":
         return _opposite(found)
@@ -57,6 +60,8 @@ def _never(plain: Statement, context: ClaimContext, found: Finding, judge: Judge
 def _somewhere(plain: Statement, context: ClaimContext, judge: Judge) -> Finding:
     """A proof of the conclusion at one of a few parameter sets that meet the hypotheses."""
     hypotheses = Hypotheses(context)
+    if plain.word == "blow-up" and (found := runaway(hypotheses, lambda growth: growth.blows_up)) and found.witness:
+        return Finding("confirmed", "proof", reason=(f"Proved by {LOWER_SOLUTION}.",), example=found.witness.point)
     for point in hypotheses.points(SAMPLES):
         values = {p: point[p] for p in context.model.parameters}
         if all(number.is_Rational for number in values.values()):

@@ -14,19 +14,21 @@ TYPES = ("stable", "linearly stable", "unstable", "saddle", "source", "node", "f
 SWITCHES = ("stable below the critical delay", "unstable above the critical delay")
 DIRECTIONS = ("forward", "backward")
 HOPF = ("hopf", "supercritical hopf", "subcritical hopf")
-BIFURCATIONS = ("transcritical", *DIRECTIONS, "pitchfork", "saddle-node", *HOPF)
+ON_CIRCLE = ("flip", "neimark-sacker")  # of maps
+BIFURCATIONS = ("transcritical", *DIRECTIONS, "pitchfork", "saddle-node", *HOPF, *ON_CIRCLE)
+TAKENS = "bogdanov-takens"
 CYCLES = ("cycles above", "cycles below", "stable cycles", "unstable cycles", "growing period", "falling period")
-LOCAL = (*TYPES, *SWITCHES, *BIFURCATIONS, *CYCLES, "globally stable")
-OF_MODEL = ("smooth", "positive", "nonnegative", "bounded", "persistent", "without cycles")
+LOCAL = (*TYPES, *SWITCHES, *BIFURCATIONS, TAKENS, *CYCLES, "globally stable")
+OF_MODEL = ("smooth", "positive", "nonnegative", "bounded", "persistent", "without cycles", "blow-up")
 
 MARKS = ("then", "is", "count", "roots", "invariant", "eventually", "possible")
 
-POINTWISE = ("then", "smooth", *TYPES, *SWITCHES, *BIFURCATIONS)
+_POINTWISE = ("then", "smooth", *TYPES, *SWITCHES, *BIFURCATIONS, TAKENS)
 _NOT_POSSIBLE = ("invariant", "eventually", *CYCLES)
 _DYNAMIC = ("invariant", "eventually", "positive", "nonnegative", "bounded", "persistent", "globally stable")
 OPTIONS = {  # each with the conclusions that it goes with
-    **dict.fromkeys(("iff", "only_if"), (*POINTWISE, "count", "roots")),
-    **dict.fromkeys(("parameter", "generic"), BIFURCATIONS),
+    **dict.fromkeys(("iff", "only_if"), (*_POINTWISE, "count", "roots")),
+    **dict.fromkeys(("parameter", "generic"), (*BIFURCATIONS, TAKENS)),
     **dict.fromkeys(("lyapunov", "unique", "everywhere", "ultimately"), ("globally stable",)),
     "staying": _DYNAMIC,
     "of": ("roots",),

@@ -9,7 +9,7 @@ from derive.algebra.compact import size
 from derive.claims.claim_context import ClaimContext
 from derive.claims.display import LISTED_SIZE, displayed, joined, listed, shown_condition
 from derive.claims.record import Finding
-from derive.claims.theorems.statement import BIFURCATIONS, DIRECTIONS, Statement
+from derive.claims.theorems.statement import BIFURCATIONS, DIRECTIONS, TAKENS, Statement
 from derive.emit.plain_text import Text
 from derive.prover.theorem import Theorem
 
@@ -32,6 +32,7 @@ _PHRASES = {
     "bounded": "solutions are uniformly bounded",
     "persistent": "the model is uniformly persistent",
     "without cycles": "there is no periodic orbit",
+    "blow-up": "some solution blows up in finite time",
     "cycles above": "the cycles lie above the critical delay",
     "cycles below": "the cycles lie below the critical delay",
     "stable cycles": "the cycles are stable",
@@ -127,6 +128,8 @@ def _conclusion(statement: Statement, context: ClaimContext) -> Text:
         return ("the number of ", *what, f" is {bound}{statement.most or statement.least}")
     if word in BIFURCATIONS:
         kind = f"{word} transcritical" if word in DIRECTIONS else word.replace("hopf", "Hopf")
-        return (subject, f" has a {kind} bifurcation in ", statement.parameter)
+        return (subject, f" has a {kind.replace('neimark-s', 'Neimark-S')} bifurcation in ", statement.parameter)
+    if word == TAKENS:
+        return (subject, " is a nondegenerate Bogdanov-Takens point")
     article = "a " if word.split()[-1] in ("saddle", "source", "node", "focus") else ""
     return (_PHRASES[word],) if word in _PHRASES else (subject, f" is {article}{word}")

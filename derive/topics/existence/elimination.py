@@ -117,15 +117,12 @@ def _with_force(
     for power in sorted(powers, key=sp.default_sort_key)[:2]:
         first = next(equation for equation in equations if equation.has(power))
         weight = first.xreplace({power: FORCE}).diff(FORCE)
-        if not first.is_rational_function(*unknowns) or weight.has(FORCE):
-            continue
-        with suppress(KeyError):  # the divisor stands inside a function of another equation
+        if not weight.has(FORCE) and not any(generator.has(power) for generator in ring.generators):
             for factor in irreducible_factors(ring.numerator(weight)):
                 top = ring.expression(factor)
                 if top.has(*unknowns) and factors.sign(factor * prod(ring.ratio(power))) > 0:
                     system = [e.xreplace({power: FORCE / top}) for e in equations]
-                    if all(ring.ratio(equation) for equation in system):
-                        yield [*system, FORCE * power.base - top]
+                    yield [*system, FORCE * power.base - top]
 
 
 def _combined(polys: list[Poly], factors: Factors) -> list[Poly]:
@@ -137,10 +134,10 @@ def _combined(polys: list[Poly], factors: Factors) -> list[Poly]:
 
     for i, j in permutations(range(count), 2):
         for k in range(count, len(factors.ring.generators)):
-            if degree(polys[i]) > 1 and polys[i].degrees()[k] == polys[j].degrees()[k] == 1:
-                if factors.sign(coefficients(polys[j], k)[1]):
-                    shorter = factors.stripped(pseudo_remainder(polys[i], polys[j], k))
-                    polys[i] = shorter if 0 < degree(shorter) < degree(polys[i]) else polys[i]
+            is_linear = polys[i].degrees()[k] == polys[j].degrees()[k] == 1
+            if is_linear and degree(polys[i]) > 1 and factors.sign(coefficients(polys[j], k)[1]):
+                shorter = factors.stripped(pseudo_remainder(polys[i], polys[j], k))
+                polys[i] = shorter if 0 < degree(shorter) < degree(polys[i]) else polys[i]
     return polys
 
 

@@ -20,7 +20,7 @@ MOST_WAYS = 4
 MOST_DEGREE = 8
 
 
-class Reduction:
+class OneEquation:
     """Each equilibrium gives its own zero of `function` between `low` and `high`; if `is_exact`, each zero gives one.
 
     `known` speaks of the parameters alone. `inside` is what an equilibrium must meet, beside being positive.
@@ -61,11 +61,10 @@ class Reduction:
         if first * last < 0:
             return 1
         for place in places if first or last else ():
-            if all(self._known.holds(c, "thorough") for c in self._between(self.low, self.high, False, place)):
-                if self._known.holds(
-                    signed(self.function.xreplace({self.variable: place}), -(first or last)), "thorough"
-                ):
-                    return abs(first) + abs(last)
+            opposite = signed(self.function.xreplace({self.variable: place}), -(first or last))
+            goals = (*self._between(self.low, self.high, False, place), opposite)
+            if all(self._known.holds(goal, "thorough") for goal in goals):
+                return abs(first) + abs(last)
         return 0
 
     def is_unique(self) -> bool:
@@ -148,7 +147,7 @@ class Reduction:
 
 def reductions(
     equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], inside: Sequence[Boolean], known: Assumptions
-) -> Iterator[Reduction]:
+) -> Iterator[OneEquation]:
     """Up to MOST_WAYS, for the positive solutions of `equations` that meet `inside`."""
     if not unknowns or len(equations) != len(unknowns):
         return
@@ -156,4 +155,4 @@ def reductions(
     further = [condition for condition in inside if not positive.holds(condition)]
     for way in eliminations(equations, unknowns, positive)[:MOST_WAYS]:
         with suppress(TooLarge):
-            yield Reduction(way, further, known)
+            yield OneEquation(way, further, known)

@@ -20,7 +20,7 @@ from derive.topics.existence.record import RootCount
 
 
 def count_theorems(premises: Premises, family: Equilibrium) -> Iterator[ProofOutcome]:
-    """When there is an odd number of admissible equilibria, when an even number, and when exactly one."""
+    """When there is an odd number of admissible equilibria, when an even number, and when exactly two or one."""
     interval = cache(partial(admissible_interval, premises, family))
     odd = attempt("existence", family.name, lambda: _by_ends(interval(), 1))
     if isinstance(odd, Theorem) and odd.iff:
@@ -31,6 +31,8 @@ def count_theorems(premises: Premises, family: Equilibrium) -> Iterator[ProofOut
         yield odd
     if isinstance(even, Theorem):
         yield even
+        if isinstance(two := attempt("existence", family.name, lambda: _two(interval())), Theorem):
+            yield two
     is_open = isinstance(odd, Theorem) and odd.conclusion != Count(family.support, 1, 1, True)
     if is_open and isinstance(unique := attempt("existence", family.name, lambda: _unique(interval())), Theorem):
         yield unique
@@ -90,6 +92,20 @@ def _by_ends(interval: Interval, least: int) -> Theorem:
     argument = RootCount(polynomial.variable, interval.low, interval.high, (first, turn * first), proved)
     count = Count(interval.family.support, least, _most(signs, argument.ends), by_twos=True)
     return interval.conclude(premises, count, argument, iff=count.most == 1 and _is_necessary(interval, premises))
+
+
+def _two(interval: Interval) -> Theorem:
+    """Both roots of a quadratic are positive if they are real and its coefficients alternate."""
+    premises, polynomial = interval.premises, interval.polynomial
+    if polynomial.degree != 2 or (interval.low, interval.high) != (0, sp.oo):
+        raise NoProof("its admissible roots are not the positive ones of a quadratic")
+    a, b, c = (step.symbol for step in polynomial.coefficients)
+    side = sign_at(premises, polynomial.explicit[0]) or 1
+    premises = premises.defining(*interval.steps)
+    pattern = [signed(a, side), signed(b, -side), signed(c, side), less(4 * a * c, b**2)]
+    premises = premises.assuming(*[condition for condition in pattern if not premises.proves(condition)])
+    argument = RootCount(polynomial.variable, interval.low, interval.high, (side, side))
+    return interval.conclude(premises, Count(interval.family.support, 2, 2), argument)
 
 
 def _is_necessary(interval: Interval, premises: Premises) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from derive.dynamics.kinds import Flow
+from derive.dynamics.kinds import Dynamics
 from derive.prover.theorem import ProofOutcome
 from derive.results import Results
 from derive.topics.equilibria.topic import EQUILIBRIA
@@ -13,7 +13,7 @@ from derive.topics.theorem_topic import TheoremTopic
 
 class _Existence(TheoremTopic):
     name = "existence"
-    supports = (Flow,)
+    supports = (Dynamics,)
     step = "existence conditions"
     titles = {"existence": "existence of"}
 

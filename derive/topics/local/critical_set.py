@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import mpmath as mp
@@ -45,7 +46,7 @@ class CriticalSet:
     conditions: tuple[sp.Expr, ...] = ()
     vanishing: tuple[sp.Symbol, ...] = ()  # states and parameters that are 0 all over the set
 
-    @property
+    @cached_property
     def unknowns(self) -> list[sp.Symbol]:
         """The parameters, the states that are present, and the further unknowns."""
         extra = sorted({s for e in self.conditions for s in e.free_symbols} - self.model.domain.keys(), key=str)
@@ -57,14 +58,14 @@ class CriticalSet:
         absent = [x for x in self.model.states if x not in self.family.support]
         return dict.fromkeys((*absent, *self.vanishing), sp.S.Zero)
 
-    @property
+    @cached_property
     def equations(self) -> list[sp.Expr]:
         """What is 0 on the set, in the unknowns."""
         family, zeros = self.family, self.zeros
         defining = family.equations if family.unknowns else [x - family.coordinates[x] for x in family.support]
         return [e for equation in (*defining, *self.conditions) if (e := equation.xreplace(zeros)) != 0]
 
-    @property
+    @cached_property
     def inequalities(self) -> list[Boolean]:
         """What makes a point admissible: the domains, `assume`, and that a state which is present is not zero."""
         model, family = self.model, self.family

@@ -9,6 +9,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import size
+from derive.algebra.minors import leading_minors
 from derive.algebra.polynomials import Ring
 from derive.algebra.steps import Let, inline, inlined_size
 from derive.prover.conclusions import Stable, Unstable
@@ -17,8 +18,9 @@ from derive.prover.premises import Premises, attempt
 from derive.prover.theorem import NoProof, ProofOutcome, Theorem
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.existence.equilibrium_assumptions import at_family, stars
+from derive.topics.routh_hurwitz.metzler import is_metzler
 from derive.topics.routh_hurwitz.record import Hurwitz
-from derive.topics.stability.record import Linearisation
+from derive.topics.stability.record import Block, Linearisation
 
 WRITTEN_OUT = 90  # symbols; a longer condition keeps its name
 MOST_ENTRIES = 16  # of a Jacobian whose signs are looked for
@@ -55,19 +57,21 @@ def _anchored(premises: Premises, linear: Linearisation, siblings: Sequence[Equi
 def _exact(premises: Premises, linear: Linearisation) -> Theorem:
     family, starred = linear.equilibrium, stars(premises.model, linear.equilibrium.support)
     point = tuple(starred.values())
+    tests = [_minors(premises, linear, block) or block.hurwitz for block in linear.blocks]
     required = [
         signed(expr) if block.eigenvalue is None else signed(block.eigenvalue.xreplace(starred), -1)
-        for block in linear.blocks
-        for expr in block.hurwitz
+        for block, exprs in zip(linear.blocks, tests)
+        for expr in exprs
     ]
     if sp.false in required and any(block.eigenvalue == 0 for block in linear.blocks):
         raise NoProof("an eigenvalue is zero, so that the linearisation does not decide")
-    positives = [expr for block in linear.blocks for expr in block.hurwitz]
+    positives = [expr for exprs in tests for expr in exprs]
     entries = (
         linear.entries if len(linear.entries) <= MOST_ENTRIES and any(len(b.states) > 1 for b in linear.blocks) else ()
     )
     signs = {step.symbol: sign for step in entries if (sign := premises.sign(step.symbol))}
     argument = Hurwitz(tuple(required), signs=tuple(signed(name, sign) for name, sign in signs.items()))
+    argument = replace(argument, metzler=tests != [block.hurwitz for block in linear.blocks])
     always: list[Boolean] = []
     left: list[Boolean] = []
     for condition, expr in zip(required, positives):
@@ -90,6 +94,19 @@ def _exact(premises: Premises, linear: Linearisation) -> Theorem:
     definitions = premises.definitions if named else ()
     premises = premises.assuming(*hypotheses)
     return premises.conclude("stability", family.name, Stable(point), argument, iff=True, definitions=definitions)
+
+
+def _minors(premises: Premises, linear: Linearisation, block: Block) -> tuple[sp.Expr, ...]:
+    """For a Metzler block of three or more states, the leading minors of its negative that the last does not imply."""
+    rows = [premises.model.states.index(x) for x in block.states]
+    matrix = linear.named.extract(rows, rows)
+    if len(rows) < 3 or not is_metzler(matrix, lambda entry, side: premises.quick.proves(signed(entry, side, False))):
+        return ()
+    last = block.coefficients[-1].symbol
+    if inlined_size(last, premises.definitions) > HOPELESS:
+        return ()
+    regular = premises.quick.assuming(signed(last))
+    return (*[minor for minor in leading_minors(-matrix[:-1, :-1]) if not regular.proves(signed(minor))], last)
 
 
 def _sign(premises: Premises, expr: sp.Expr, signs: dict[sp.Symbol, int]) -> int | None:
@@ -130,6 +147,8 @@ def _short_form(premises: Premises, family: Equilibrium, condition: Boolean) -> 
 
 
 def _by_signs(premises: Premises, linear: Linearisation, argument: Hurwitz) -> Theorem:
+    if argument.metzler:
+        raise NoProof("the signs of a Metzler block do not decide its stability")
     known = {condition.lhs: 1 if condition.rel_op == ">" else -1 for condition in argument.signs}
     goals = [_in_entries(premises, expr) for block in linear.blocks for expr in block.hurwitz]
     goals = [goal for goal, condition in zip(goals, argument.required) if condition not in argument.always]

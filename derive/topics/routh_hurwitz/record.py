@@ -12,3 +12,4 @@ class Hurwitz:
     required: tuple[Boolean, ...]
     always: tuple[Boolean, ...] = ()
     signs: tuple[Boolean, ...] = ()  # of the Jacobian's entries, proved at the equilibrium
+    metzler: bool = False  # whether leading minors stand for the conditions of a block with no negative coupling
