@@ -1,6 +1,7 @@
 """What each built-in quantity of the claims language is, in the model's own symbols."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import isqrt
 from typing import Any
 
@@ -9,13 +10,15 @@ from sympy.core.function import AppliedUndef
 
 from derive.algebra import minors
 from derive.algebra.calculus import differentiate, series_coefficient
+from derive.algebra.steps import Let
 from derive.claims import complex_parts, crossing, linear
 from derive.claims.claim_context import ClaimContext
 from derive.claims.language.vocabulary import CALCULUS
 from derive.dynamics.taylor import dot
 from derive.errors import Unavailable
+from derive.topics.endemic.topic import ENDEMIC
 from derive.topics.equilibria.record import Polynomial
-from derive.topics.next_generation.topic import NEXT_GENERATION
+from derive.topics.next_generation.topic import NEXT_GENERATION, epidemic_of
 
 Vector = sp.ImmutableMatrix
 
@@ -91,10 +94,24 @@ def work_out(context: ClaimContext, call: AppliedUndef) -> Any:
 
 def polynomial(context: ClaimContext) -> Polynomial:
     """The polynomial of the context's equilibrium."""
+    if context.model.notation.polynomial.variable in context.model.notation.terms:
+        return _in_named_term(context)
     found = [family.polynomial for family in context.families if family.polynomial]
     if len(found) != 1:
         raise Unavailable("This equilibrium was not reduced to one polynomial of degree two or more.")
     return found[0]
+
+
+def _in_named_term(context: ClaimContext) -> Polynomial:
+    """The polynomial of the endemic states, in the term that the model file names."""
+    results = context.audit.results
+    for each in results[ENDEMIC].strains:
+        is_here = context.setting.support == tuple(x for x in context.model.states if x not in each.absent)
+        if is_here and each.states and (epidemic := epidemic_of(results)):
+            found = each.states.polynomial
+            number = Let(epidemic.symbol(each.strain), each.strain.formula or sp.nan)
+            return replace(found, abbreviations=(*found.abbreviations, number))
+    raise Unavailable("This equilibrium was not reduced to one polynomial in the term that [polynomial] names.")
 
 
 def _reproduction_number(context: ClaimContext) -> sp.Expr:

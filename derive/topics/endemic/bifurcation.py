@@ -30,7 +30,7 @@ MOST_TERMS = 600
 
 
 def threshold_bifurcation(setting: OneStrain) -> ThresholdBifurcation | None:
-    """The null vectors have a 1 for the first class that new infections enter, and are positive in all of the strain's."""
+    """The null vectors have a 1 for the first class that new infections enter, and are positive in the others."""
     if (critical := setting.critical) is None:
         return None
     model, signs, states, point = setting.model, setting.signs, setting.present, setting.epidemic.disease_free.point

@@ -32,7 +32,7 @@ class ReducedEquations:
 
 
 def with_forces(setting: OneStrain) -> tuple[Equations, dict[sp.Symbol, sp.Expr]]:
-    """The equations with a name for each force of infection, which mostly leaves them linear; and what the names mean."""
+    """The equations with a name for each force of infection, which mostly leaves them linear; and the forces."""
     model, flows = setting.model, flows_of(setting.model)
     infected = set(setting.strain.infected)
 
@@ -62,7 +62,7 @@ def with_forces(setting: OneStrain) -> tuple[Equations, dict[sp.Symbol, sp.Expr]
 
 
 def reduced(equations: Equations, variable: sp.Symbol, signs: KnownSigns) -> ReducedEquations | None:
-    """Solve one linear equation after another, never dividing by what may be zero. None if that does not get through."""
+    """Solve one linear equation after another, never dividing by what may be zero. None if that gets stuck."""
     unknowns = list(equations)
     ring = Ring(equations.values(), first=unknowns)
     if any(generator.has(*unknowns) for generator in ring.generators[len(unknowns) :]):

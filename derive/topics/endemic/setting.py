@@ -22,7 +22,7 @@ FEW = 3  # infected classes
 
 @dataclass(frozen=True, eq=False)
 class OneStrain:
-    """`strain` with all that it gives rise to. Other strains stay away, and so does an immune response or a predator."""
+    """`strain` with all that it gives rise to. Other strains, an immune response and predators are absent."""
 
     model: Model
     epidemic: ReproductionNumber

@@ -100,7 +100,7 @@ def solve_by_blocks(matrix: sp.MatrixBase, rhs: Sequence[sp.Expr], values: Mappi
 
 
 def strain_of(found: Sequence[Slope], group: States, signs: KnownSigns, model: Model) -> Strain:
-    """The reproduction number of `group` with its routes, from the slopes among its classes. One of them must be new."""
+    """The reproduction number of `group` with its routes, from the slopes among its classes. One must be new."""
     found = [slope for slope in found if slope.term.state in group and slope.source in group]
     new, moves = matrices(found, group)
     strain = next_generation(new, moves, group, signs, model)

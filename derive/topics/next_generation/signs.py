@@ -10,11 +10,12 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import compact
 from derive.algebra.evaluation import Evaluator
-from derive.algebra.polynomials import Ring, factorise
+from derive.algebra.polynomials import Ring, coefficients, factorise
 from derive.model.domains import POSITIVE
 from derive.model.model import Model, Values
 from derive.model.sampling import generic_points, is_inside
-from derive.topics.next_generation.forms import is_small
+
+MOST_NAMES = 8  # each doubles the terms of a product when it is written out
 
 
 @lru_cache(maxsize=8)
@@ -82,8 +83,8 @@ class KnownSigns:
                 sign *= -1 if content < 0 else 1
                 for part in (ring.expression(poly) for poly, count in factors if count % 2):
                     known = self._evident(part) or self._by_root(part) or self._by_coefficients(part)
-                    if not known and part.has(*self.meanings) and is_small(written := part.xreplace(self.meanings)):
-                        known = self.sign(written)
+                    if not known and 0 < len(part.free_symbols & self.meanings.keys()) <= MOST_NAMES:
+                        known = self._by_coefficients(part.xreplace(self.meanings))
                     sign *= known or 1
                     left += [] if known else [part]
         return sign, left
@@ -140,24 +141,24 @@ class KnownSigns:
 
     def _by_coefficients(self, polynomial: sp.Expr) -> int | None:
         """The sign once each generator's range is mapped onto the positive numbers."""
-        mapped = {}
-        for generator in Ring([polynomial]).generators:
-            if isinstance(generator, sp.exp):
-                span = sp.Interval(0, 1) if self._evident(generator.exp) == -1 else POSITIVE
-                span = sp.Interval(1, sp.oo) if self._evident(generator.exp) == 1 else span
-            elif generator.is_Symbol or self._evident(generator) == 1:
-                span = self.domain.get(generator, POSITIVE)
-            else:
-                return None
-            if not span.start.is_finite:
-                return None
-            t = sp.Dummy() if not generator.is_Symbol else generator
-            mapped[generator] = (span.start + span.end * t) / (1 + t) if span.end.is_finite else span.start + t
-        if all(image.is_Symbol for image in mapped.values()):
-            return None  # nothing is mapped, and the coefficients as they stand have been looked at
         ring = Ring([polynomial])
-        terms = ring.numerator(polynomial).terms()
-        images = [mapped[generator] for generator in ring.generators]
-        image = sp.Add(*[sp.Mul(int(c), *[x ** int(k) for x, k in zip(images, powers) if k]) for powers, c in terms])
-        signs = [{1 if c > 0 else -1 for c in poly.coeffs()} for poly in Ring([image]).ratio(image)]
-        return signs[0].pop() * signs[1].pop() if all(len(each) == 1 for each in signs) else None
+        poly, divisor = ring.ratio(polynomial)
+        for k, generator in enumerate(ring.generators):
+            span, t = self._range(generator), ring.context.gen(k)
+            if not (span.start.is_Rational and (span.end.is_Rational or span.end == sp.oo)):
+                return None
+            if span.start != 0 or span.end.is_finite:
+                low, high, scale = span.start, span.end if span.end.is_finite else sp.S.One, span.start.q
+                top = low.p * high.q + high.p * scale * t
+                bottom = scale * high.q * (1 + t if span.end.is_finite else ring.one)
+                parts = coefficients(poly, k)
+                poly = sum((c * top**n * bottom ** (len(parts) - 1 - n) for n, c in enumerate(parts)), 0 * t)
+        signs = {1 if c > 0 else -1 for c in poly.coeffs()}
+        return signs.pop() if len(signs) == 1 and divisor.is_constant() else None
+
+    def _range(self, generator: sp.Expr) -> sp.Interval:
+        if isinstance(generator, sp.exp):
+            return {-1: sp.Interval(0, 1), 1: sp.Interval(1, sp.oo)}.get(self._evident(generator.exp) or 0, POSITIVE)
+        if generator.is_Symbol:
+            return self.domain.get(generator, POSITIVE)
+        return POSITIVE if self._evident(generator) == 1 else sp.Interval(-sp.oo, sp.oo)
