@@ -57,7 +57,7 @@ def check_unit_roots(table: Taylor, found: ZeroRoots) -> list[Check]:
     checks = check_zero_roots(table, found)
     passed = [check.passed for check in checks]
     method = "the null vectors, Sotomayor's scalars and the nearby zeros of the increment as typed"
-    summary = compare(f"multiplier 1 at {name}", method, passed, "comparison") if checks else []
+    summary = compare(f"multiplier 1 at {name}", method, passed, "trial") if checks else []
     return [replace(c, detail="; ".join(d.name for d in checks if d.passed is False) or c.detail) for c in summary]
 
 

@@ -14,6 +14,7 @@ from derive.dynamics.taylor import Taylor
 from derive.model.model import Model
 from derive.model.naming import free_stems
 from derive.prover.conditions import signed
+from derive.prover.signs import Point
 from derive.topics.jury.criteria import jury, planar_types
 from derive.topics.jury.record import FixedPoint, HasType, MapStatement, PointType
 from derive.topics.jury.unit_circle import MOST_STATES, on_circle
@@ -23,6 +24,12 @@ from derive.topics.local.examples import with_examples
 from derive.topics.local.record import Excluded, LocalStatement
 from derive.topics.stability.linearisation import TRIAL_SIZE
 from derive.topics.stability.record import Block, Linearisation
+
+
+class _MapDerivation(LocalDerivation):
+    def example(self) -> Point | None:
+        """An exact point on equations with exponentials is seldom found, and the search for one may not end."""
+        return super().example() if self.model.is_rational else None
 
 
 def of_map(model: Model, increment: Linearisation) -> Linearisation:
@@ -72,7 +79,7 @@ def fixed_point(table: Taylor, linear: Linearisation) -> FixedPoint:
     """Its types, and where a multiplier other than 1 lies on the unit circle."""
     if linear.equilibrium.is_continuum or not all(block.hurwitz for block in linear.blocks):
         return FixedPoint(linear, (), (), (), ())
-    sheet = LocalDerivation(table, linear)
+    sheet = _MapDerivation(table, linear)
     steps = [step for block in linear.blocks for step in block.coefficients]
     tests = [_written(sheet, test, steps) for block in linear.blocks for test in block.hurwitz]
     found = list(on_circle(sheet))
@@ -114,7 +121,8 @@ def _types(sheet: LocalDerivation, tests: Sequence[sp.Expr], steps: Sequence[Let
     shown = with_examples(sheet, candidates)
     missing = [replace(s, iff=True) for s in candidates if s.conclusion not in [t.conclusion for t in shown]]
     yield from with_examples(sheet, [s for s in missing if s.conclusion == HasType("sink")])
-    yield from (replace(s, iff=bool(s.hypotheses)) for s in shown)
+    certain = [s for s in shown if not s.hypotheses]  # of which the last says most
+    yield from certain[-1:] or (replace(s, iff=True) for s in shown)
 
 
 def _has_sign(sheet: LocalDerivation, factors: Sequence[sp.Expr], sign: int) -> Boolean:
