@@ -13,7 +13,7 @@ from derive.algebra.steps import inline
 from derive.catalogue import results_for
 from derive.checking.check import Task
 from derive.dynamics.derivatives import jacobians
-from derive.dynamics.kinds import is_ode
+from derive.dynamics.kinds import dynamics_of
 from derive.errors import InputError, NoResult
 from derive.model.loading import load_model, make_model
 from derive.model.model import Model
@@ -29,6 +29,8 @@ from derive.topics.cycles.topic import CYCLES
 from derive.topics.derivatives.topic import DERIVATIVES
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.equilibria.topic import EQUILIBRIA, family_check
+from derive.topics.jury.fixed_points import of_map
+from derive.topics.map_scans.topic import MAP_SCANS, point_entry
 from derive.topics.next_generation.topic import NEXT_GENERATION
 from derive.topics.plane.entries import plane_entries
 from derive.topics.plane.topic import PLANE
@@ -36,6 +38,8 @@ from derive.topics.scans.entries import bifurcation_entry
 from derive.topics.scans.topic import SCANS, scan_of
 from derive.topics.stability.record import Linearisation
 from derive.topics.stability.topic import STABILITY, linearisation_at
+from derive.topics.turing.entries import turing_entries
+from derive.topics.turing.topic import TURING
 
 Result = TypeVar("Result")
 
@@ -73,7 +77,7 @@ class Study:
 
     def equations(self) -> sp.ImmutableMatrix:
         """The right-hand side, as a column."""
-        return self._in_own_symbols(sp.ImmutableMatrix(self._model.rhs))
+        return self._in_own_symbols(sp.ImmutableMatrix(dynamics_of(self._model).functions))
 
     def names(self) -> list[str]:
         """The names of the families of equilibria, lowest face first."""
@@ -96,13 +100,15 @@ class Study:
         derivatives = self._given(self._results[DERIVATIVES], "derivatives")
         self._confirm(DERIVATIVES.checks(derivatives, self._results))
         first, *lagged = jacobians(self._model, derivatives.partials, self._model.steady)
-        return self._in_own_symbols(sum(lagged, first))
+        return self._in_own_symbols(dynamics_of(self._model).jacobian(sum(lagged, first)))
 
     def stability(self, name: str) -> Boolean:
-        """The Routh-Hurwitz conditions, which hold exactly when the equilibrium of an ODE is linearly stable."""
-        if not is_ode(self._model):
+        """The Routh-Hurwitz conditions, or Jury's for a map: they hold exactly where it is linearly stable."""
+        if self._model.delays:
             raise NoResult("With a delay, stability is no set of Routh-Hurwitz conditions: see the report.")
         linear = self._linearisation(name)
+        if not all(block.hurwitz for block in linear.blocks):
+            raise NoResult("Jury's conditions are written out only for blocks of up to five states.")
         written = [inline(c, linear.entries + block.coefficients) for block in linear.blocks for c in block.hurwitz]
         return sp.And(*[self._in_own_symbols(condition) > 0 for condition in written])
 
@@ -118,9 +124,16 @@ class Study:
         if symbol not in self._model.scans:
             raise InputError(f"The model has no scan of {parameter}. Give it a range under scan.")
         scan = self._given(scan_of(self._results, symbol), f"scan of {symbol}")
+        if self._model.index:
+            self._confirm(MAP_SCANS.checks((scan,), self._results))
+            return list(map(point_entry, scan.points))
         self._confirm(SCANS.checks((scan,), self._results))
         self._results[NEXT_GENERATION]  # which gives a transcritical point its direction
-        return [bifurcation_entry(point, self._results) for point in scan.points]
+        points = [bifurcation_entry(point, self._results) for point in scan.points]
+        if turing := self._results[TURING]:
+            self._confirm(TURING.checks(turing, self._results))
+            points += [point for point in turing_entries(turing)["bifurcations"] if point["parameter"] == symbol.name]
+        return points
 
     def R0(self) -> sp.Expr:
         """The basic reproduction number in the parameters; with competing strains, the maximum of theirs."""
@@ -184,7 +197,7 @@ class Study:
     def _linearisation(self, name: str) -> Linearisation:
         linear = self._given(linearisation_at(self._results, self._family(name)), f"linearisation at {name}")
         self._confirm(STABILITY.checks((linear,), self._results))
-        return linear
+        return of_map(self._model, linear) if self._model.index else linear
 
     def _given(self, result: Result | None, step: str) -> Result:
         if result is None:
