@@ -2,9 +2,16 @@
 
 import sys
 
-from benchmarks import commands, numeric, symbolic
+from benchmarks import commands, cycles, importing, numeric, planes, symbolic
 
-GROUPS = {"symbolic": symbolic.rows, "numeric": numeric.rows, "commands": commands.rows}
+GROUPS = {
+    "symbolic": symbolic.rows,
+    "numeric": numeric.rows,
+    "cycles": cycles.rows,
+    "planes": planes.rows,
+    "importing": importing.rows,
+    "commands": commands.rows,
+}
 
 
 def main() -> int:
