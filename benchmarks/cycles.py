@@ -56,7 +56,7 @@ def _auto(model: Model, scan: Scan) -> list[float]:
         settings |= {"epsl": 1e-7, "epsu": 1e-7, "epss": 1e-7}
         diagram = xpp.auto.equilibria(name, ds=math.copysign(0.01, hopf.value - value), **settings)
         start = next(special for special in diagram.special() if special.type == "HB")
-        diagram = xpp.auto.periodic(start, ds=0.01, ntst=30, **settings)
+        diagram = xpp.auto.continue_from(start, "periodic", ds=0.01, ntst=30, **settings)
         return [
             special.value
             for special in diagram.special()

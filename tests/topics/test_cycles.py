@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from derive.catalogue import results_for
+from derive.claims.numerical.extinction import extinct
 from derive.emit.python.importing import import_source
 from derive.emit.python.module import render_module
 from derive.topics.cycles.check import check_baseline_cycles
@@ -144,3 +145,19 @@ def test_the_module_refines_a_cycle_from_a_state(derived):
     ]
     with pytest.raises(ValueError, match="no cycle"):
         module.cycle([0.1, 0], 6, module.Parameters(a=-1.5))
+
+
+@pytest.mark.parametrize(
+    ("equations", "start", "expected"),
+    [
+        ('x = "x*(1 - x) - 2*x*y/(x + y)"\ny = "0.5*x*y/(x + y) - 0.6*y"', [0.01, 5], [True, True]),
+        # Here the predator falls faster than its prey, which recovers from far below 1e-60.
+        ('x = "x*(1 - x) - 1.55*x*y/(x + y)"\ny = "0.5*x*y/(x + y) - 0.6*y"', [1e-9, 5], [False, False]),
+        ('x = "x*(1 - x) - sqrt(x)*y"\ny = "sqrt(x)*y - 0.7*y"', [0.01, 1], [True, False]),
+    ],
+    ids=["ratio", "trough", "root"],
+)
+def test_only_a_lasting_collapse_counts_as_extinction(model_of, equations, start, expected):
+    results = results_for(model_of(f"[equations]\n{equations}"))
+    run = results.compiled.simulator.simulate(start, np.append(0, np.geomspace(1e-2, 1e4, 3000)))
+    assert extinct(run, lambda y: results.system.floats(y.tolist(), [])[0]).tolist() == expected

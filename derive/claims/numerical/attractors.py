@@ -1,8 +1,9 @@
 """The property of having certain attractors: stable equilibria, and perhaps a cycle."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
@@ -76,6 +77,9 @@ class Attractors:
             return self._difference(snapshot, unsettled)
         if self.only and not self.cycle and snapshot.branch_cycles:
             return Observation(False, (*described(model, sinks), f", but {BRANCH} as well"))
+        for start, states in snapshot.extinctions() if self.only else ():
+            if self._needs(states, model):
+                return Observation(False, _extinction(start, states))
         if self.only and unsettled:
             return Observation(None, described(model, unsettled))
         facts = described(model, sinks) or ("no equilibrium is stable",)
@@ -86,6 +90,11 @@ class Attractors:
         if self.only and len(snapshot.branch_cycles) > 1:
             return Observation(None, (*facts, ", but there is a second stable cycle"))
         return self._alone(snapshot, cycle, facts) if self.only else Observation(True, facts)
+
+    def _needs(self, states: Support, model: Model) -> bool:
+        """Whether each of the stated attractors has one of `states` present. A cycle takes two states or more."""
+        has_room = self.cycle and len(model.states) - len(states) > 1
+        return bool(states) and not has_room and all(set(support) & set(states) for support in self.supports)
 
     def _alone(self, snapshot: Snapshot, cycle: Cycle | None, facts: Text) -> Observation:
         """Whether nothing else attracts. Every solution that is tried must be seen to settle, and one at least."""
@@ -128,6 +137,13 @@ class Attractors:
         if cycle:
             return Observation(self.cycle, (f"along the solution, {CYCLE}",))
         if not isinstance(end, SteadyState):
+            if self._needs(states := snapshot.dying_out([float(x) for x in self.start]), snapshot.model):
+                return Observation(False, _extinction(self.start, states))
             return Observation(None, ("the solution did not settle in a simulation",))
         facts = ("a simulation ends at a sink: ", *described(snapshot.model, [end]))
         return Observation(self.supports == (end.support,) and is_at(end, self.point, named=True), facts)
+
+
+def _extinction(start: Sequence[Any], states: Support) -> Text:
+    place, names = sp.Tuple(*(shown(sp.Rational(str(x)), 4) for x in start)), listed((x,) for x in states)
+    return ("in a simulation from ", place, ", ", *names, " dies out" if len(states) == 1 else " die out")

@@ -15,6 +15,8 @@ from derive.topics.cycles.search import branch_from, branches_of
 from derive.topics.cycles.topic import CYCLES
 from derive.topics.scans.record import Scan
 
+WORK = 1_000_000  # for one branch: about a second, since a file may have many claims
+
 
 def branches_near(context: ClaimContext, scan: Scan, samples: Sequence[sp.Rational]) -> ScanCycles:
     """The branches of `scan`, over a range that holds `samples`. Those of the model's own scan are used if it does."""
@@ -29,7 +31,7 @@ def branches_near(context: ClaimContext, scan: Scan, samples: Sequence[sp.Ration
         return ScanCycles(scan, ())
     window, system = replace(scan, range=ends), context.audit.compiled.system
     key = ("cycles", scan.parameter, *ends, *scan.values.values())
-    return context.audit.once(key, lambda: branches_of(window, partial(branch_from, system, window)))
+    return context.audit.once(key, lambda: branches_of(window, partial(branch_from, system, window, work=WORK)))
 
 
 def unsampled(found: ScanCycles, span: sp.Interval, samples: Sequence[sp.Rational]) -> list[sp.Rational]:

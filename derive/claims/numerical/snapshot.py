@@ -3,15 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from derive.claims.claim_context import ClaimContext
+from derive.claims.numerical.extinction import extinct
 from derive.claims.numerical.starts import distant_starts, singular_starts
 from derive.claims.numerical.wording import Labelled, Support
 from derive.claims.record import Evidence, Finding, Witness
+from derive.dynamics.kinds import is_ode
 from derive.emit.plain_text import Text
 from derive.errors import InputError, Unavailable
 from derive.model.model import Values
@@ -120,6 +123,25 @@ class Snapshot:
     def fate(self, start: Sequence[float], extrapolate: bool = False, known: Cycle | None = None) -> Fate:
         """Where the solution from `start` settles, if it is seen to."""
         return settle(self.compiled.simulator, self.values, start, self._period, self.found.points, extrapolate, known)
+
+    def dying_out(self, start: Sequence[float]) -> Support:
+        """The states that die out from `start`, in a model without delay whose origin is singular."""
+        model, origin = self.model, [0.0] * len(start)
+        is_positive = min(start) > 0 and all(model.domain[x].start == 0 for x in model.states)
+        if not (is_ode(model) and is_positive and self._is_singular(origin)):
+            return ()
+        run = self.compiled.simulator.simulate(
+            start, self._period * np.append(0, np.geomspace(1e-7, 1e3, 4000)), self.values
+        )
+        if not all(self.compiled.system.at(self.values, list(y)).admissible for y in run.y.T[::60] if model.assume):
+            return ()
+        return tuple(compress(model.states, extinct(run, lambda y: self._floats(y.tolist())[0])))
+
+    def extinctions(self) -> Iterator[tuple[list[float], Support]]:
+        """The starts beside singular points from which some states die out, with those states."""
+        for start in filter(self._is_inside, singular_starts(self.model, self._sizes, self._is_singular)):
+            if states := self.dying_out(start):
+                yield start, states
 
     @cached_property
     def _period(self) -> float:

@@ -15,19 +15,18 @@ from derive.topics.cycles.family import CycleFamily
 from derive.topics.cycles.record import CycleBifurcation, CycleBranch, Ending, LimitCycle, Stretch
 from derive.topics.scans.record import Bifurcation
 
-MOST_WORK = 10_000_000  # as CycleCurve counts it: some thousands of Newton steps for a small model
 LONGEST = 1e4  # the greatest period, as a multiple of that at the Hopf point
 
 
-def follow_branch(family: CycleFamily, start: Bifurcation, wanted: float | None = None) -> CycleBranch:
-    """The cycles born at `start`. The branch is not ended short of the `wanted` value, however near an end that is."""
+def follow_branch(family: CycleFamily, start: Bifurcation, wanted: float | None, work: int) -> CycleBranch:
+    """The cycles born at `start`. It is not ended short of the `wanted` value, and is given up after so much `work`."""
     if wanted is not None and abs(wanted - start.value) < 1e-9 * parameter_scale(wanted, *family.range):
         wanted = None
     with np.errstate(all="ignore"):
         found = next(_small_cycles(family, start, wanted), None)
         if found is None:
             return CycleBranch(start, (), (), "stalled")
-        return _Follower(family, start, wanted).follow(*found)
+        return _Follower(family, start, wanted, work).follow(*found)
 
 
 def _small_cycles(
@@ -59,8 +58,8 @@ def _small_cycles(
 class _Follower:
     """The cycles and the bifurcations that have been met so far."""
 
-    def __init__(self, family: CycleFamily, start: Bifurcation, wanted: float | None) -> None:
-        self.family, self.start, self.wanted = family, start, wanted
+    def __init__(self, family: CycleFamily, start: Bifurcation, wanted: float | None, work: int) -> None:
+        self.family, self.start, self.wanted, self.work = family, start, wanted, work
         self.cycles: list[LimitCycle] = []
         self.points: list[CycleBifurcation] = []
         self.unresolved: list[float] = []  # the values at which a crossing may have been missed
@@ -103,7 +102,7 @@ class _Follower:
             "period": last.period > LONGEST * first.period,
             "unbounded": np.abs([last.least, last.greatest]).max() > 1e9 * np.abs([first.least, first.greatest]).max(),
             "tiny": last.orbit.values[:, last.orbit.logarithmic].min(initial=0) < -600,
-            "effort": curve.work > MOST_WORK,
+            "effort": curve.work > self.work,
         }
         ending = next((ending for ending, holds in reasons.items() if holds), None)
         return self._connected(is_last=ending is not None) or (self._branch(ending) if ending else None)

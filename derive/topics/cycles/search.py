@@ -10,6 +10,7 @@ from derive.topics.cycles.family import CycleFamily
 from derive.topics.cycles.record import CycleBranch, LimitCycle, ScanCycles
 from derive.topics.scans.record import Bifurcation, Scan
 
+MOST_WORK = 10_000_000  # as CycleCurve counts it: some thousands of Newton steps for a small model
 MOST_BRANCHES = 10  # of one scan; a long delay can give hundreds of Hopf points
 
 
@@ -32,10 +33,10 @@ def _priority(point: Bifurcation) -> tuple[bool, bool]:
     return not point.admissible, bool(point.hopf and point.hopf.already_unstable)
 
 
-def branch_from(system: System, scan: Scan, start: Bifurcation) -> CycleBranch:
+def branch_from(system: System, scan: Scan, start: Bifurcation, work: int = MOST_WORK) -> CycleBranch:
     """The branch from one Hopf point of `scan`."""
     baseline = system.model.values.get(scan.parameter)
-    return follow_branch(CycleFamily(system, scan), start, None if baseline is None else float(baseline))
+    return follow_branch(CycleFamily(system, scan), start, None if baseline is None else float(baseline), work)
 
 
 def cycles_through(system: System, scans: Iterable[ScanCycles], values: Values) -> list[LimitCycle]:
