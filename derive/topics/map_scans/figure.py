@@ -62,7 +62,7 @@ def _orbit(instance: ModuleInstance, start: Floats) -> Floats:
 
 def _cobweb(axes: Axes, instance: ModuleInstance, orbit: Floats, fixed_points: list[float]) -> None:
     limits = padded([*orbit[:_SHOWN], *fixed_points], instance.floors[0])
-    grid = np.linspace(*np.clip(limits, instance.floors[0], instance.ceilings[0]), 400)
+    grid = np.linspace(max(limits[0], instance.floors[0]), min(limits[1], instance.ceilings[0]), 400)
     axes.plot(grid, instance.module.step(0, grid[None], instance.p)[0], color=VERMILION, label="the map")
     axes.plot(limits, limits, color=GREY, linewidth=0.6)
     corners = np.repeat(orbit[:_SHOWN], 2)

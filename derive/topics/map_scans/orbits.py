@@ -1,6 +1,7 @@
 """Long orbits of a generated module, for many parameter sets at once, and their largest Lyapunov exponents."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -25,7 +26,7 @@ def starts(instance: ModuleInstance, fixed_points: Sequence[Floats]) -> Floats:
     return np.array([*own, *found])
 
 
-def is_inside(instance: ModuleInstance, states: Floats) -> Floats:
+def is_inside(instance: ModuleInstance, states: Floats) -> Any:
     """Whether each column is in the domain, and has not escaped."""
     rows = states.T
     return ((rows >= instance.floors) & (rows <= instance.ceilings) & (np.abs(rows) < _ESCAPE)).all(axis=-1).T

@@ -55,7 +55,7 @@ def simulate_pattern(model: Model, case: Dispersion, amplitude: float, times: Fl
                 break
             due = times[len(found) : np.searchsorted(times, solver.t, "right")]
             found += [solver.dense_output()(t).reshape(CELLS, size) for t in due]
-    return SimulatedPattern(width * (np.arange(CELLS) + 0.5), times[: len(found)], np.array(found))
+    return SimulatedPattern(np.linspace(width / 2, width * (CELLS - 0.5), CELLS), times[: len(found)], np.array(found))
 
 
 def check_wavenumber(model: Model, case: Dispersion) -> list[Check]:

@@ -24,7 +24,7 @@ from derive.portable.search import Floats, zeros_along
 from derive.topics.scans.record import Scan
 from derive.topics.scans.scan import rational_between
 from derive.topics.turing.growth import fastest_mode
-from derive.topics.turing.record import DiffusiveOnset, Dispersion
+from derive.topics.turing.record import DiffusiveOnset, Dispersion, Instability
 
 _CLEAR = 1e-11  # a smaller growth rate, relative to the Jacobian, may be rounding
 
@@ -159,5 +159,5 @@ def _polished(
     if family.covers(value) and here.in_domain and not is_long and steady_state(here).stable:
         place = value, here.state, here.support, here.admissible
         k, frequency = (mp.sqrt(mode[0]), abs(mode[1]) if omega else mp.mpf(0)) if mode else (None, mp.mpf(0))
-        kind = "short-wave" if is_short else "wave" if omega else "stationary"
+        kind: Instability = "short-wave" if is_short else "wave" if omega else "stationary"
         yield DiffusiveOnset(family.parameter, kind, *place, k, frequency, side)
