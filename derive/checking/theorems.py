@@ -114,5 +114,13 @@ def _first_fault(instance: ModelInstance, theorem: Theorem, argument_fault: Argu
     if found.holds is None and isinstance(theorem.conclusion, c.NoCycle):
         return Trial(True)  # the divergence was tested
     if found.holds and found.left and not theorem.staying and not isinstance(theorem.conclusion, c.NoCycle):
-        return trial(instance, c.Invariant(instance.edges))
+        return trial(instance, c.Invariant(_relied_on(instance, theorem)))
     return found
+
+
+def _relied_on(instance: ModelInstance, theorem: Theorem) -> tuple[Boolean, ...]:
+    """The edges of the region. Convergence needs none of a state that acts on no other."""
+    model = instance.model
+    unseen = [x for x in model.states if sum(f.has(x) for f in model.steady_rhs) == 1 < len(model.states)]
+    spared = model.bounds(*unseen) if isinstance(theorem.conclusion, c.Attracts) and not theorem.region else ()
+    return tuple(edge for edge in instance.edges if edge not in spared)

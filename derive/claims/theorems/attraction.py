@@ -41,6 +41,7 @@ _METHODS: dict[type, str] = {
     record.Dominance: "a Lyapunov function with the weights of an M-matrix",
     record.Candidate: "the given Lyapunov function",
     record.LinearComparison: "comparison on the limit sets",
+    record.ByTotals: "a Lyapunov function in terms of the total population",
     record.Planar: "the geometry of the plane",
 }
 

@@ -9,15 +9,18 @@ from derive.topics.dulac.record import Divergence
 
 
 def divergence_fault(instance: ModelInstance, argument: Divergence) -> str:
-    """What is wrong in the divergence or its sign, or nothing."""
+    """What is wrong in the divergence or its sign, on the face of its two states; or nothing."""
     states, steps = states_inside(instance), [argument.exponent] if argument.exponent else []
+    rows = [instance.model.states.index(x) for x in argument.states]
+    states[[k for k in range(len(states)) if k not in rows]] = 0
     multiplier = inline(argument.multiplier, steps)
     parts = []
-    for k in range(2):
-        moved = states + 1j * IMAGINARY_STEP * np.eye(2)[:, [k]]
+    for k in rows:
+        moved = states + 1j * IMAGINARY_STEP * np.eye(len(states))[:, [k]]
         parts.append((instance.cloud(moved).sized(multiplier)[0] * instance.field(moved)[k]).imag / IMAGINARY_STEP)
     value, terms = value_and_size(instance, inline(argument.value, steps), states)
-    turnover = abs(instance.field(states) / states).sum(axis=0) * abs(value_and_size(instance, multiplier, states)[0])
+    turnover = abs(instance.field(states)[rows] / states[rows]).sum(axis=0)
+    turnover *= abs(value_and_size(instance, multiplier, states)[0])
     slack = CLEAR * (terms + abs(parts[0]) + abs(parts[1]) + turnover) + 1e-200
     if (abs(parts[0] + parts[1] - value) > slack).any():
         return "the divergence differs"

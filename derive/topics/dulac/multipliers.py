@@ -90,7 +90,7 @@ def _fitted(premises: Premises, x: sp.Symbol, y: sp.Symbol, star: sp.Expr) -> tu
     """The multiplier y**alpha/predation for a predator y whose growth depends on its prey x alone.
 
     Up to a positive factor the divergence is a function of x, and alpha makes that stationary at `star`. If it is
-    largest there, a negative trace at the equilibrium is all that the test needs.
+    largest there, a negative trace at the equilibrium is all that the test needs; and only there, even a zero trace.
     """
     model, region = premises.model, premises.region
     f, g = (model.rhs[model.states.index(s)] for s in (x, y))
@@ -112,4 +112,5 @@ def _fitted(premises: Premises, x: sp.Symbol, y: sp.Symbol, star: sp.Expr) -> tu
     top = plain.xreplace({x: star})
     value = y ** (alpha.symbol - 1) * (top + bend * (x - star) ** 2) / x
     test = Divergence(model.states, multiplier * y**alpha.symbol, value, exponent=alpha)
-    return premises.needing(signed(top, -1), "the divergence is negative"), test
+    is_flat = not premises.quick.proves(signed(bend, -1))
+    return premises.needing(signed(top, -1, strict=is_flat), "the divergence is negative"), test

@@ -6,6 +6,7 @@ stable, since no such solution leaves it.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -19,10 +20,11 @@ from derive.prover.premises import Premises
 from derive.prover.stoichiometry import rows_of
 from derive.prover.suprema import supremum
 from derive.prover.theorem import NoProof, Theorem
-from derive.topics.boundedness.bounds import dissipative
-from derive.topics.boundedness.limit_sets import at_all_lags
+from derive.topics.boundedness.bounds import dissipative, with_sums
+from derive.topics.boundedness.limit_sets import narrowed
 from derive.topics.boundedness.lower_bounds import regular_in_the_end
 from derive.topics.existence.equilibrium_assumptions import stars
+from derive.topics.global_stability.exclusion import exclusion
 from derive.topics.global_stability.limit_sets import (
     Coordinates,
     attracting,
@@ -32,11 +34,19 @@ from derive.topics.global_stability.limit_sets import (
     is_cooperative,
     rates_of,
     reached,
-    sole_delay,
     with_lags,
 )
-from derive.topics.global_stability.record import DelayIntegral, Extinction, Follower, LaSalle, LinearComparison, States
+from derive.topics.global_stability.record import (
+    DelayIntegral,
+    Exclusion,
+    Extinction,
+    Follower,
+    LaSalle,
+    LinearComparison,
+    States,
+)
 from derive.topics.global_stability.weights import balancing_weights
+from derive.topics.persistence.invasion_of_faces import with_inflow
 
 MOST_CLASSES = 10  # in one group
 
@@ -54,23 +64,31 @@ def comparison_stability(premises: Premises, name: str, support: Sequence[sp.Sym
     positive = tuple(reached([step for step in face if step.per_capita]))
     premises, floors = regular_in_the_end(premises, positive)
     bounds = dissipative(premises)
-    premises = bounds.premises
-    totals = [less(total, top, False) for total, top in bounds.totals if not top.has(sp.Max, sp.Min)]
+    premises, exclusions = bounds.premises, list[Exclusion]()
+    with suppress(NoProof):
+        while losers := [x for x in absent if x not in reached(exclusions)]:
+            exclusions.append(exclusion(premises, losers, positive))
+    sums = with_sums(premises)
+    tops = dict((*bounds.totals, *(sums.totals if sums.premises.hypotheses == premises.hypotheses else ())))
+    totals = [less(total, top, False) for total, top in tops.items() if not top.has(sp.Max, sp.Min)]
     least = {floor.total: floor.limit for floor in floors if not floor.limit.has(sp.Max, sp.Min)}
     ceilings = _ceilings(premises, point, absent, face)
-    totals = [total for total in totals if total.lhs not in reached(ceilings)]
+    held = model.steady(sp.Tuple(*_factors(premises, absent, ()).values())).free_symbols & {*point} - {
+        *reached(ceilings)
+    }
+    totals = [total for total in totals if model.steady(total.lhs).has(*held)]
     known = [*totals, *[less(x, point[x], False) for x in reached(ceilings)]]
     known += [less(low, total, False) for total, low in least.items()]
-    premises = replace(premises, region=premises.region.narrowed(at_all_lags(model, known)))
+    premises = narrowed(premises, known)
 
     limit = _LimitSet(point, totals, least, reached(ceilings))
     extinctions: list[Extinction] = []
-    gone: list[sp.Symbol] = []
+    gone = reached(exclusions)
     while len(gone) + len(reached(steps := cascade(premises, point, gone))) < len(point):
         premises, found = limit.next_extinction(premises, [x for x in absent if x not in gone], gone)
         extinctions.append(found)
         gone += found.states
-    argument = LinearComparison(tuple(totals), floors, ceilings, tuple(extinctions), tuple(steps))
+    argument = LinearComparison(tuple(totals), floors, ceilings, tuple(extinctions), tuple(steps), tuple(exclusions))
     if not extinctions:
         argument = replace(argument, bounds=(), ceilings=())
     premises = replace(premises, region=outer)
@@ -124,7 +142,7 @@ class _LimitSet:
         there = held_at(premises.model, self.point, self.point)
         guesses = [factor.xreplace(there), *([] if is_sharp else self._larger(premises, factor, there))]
         for guess in dict.fromkeys(compact(g) for g in guesses if g is not None and not g.has(sp.nan, sp.zoo)):
-            if premises.quick.proves(less(factor, guess, False)):
+            if replace(premises, thorough=True).proves(less(factor, guess, False)):
                 return guess
         raise NoProof("a rate of the absent states has no linear bound", factor)
 
@@ -181,21 +199,19 @@ class _LimitSet:
     def _strict(
         self, premises: Premises, group: States, matrix: sp.Matrix, factors: Entries, bounds: Entries
     ) -> sp.Symbol | None:
-        """A state that keeps one factor strictly below its bound while it is positive, and that the others need.
+        """A state that the others need, and that keeps one term strictly below its bound once it is positive.
 
-        A capped state cannot touch its ceiling where its rate there is negative.
+        The states that it feeds are then positive too. A capped state cannot touch its ceiling if it would fall there.
         """
         model = premises.model
-        for (x, y), factor in factors.items():
-            gap = bounds[x, y] - factor
-            if sole_delay(model, gap * y) is not None:
-                gap, y = model.steady(gap), model.steady(y)
-            inner = premises.keeping([y]).quick
-            tops = {z: rates_of(model)[z].xreplace({z: self.point[z]}) for z in self.capped if gap.has(z)}
+        for y in group:
+            inner = premises.keeping(with_lags(model, with_inflow(premises, {y}))).quick
+            tops = {z: rates_of(model)[z].xreplace({z: self.point[z]}) for z in self.capped}
             below = [less(z, self.point[z]) for z, rate in tops.items() if inner.proves(signed(rate, -1))]
-            is_strict = gap != 0 and replace(inner, region=inner.region.narrowed(below)).proves(signed(gap))
-            if is_strict and _decay_without(premises, matrix, group.index(model.steady(y))):
-                return model.steady(y)
+            inner = narrowed(inner, below)
+            gaps = ((bounds[key] - factor) * key[1] for key, factor in factors.items() if bounds[key] != factor)
+            if any(inner.proves(signed(gap)) for gap in gaps) and _decay_without(premises, matrix, group.index(y)):
+                return y
         return None
 
 

@@ -12,14 +12,14 @@ from derive.algebra.minors import leading_minors
 from derive.dynamics.faces import on_face, per_capita
 from derive.model.model import Model
 from derive.prover.conclusions import Attracts
-from derive.prover.conditions import nonzero, signed
+from derive.prover.conditions import less, nonzero, signed
 from derive.prover.divided_differences import divided_difference
 from derive.prover.premises import Premises
 from derive.prover.region import Region
 from derive.prover.theorem import NoProof, Theorem
 from derive.topics.boundedness.invariance import staying
 from derive.topics.existence.equilibrium_assumptions import stars
-from derive.topics.global_stability.record import Follower, LaSalle, States
+from derive.topics.global_stability.record import Exclusion, Follower, LaSalle, States
 
 Coordinates = Mapping[sp.Symbol, sp.Expr]
 Powers = Mapping[sp.Symbol, int]  # of the states and delayed states in a monomial
@@ -89,7 +89,7 @@ def in_turn(
     return [step, *in_turn(premises, point, [*pinned, *step.states], ratios)] if step else []
 
 
-def reached(steps: Sequence[Follower]) -> list[sp.Symbol]:
+def reached(steps: Sequence[Follower | Exclusion]) -> list[sp.Symbol]:
     """The states of all `steps`."""
     return [x for step in steps for x in step.states]
 
@@ -160,9 +160,12 @@ def _by_own_rates(premises: Premises, point: Coordinates, pinned: Collection[sp.
     rates = {x: f.xreplace(there) for x, f in rates_of(model).items() if x in point and x not in pinned}
     for group in first_groups(model, rates):
         own = tuple(rates[x] for x in group)
-        if any(rate.has(sp.nan, sp.zoo) for rate in own) or not is_cooperative(premises, dict(zip(group, own))):
+        if any(rate.has(sp.nan, sp.zoo) for rate in own):
             continue
-        if all(map(premises.region.is_linear, own)):
+        if not is_cooperative(premises, dict(zip(group, own))):
+            if len(group) == 1 and point[group[0]] != 0 and _is_wright(premises, group[0], own[0]):
+                return Follower(group, "Wright", rates=own, per_capita=True)
+        elif all(map(premises.region.is_linear, own)):
             minors = leading_minors(-sp.Matrix([model.steady(rate) for rate in own]).jacobian(group))
             if all(premises.quick.proves(signed(shortened(minor))) for minor in minors):
                 return Follower(group, "linear", rates=own)
@@ -176,6 +179,16 @@ def is_cooperative(premises: Premises, rates: Coordinates) -> bool:
     slopes = (differentiate(f, y) for x, f in rates.items() for y in premises.model.arguments if y != x and f.has(y))
     anywhere = replace(premises, region=replace(premises.region.whole, boundaries=()), thorough=False)
     return all(anywhere.proves(signed(slope, 1, False)) for slope in slopes)
+
+
+def _is_wright(premises: Premises, state: sp.Symbol, rate: sp.Expr) -> bool:
+    """Whether `rate` is x*(r - a*x(t - tau)), with 0 < r*tau <= 3/2 or no delay."""
+    model, growth = premises.model, per_capita(rate, state)
+    held = [item for item in model.delayed if growth.has(item.symbol)]
+    if len(held) != 1 or growth.has(state) or model.domain[state].start != 0 or not premises.region.is_linear(growth):
+        return False
+    r = growth.xreplace({held[0].symbol: sp.S.Zero})
+    return premises.proves(signed(r)) and premises.proves(less(r * held[0].delay, sp.Rational(3, 2), False))
 
 
 def _scalar(premises: Premises, state: sp.Symbol, rate: sp.Expr, value: sp.Expr) -> Follower | None:

@@ -18,6 +18,7 @@ from derive.topics.global_stability.dominance import dominant_stability
 from derive.topics.global_stability.planar import planar_stability
 from derive.topics.global_stability.quadratic import basin, candidate_stability, quadratic_stability
 from derive.topics.global_stability.record import Dominance, LinearComparison
+from derive.topics.global_stability.totals import stability_by_totals
 from derive.topics.global_stability.volterra import volterra_stability
 from derive.topics.persistence.recurrence import undelayed
 from derive.topics.reproduction.invasion import is_invaded
@@ -36,7 +37,7 @@ def own_methods(model: Model, families: Callable[[], Families]) -> list[Method]:
     methods: list[Method] = [volterra_stability, comparison_stability, quadratic_stability]
     if len(model.states) <= 2 and is_ode(model):
         methods.append(lambda *given: planar_stability(*given, families()))
-    return [*methods, dominant_stability]
+    return [*methods, partial(stability_by_totals, families=families), dominant_stability]
 
 
 def global_theorems(base: Premises, family: Equilibrium, families: Families) -> Iterator[ProofOutcome]:

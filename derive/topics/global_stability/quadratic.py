@@ -31,11 +31,14 @@ MOST_STATES = 8
 SHORT_FORM = 24  # symbols; a longer quadratic form has names for its coefficients
 
 
-def quadratic_stability(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theorem:
+def quadratic_stability(
+    premises: Premises, name: str, support: Sequence[sp.Symbol], last: sp.Symbol | None = None
+) -> Theorem:
     """That the equilibrium of `premises` is globally stable, by the first of the engine's functions that shows it."""
     _require_damping(premises, support)
     failures = []
-    for terms in _choices(premises, support):
+    last = last or next((x for x in support if x in premises.model.denominators), None)
+    for terms in (replace(terms, last=last) for terms in _choices(premises, support)):
         linked, weights = _weigh(premises, terms)
         options = [(linked, weights)]
         if premises.fixed and set(weights.values()) != {1}:
@@ -129,7 +132,7 @@ def _weigh(premises: Premises, terms: Deviations) -> tuple[Premises, dict[sp.Sym
     """Cancel cross terms and conversions. Each further group of states gets a weight that is still free."""
     region, model = terms.region, premises.model
     flows = [link for link in conversions(region, rows_of(region)) if {link.source, link.target} & set(terms.absent)]
-    groups = weighted(list(terms.point), [*terms.links(), *flows])
+    groups = weighted(list(terms.point), [*terms.links(cancelling=True), *flows, *terms.links(cancelling=False)])
     groups.sort(key=lambda group: not group.keys() & set(terms.present))
     free = tuple(w for w, _ in zip(numbered(model, next(free_stems(model, "wk"))), groups[1:]))
     weights = {x: scale * weight for scale, group in zip((1, *free), groups) for x, weight in group.items()}

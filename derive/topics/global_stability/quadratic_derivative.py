@@ -20,7 +20,7 @@ from derive.prover.region import Region
 from derive.prover.stoichiometry import Link, Rows, collected, constant_ratio, rows_of
 from derive.prover.suprema import magnitude, pieces
 from derive.prover.theorem import NoProof
-from derive.topics.global_stability.limit_sets import held_at, with_lags
+from derive.topics.global_stability.limit_sets import held_at, rates_of, with_lags
 
 Weights = Mapping[sp.Symbol, sp.Expr]
 Pair = tuple[sp.Symbol, sp.Symbol]
@@ -34,6 +34,7 @@ class Deviations:
     equilibrium: Mapping[sp.Symbol, sp.Expr]
     point: Mapping[sp.Symbol, sp.Expr]
     volterra: tuple[sp.Symbol, ...]  # the present states with a logarithmic term
+    last: sp.Symbol | None = None  # a state that others are measured against, as a total or a capacity
 
     @cached_property
     def present(self) -> list[sp.Symbol]:
@@ -64,19 +65,20 @@ class Deviations:
         """The Lyapunov function."""
         terms = {x: x if x in self.absent else (x - star) ** 2 / 2 for x, star in self.point.items()}
         terms |= {x: x - self.point[x] - self.point[x] * sp.log(x / self.point[x]) for x in self.volterra}
+        terms |= {x: sp.log(x / self.point[x]) + self.point[x] / x - 1 for x in terms if self._divisor(x) == x**2}
         return sp.Add(*[weights[x] * term for x, term in terms.items()])
 
     def gradient(self, x: sp.Symbol) -> sp.Expr:
         """The derivative of the term in `x`, at weight 1."""
-        return sp.S.One if x in self.absent else (x - self.point[x]) / (x if x in self.volterra else 1)
+        return sp.S.One if x in self.absent else (x - self.point[x]) / self._divisor(x)
 
-    def links(self) -> list[Link]:
-        """Weights that cancel a pair of cross terms, or make them equal, where their ratio is constant."""
+    def links(self, cancelling: bool) -> list[Link]:
+        """Weights that cancel a pair of cross terms, or else make them equal, where their ratio is constant."""
         found = []
         for x, y in combinations(self.present, 2):
             forward, backward = self._slopes[x, y], self._slopes[y, x]
             ratio = constant_ratio(self.region, forward, backward) if forward != 0 and backward != 0 else None
-            if ratio is not None and (sign := self.region.assumptions.sign(ratio)):
+            if ratio is not None and self.region.assumptions.sign(ratio) == (sign := -1 if cancelling else 1):
                 found.append(Link(x, y, sign * ratio))
         return found
 
@@ -100,17 +102,23 @@ class Deviations:
                 continue
             for piece in self._rows[x]:
                 if (extra := self._off_face(piece)) != 0:
-                    moved = (
-                        [extra, -self.point[x] * extra / x]
-                        if x in self.volterra
-                        else [x * extra, -self.point[x] * extra]
-                    )
+                    moved = [part * extra / self._divisor(x) for part in (x, -self.point[x])]
                     parts += [weights[x] * part for term in moved for part in pieces(self.region, term)]
         return collected(self.region, parts)
 
     @cached_property
     def _rows(self) -> Rows:
         return rows_of(self.region)
+
+    def _divisor(self, x: sp.Symbol) -> sp.Expr:
+        """Of the derivative of the term in `x`. A population that is another's capacity divides it twice."""
+        model = self.region.model
+        is_capacity = x == self.last and x in model.denominators and on_face(model, rates_of(model)[x], [x]) == 0
+        return x ** ((x in self.volterra) * (1 + is_capacity))
+
+    def _turn(self, x: sp.Symbol, y: sp.Symbol) -> tuple[bool, bool]:
+        """In the rate of `x`: its own state goes last, so that the diagonal holds no other; but first, given `last`."""
+        return y == self.last, (y == x) == (self.last is None)
 
     def _on_face(self, piece: sp.Expr) -> sp.Expr:
         if (value := on_face(self.region.model, piece, with_lags(self.region.model, self.absent))) is None:
@@ -123,12 +131,12 @@ class Deviations:
 
     @cached_property
     def _slopes(self) -> dict[Pair, sp.Expr]:
-        """The divided differences of each rate. Its own state goes last, so that the diagonal holds no other."""
+        """The divided differences of each rate."""
         slopes = dict.fromkeys(((x, y) for x in self.present for y in self.variables), sp.S.Zero)
         for x in self.present:
             for piece in self._rows[x]:
-                rate = self._on_face(piece) / (x if x in self.volterra else 1)
-                for y, value in sorted(self.variables.items(), key=lambda item: item[0] == x):
+                rate = self._on_face(piece) / self._divisor(x)
+                for y, value in sorted(self.variables.items(), key=lambda item: self._turn(x, item[0])):
                     slopes[x, y] += divided_difference(rate, y, value)
                     rate = rate.xreplace({y: value})
         return slopes

@@ -1,7 +1,8 @@
 """What a referee needs to check a proof of global stability by hand."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, Literal
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -27,11 +28,12 @@ class Follower:
     """Why `states` are at the equilibrium on a limit set on which the earlier ones are.
 
     By "ratio" a ratio that is 1 there ties them to those; by "rest" the rate of `source` is zero there. Otherwise they
-    obey `rates`: a "linear" system with a stable Metzler matrix, or a "scalar" equation that points to the equilibrium.
+    obey `rates`: a "linear" system with a stable Metzler matrix, a "scalar" equation that points to the equilibrium, or
+    the delayed logistic equation within "Wright"'s bound.
     """
 
     states: States
-    reason: Literal["ratio", "rest", "linear", "scalar"]
+    reason: Literal["ratio", "rest", "linear", "scalar", "Wright"]
     source: sp.Symbol | None = None
     rates: tuple[sp.Expr, ...] = ()
     per_capita: bool = False  # zero is at rest too, and repels
@@ -135,6 +137,16 @@ class Extinction:
 
 
 @dataclass(frozen=True)
+class Exclusion:
+    """The one of `states`, over `winner` to the `power`, grows per capita at `rate`, on a constant history."""
+
+    states: States
+    winner: sp.Symbol
+    power: sp.Expr
+    rate: sp.Expr
+
+
+@dataclass(frozen=True)
 class LinearComparison:
     """On a limit set the `bounds`, the `floors` and the `ceilings` hold, and the groups die out one after another.
 
@@ -146,3 +158,36 @@ class LinearComparison:
     ceilings: tuple[Follower, ...]
     extinctions: tuple[Extinction, ...]
     followers: tuple[Follower, ...]
+    exclusions: tuple[Exclusion, ...] = ()  # which come before the extinctions
+
+
+@dataclass(frozen=True)
+class Total:
+    """A sum of states with a linear `rate`. It has a `limit` if that rate depends on the sum alone."""
+
+    name: sp.Symbol
+    members: sp.Expr
+    rate: sp.Expr
+    limit: sp.Expr | None
+
+
+@dataclass(frozen=True)
+class ByTotals:
+    """An argument about the equations with the totals at their limits, where `invasions` show that all states persist.
+
+    In `inner`, the first total may have taken the place of a `replaced` state.
+    """
+
+    totals: tuple[Total, ...]
+    replaced: sp.Symbol | None
+    inner: object
+    invasions: object | None
+
+
+def substituted(record: Any, values: Mapping[sp.Symbol, sp.Expr]) -> Any:
+    """A copy of an argument with `values` put into all its formulas."""
+    if isinstance(record, sp.Basic):
+        return record.xreplace(values)
+    if is_dataclass(record) and not isinstance(record, type):
+        return replace(record, **{f.name: substituted(getattr(record, f.name), values) for f in fields(record)})
+    return tuple(substituted(part, values) for part in record) if isinstance(record, tuple) else record
