@@ -37,7 +37,7 @@ def shortened(expr: sp.Expr, typical: Valuation | None = None, positive: bool = 
     """The shorter of `expr` and its compact form, which is not built when its term count already rules it out."""
     if expr.is_Atom:
         return expr
-    ring = Ring([expr])
+    ring = Ring([expr], most_terms=10 * _FACTOR_LIMIT)
     try:
         ratio = ring.ratio(expr)
     except TooLarge:

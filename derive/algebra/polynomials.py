@@ -27,8 +27,14 @@ class Ring:
     as independent, so a zero found here is a zero, but a nonzero result may still vanish through sqrt(u)**2 = u.
     """
 
-    def __init__(self, exprs: Iterable[sp.Expr], first: Sequence[sp.Symbol] = ()) -> None:
-        """The ring in which all `exprs` are fractions. The generators are `first`, then the others, sorted."""
+    def __init__(
+        self, exprs: Iterable[sp.Expr], first: Sequence[sp.Symbol] = (), most_terms: int | None = None
+    ) -> None:
+        """The ring in which all `exprs` are fractions. The generators are `first`, then the others, sorted.
+
+        With `most_terms`, an expression of which a part multiplies out to more is TooLarge.
+        """
+        self._most_terms = most_terms
         found: set[sp.Expr] = set()
         for expr in exprs:
             _collect_generators(expr, found)
@@ -74,6 +80,8 @@ class Ring:
             total = self.ratio(expr.args[0])
             for part in expr.args[1:]:
                 total = combine(total, self.ratio(part))
+                if self._most_terms and sum(map(len, total)) > self._most_terms:
+                    raise TooLarge(f"an expression has more than {self._most_terms:,} terms")
             return total
         base, power = _integer_power(expr)
         if power == 1:

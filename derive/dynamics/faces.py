@@ -14,6 +14,7 @@ from derive.errors import TooLarge
 from derive.model.model import Model
 
 FACE_LIMIT = 256
+_SIGNED_TERMS = 5_000  # the sign of a longer expression is not evident
 
 States = tuple[sp.Symbol, ...]
 
@@ -66,7 +67,7 @@ def evident_sign(model: Model, expr: sp.Expr, present: Collection[sp.Symbol] = (
             return 1
         return least(generator.base) if generator.is_Pow else -1
 
-    ring = Ring([expr])
+    ring = Ring([expr], most_terms=_SIGNED_TERMS)
     floors = [least(generator) for generator in ring.generators]
     try:
         ratio = ring.ratio(expr)
