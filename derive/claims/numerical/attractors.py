@@ -67,6 +67,10 @@ class Attractors:
         said, found = Counter(self.supports), Counter(point.support for point in sinks)
         return said == found if self.only else said <= found
 
+    def rests_on_cycles(self, snapshots: Iterable[Snapshot]) -> bool:
+        """Whether it says something of cycles, and the stable equilibria of `snapshots` do not already refute it."""
+        return (self.cycle or self.only) and not self.start and all(self.allows(each.sinks) for each in snapshots)
+
     def observe(self, snapshot: Snapshot) -> Observation:
         """Test the statement."""
         if self.start:
