@@ -106,7 +106,7 @@ def _in_named_term(context: ClaimContext) -> Polynomial:
     """The polynomial of the endemic states, in the term that the model file names."""
     results = context.audit.results
     for each in results[ENDEMIC].strains:
-        is_here = context.setting.support == tuple(x for x in context.model.states if x not in each.absent)
+        is_here = context.setting.support == each.present
         if is_here and each.states and (epidemic := epidemic_of(results)):
             found = each.states.polynomial
             number = Let(epidemic.symbol(each.strain), each.strain.formula or sp.nan)

@@ -68,6 +68,7 @@ def passes(checks):
         ("S = A - b*S*I + e*b*S*I - m*S; I = b*S*I - e*b*S*I - g*I", SIR[1], "I", "(1-e)*b*A/(m*g)"),
         (*VIRUS, "IV", "k*s*p*exp(-m*h)/(d*a*c)"),
         ("I = b*I*(1 - I/N) - g*I", "b=2 N=9 g=1", "I", "b/g"),
+        ("V = p*I - c*V - k*T*V; T = s - T - k*T*V; I = k*T*V - I", "p=9 c=1 k=1 s=1", "VI", "p*k*s/(c + k*s)"),
         (  # relapse
             "S = m - b*S*I - m*S; I = b*S*I - (g+m)*I + d*R; R = g*I - (m+d)*R",
             "m=0.1 b=2 g=1 d=0.3",
@@ -104,6 +105,7 @@ def test_the_reproduction_number(equations, values, infected, number):
         ("x = x*(1-x) - x*y/(a+x); y = x*y/(a+x) - d*y", "a=0.3 d=0.4"),
         ("S = D*(1-S) - S*x/(a+S); x = S*x/(a+S) - D*x", "a=0.3 D=0.4"),
         ("x = x*(1-x) - x*y; y = x*y - d*y - y*z; z = y*z - m*z", "d=0.1 m=0.1"),
+        ("x = A - x - b*x*y; y = b*x*y - d*y", "A=1 b=2 d=1"),
         ("x = A - (B+1)*x + x^2*y; y = B*x - x^2*y", "A=1 B=3"),
     ],
 )

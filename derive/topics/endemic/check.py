@@ -104,7 +104,7 @@ def _invasions_hold(model: Model, found: Endemic, point: Valuation) -> bool:
 def _bifurcation_holds(
     model: Model, epidemic: ReproductionNumber, found: Endemic, bifurcation: ThresholdBifurcation, values: Valuation
 ) -> bool | None:
-    present = [x for x in model.states if x not in found.absent]
+    present = found.present
     order = [*found.strain.infected, *[x for x in present if x not in found.strain.infected]]
     p, step = bifurcation.critical.symbol, mp.mpf(10) ** -30
     with suppress(*UNDEFINED), mp.workdps(150):

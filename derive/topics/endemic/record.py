@@ -61,6 +61,7 @@ class Endemic:
     """What is known of one strain while the `absent` states are zero."""
 
     strain: Strain
+    present: States
     absent: States
     states: EndemicStates | None
     bifurcation: ThresholdBifurcation | None

@@ -45,7 +45,7 @@ class _Endemic(Topic[BeyondThreshold]):
             states = results.attempt(f"endemic states in terms of {name}", endemic_states, setting)
             bifurcation = results.attempt(f"direction at {name} = 1", _bifurcation, setting)
             invasions = results.attempt(f"invasion numbers beside {name}", partial(_invasions, setting, states)) or ()
-            found.append(Endemic(setting.strain, setting.absent, states, bifurcation, invasions))
+            found.append(Endemic(setting.strain, setting.present, setting.absent, states, bifurcation, invasions))
         return BeyondThreshold(tuple(found))
 
     def checks(self, found: BeyondThreshold, results: Results) -> Iterator[Task]:

@@ -12,8 +12,9 @@ from derive.model.model import Model
 from derive.topics.next_generation.flows import Flows, RateTerm, flows_of
 from derive.topics.next_generation.record import States
 
-_DISEASE = re.compile(r"infect|epidemi|endemic|disease|vir(us|al|ion)|pathogen|malaria|dengue|\bHIV\b|\bSE?I[RS]", re.I)
+_DISEASE = re.compile(r"(?i:infect|epidemi|disease|vir(us|al|ion)|pathogen|malaria|dengue)|\b(HIV|SE?I[RS])")
 _INFECTED = re.compile(r"\W*(\w+ )?(infect|exposed|latent)", re.I)
+_HOSTS = "SsTUHX"  # the customary first letters of susceptibles and target cells
 _ECOLOGY = re.compile(r"predat|prey|chemostat|consumer|plankton|substrate|catal", re.I)
 
 
@@ -79,15 +80,17 @@ def _is_named_infected(model: Model, group: frozenset[sp.Symbol], contacts: list
     """Whether the file's meanings say so, or its letters are the customary ones: I, from S or from target cells T."""
     if any(_INFECTED.match(model.notation.meanings.get(x, "")) for x in group):
         return True
-    is_customary = any(c.susceptible is None or c.susceptible.name[0] in "SsTUHX" for c in contacts)
+    if _ECOLOGY.search(_words(model)) and not is_about_disease(model):
+        return False
+    is_customary = any(c.susceptible is None or c.susceptible.name[0] in _HOSTS for c in contacts)
     return is_customary and any(re.match(r"I(?![a-z]{3})|Inf|i(_|\d|$)", x.name) for x in group)
 
 
 def _is_infection(flows: Flows, contacts: list[Contact], has_susceptibles: bool) -> bool:
     """The equations of a predator can be those of an infection, so in doubt the file's words decide."""
     text = _words(flows.model)
-    if not _DISEASE.search(text):
-        return not _ECOLOGY.search(text) and _is_plain_infection(flows, contacts)
+    if _ECOLOGY.search(text) or not _DISEASE.search(text):
+        return _is_plain_infection(flows, contacts)
     if not has_susceptibles:
         return any(contact.term.state not in contact.agents for contact in contacts)
     return any(_is_one_for_one(flows, contact) for contact in contacts)
@@ -100,6 +103,8 @@ def _is_plain_infection(flows: Flows, contacts: list[Contact]) -> bool:
         host, shape = contact.susceptible, contact.term.shape
         if host is None or not _is_one_for_one(flows, contact):
             return False
+        if contact.agents == {contact.term.state} and host.name[0] not in _HOSTS:
+            return False  # with a single class, nothing but the letters tells it from a consumer
         parents = {x for term in flows.rows[host] if term.is_gain for x in term.factors}
         is_prey = flows.reproduces(host) and contact.term.state not in parents
         is_consumer = any(term.is_gain and len(term.factors) > 1 for term in flows.rows[host])
@@ -109,7 +114,7 @@ def _is_plain_infection(flows: Flows, contacts: list[Contact]) -> bool:
         is_saturated = force.has(host) and not sp.denom(force).has(contact.term.state)
         return not is_saturated and all(flows.loss(x, shape) == 0 for x in contact.agents)
 
-    return any(map(is_plain, contacts))
+    return not _ECOLOGY.search(_words(flows.model)) and any(map(is_plain, contacts))
 
 
 def _is_one_for_one(flows: Flows, contact: Contact) -> bool:

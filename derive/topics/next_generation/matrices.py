@@ -45,7 +45,12 @@ def slopes(model: Model, group: States, absent: Collection[sp.Symbol]) -> list[S
         for y in group
         if term.shape.has(y) and (value := _slope(model, term, y, absent)) != 0
     ]
-    gains = [(term, y) for term, y, _ in found if term.is_gain and flows.sources.get(term) not in group]
+
+    def is_transfer(term: RateTerm) -> bool:
+        is_drawn = any(flows.loss(x, term.shape) != 0 for x in term.factors.difference(group))
+        return flows.sources.get(term) in group and not is_drawn
+
+    gains = [(term, y) for term, y, _ in found if term.is_gain and not is_transfer(term)]
     new = {term for term, y in gains if term.factors.difference(group) or (term.is_limited and y != term.state)}
     entered = {term.state for term in new}
     if set(group).isdisjoint(infected_classes(model)):
