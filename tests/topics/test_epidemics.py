@@ -69,6 +69,7 @@ def passes(checks):
         (*VIRUS, "IV", "k*s*p*exp(-m*h)/(d*a*c)"),
         ("I = b*I*(1 - I/N) - g*I", "b=2 N=9 g=1", "I", "b/g"),
         ("V = p*I - c*V - k*T*V; T = s - T - k*T*V; I = k*T*V - I", "p=9 c=1 k=1 s=1", "VI", "p*k*s/(c + k*s)"),
+        ("S = r*(S+I)*exp(-a*(S+I)) - b*S*I - d*S; I = b*S*I - I", "r=1 a=0.1 b=1 d=0.1", "I", "-b*log(d/r)/a"),
         (  # relapse
             "S = m - b*S*I - m*S; I = b*S*I - (g+m)*I + d*R; R = g*I - (m+d)*R",
             "m=0.1 b=2 g=1 d=0.3",
@@ -171,6 +172,14 @@ def test_a_closed_population_is_wholly_susceptible_and_has_a_final_size():
     assert float(results[NEXT_GENERATION].value) == pytest.approx(2)
     left = float(results[ENDEMIC].final_size.remaining)
     assert np.log(899 / left) == pytest.approx(0.002 * (900 - left)) and left < 500
+
+
+def test_hosts_and_vectors_each_keep_their_own_total():
+    hosts = "Sh = m*Nh - b*Sh*Iv/Nh - m*Sh + g*Ih; Ih = b*Sh*Iv/Nh - (g+m)*Ih"
+    vectors = "Sv = u*Nv - c*Sv*Ih/Nh - u*Sv; Iv = c*Sv*Ih/Nh - u*Iv"
+    sections = {"terms": {"Nh": "Sh + Ih", "Nv": "Sv + Iv"}, "initial": {"Sh": 95, "Ih": 5, "Sv": 399, "Iv": 1}}
+    found = reproduction_number(model_of(f"{hosts}; {vectors}", "m=0.01 u=0.1 b=0.3 c=0.2 g=0.14", **sections))
+    assert float(found.value) == pytest.approx(np.sqrt(0.3 * 0.2 * 4 / (0.1 * 0.15)))
 
 
 def test_indices_and_critical_values():

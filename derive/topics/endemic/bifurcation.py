@@ -23,7 +23,7 @@ from derive.topics.endemic.setting import OneStrain
 from derive.topics.next_generation.forms import is_small, tidy
 from derive.topics.next_generation.matrices import solve_by_blocks, spectral_radius
 from derive.topics.next_generation.signs import KnownSigns
-from derive.topics.sensitivity.derivation import solved_for
+from derive.topics.next_generation.solving import solved_for
 
 SHORT = 70  # symbols
 MOST_TERMS = 600

@@ -15,7 +15,7 @@ from derive.topics.next_generation.flows import flows_of
 from derive.topics.next_generation.matrices import next_generation
 from derive.topics.next_generation.record import ReproductionNumber, States, Strain
 from derive.topics.next_generation.signs import KnownSigns
-from derive.topics.sensitivity.derivation import solved_for
+from derive.topics.next_generation.solving import solved_for
 
 FEW = 3  # infected classes
 

@@ -52,7 +52,8 @@ def infected_classes(model: Model) -> States:
 
 def is_about_disease(model: Model) -> bool:
     """Whether the file itself says so, by its words or by its letters."""
-    return bool(model.infected or _DISEASE.search(_words(model)) or {"S", "I"} <= {x.name for x in model.states})
+    letters = {x.name[0] for x in model.states if len(x.name) < 4}
+    return bool(model.infected or _DISEASE.search(_words(model)) or {"S", "I"} <= letters)
 
 
 def _words(model: Model) -> str:

@@ -43,8 +43,8 @@ def number_or_reason(model: Model) -> ReproductionNumber | str:
 
 def known_signs(model: Model, found: ReproductionNumber) -> KnownSigns:
     """The signs that `found` takes for granted."""
-    positive = tuple(condition.gts - condition.lts for condition in found.hypotheses)
-    return KnownSigns({**model.domain, **found.domains}, {**typical_values(model), **found.values}, positive)
+    signs = KnownSigns(model.domain, {**typical_values(model), **found.values})
+    return signs.assuming(condition.gts - condition.lts for condition in found.hypotheses)
 
 
 def at_point(found: Sequence[Slope], point: Mapping[sp.Symbol, sp.Expr], signs: KnownSigns) -> list[Slope]:

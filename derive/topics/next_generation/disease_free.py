@@ -13,12 +13,13 @@ from derive.algebra.compact import compact, shortened
 from derive.algebra.elimination import Triangular, decompose
 from derive.algebra.evaluation import Evaluator
 from derive.algebra.polynomials import Ring, coefficients, is_zero
-from derive.dynamics.faces import on_face
+from derive.dynamics.faces import on_face, per_capita
 from derive.errors import UNDEFINED, Unavailable
 from derive.model.model import Model
 from derive.topics.next_generation.flows import flows_of
 from derive.topics.next_generation.record import DiseaseFree, States
 from derive.topics.next_generation.signs import typical_values
+from derive.topics.next_generation.solving import solved_for
 
 Coordinates = dict[sp.Symbol, sp.Expr]
 
@@ -64,10 +65,24 @@ def _solutions(equations: Coordinates) -> Iterator[Coordinates]:
     states = list(equations)
     ring = Ring(equations.values(), first=states)
     if any(generator.has(*states) for generator in ring.generators[len(states) :]):
+        yield from _one_by_one(equations)
         return
     ratios = [ring.ratio(f) for f in equations.values()]
     for system in decompose([top for top, _ in ratios], range(len(states)), [bottom for _, bottom in ratios]):
         yield from _back_substituted(ring, system)
+
+
+def _one_by_one(equations: Coordinates) -> Iterator[Coordinates]:
+    """The solutions of equations that are not rational, as with Ricker's births, while one has a single unknown."""
+    if not equations:
+        yield {}
+    for x in [x for x, f in equations.items() if f.free_symbols & equations.keys() == {x}][:1]:
+        rate = equations[x]
+        is_zero_a_root = rate.xreplace({x: sp.S.Zero}) == 0
+        root = solved_for(per_capita(rate, x) if is_zero_a_root else rate, x, {})
+        for value in [sp.S.Zero] * is_zero_a_root + ([] if root is None else [root]):
+            rest = {y: f.xreplace({x: value}) for y, f in equations.items() if y != x}
+            yield from ({x: value} | point for point in _one_by_one(rest))
 
 
 def _back_substituted(ring: Ring, system: Triangular) -> list[Coordinates]:
@@ -92,7 +107,11 @@ def _all_susceptible(
     totals: list[sp.Expr] = []
     flows = flows_of(model)
     later = {term.state for term in flows.gains if term.factors & set(infected)}
-    hosts = [x for x in susceptible if x not in later] or susceptible[:1]
+    populations = connected_components((model.states, [(source, term.state) for term, source in flows.sources.items()]))
+    hosts: list[sp.Symbol] = []  # the susceptibles who have never been infected, or else the first of each population
+    for members in populations:
+        own = [x for x in susceptible if x in members]
+        hosts += [x for x in own if x not in later] or own[:1]
 
     def impose(condition: sp.Expr) -> bool:
         nonlocal point
@@ -109,9 +128,8 @@ def _all_susceptible(
         limits = [c.lhs - c.rhs for c in model.assume if isinstance(c, sp.Ge | sp.Le)]
         for condition in (*[x for x in reversed(model.states) if x in later and x not in hosts], *limits):
             totals += [condition] if impose(condition) else []
-        moves = [(source, term.state) for term, source in flows.sources.items()]
-        populations = [sp.Add(*members) for members in connected_components((model.states, moves))]
-        for total in (*[total for total in populations if total.has(*hosts)], *reversed(model.states)):
+        sums = [sp.Add(*members) for members in populations if set(members) & set(hosts)]
+        for total in (*sums, *reversed(model.states)):
             symbol = _size(model, total, sizes)
             if impose(total - symbol):
                 totals.append(total)
@@ -130,6 +148,7 @@ def _size(model: Model, total: sp.Expr, taken: Mapping[sp.Symbol, sp.Expr]) -> s
         return value
     first = next(x for x in model.states if total.has(x))
     names = [f"{first.name.replace('_', '')}_0"] if total.is_Symbol else ["N_0", f"N_{first.name.replace('_', '')}"]
+    names = [f"{name.name.replace('_', '')}_0" for name, term in model.notation.terms.items() if term == total] + names
     return next((symbol for symbol in map(model.fresh, names) if symbol not in taken), model.fresh(f"{names[-1]}_bar"))
 
 

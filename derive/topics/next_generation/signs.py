@@ -8,7 +8,7 @@ import mpmath as mp
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from derive.algebra.compact import compact
+from derive.algebra.compact import compact, shortened
 from derive.algebra.evaluation import Evaluator
 from derive.algebra.polynomials import Ring, coefficients, factorise
 from derive.model.domains import POSITIVE
@@ -57,7 +57,7 @@ class KnownSigns:
         for expr in self.positive:
             gains = sp.Add(*[term for term in sp.Add.make_args(expr) if not term.could_extract_minus_sign()])
             relation = sp.Le if expr.xreplace(self.values) == 0 else sp.Lt
-            found.append(relation(gains - expr, gains, evaluate=False))
+            found.append(relation(shortened(gains - expr), shortened(gains), evaluate=False))
         return tuple(found)
 
     def sign(self, expr: sp.Expr) -> int | None:
@@ -100,6 +100,9 @@ class KnownSigns:
 
     def _with(self, factor: sp.Expr) -> "KnownSigns":
         known = replace(self, positive=(*self.positive, factor))
+        shares = sp.Add.make_args(1 - factor)
+        if len(shares) > 1 and all(share in self.domain and self.domain[share].start == 0 for share in shares):
+            return replace(known, domain={**self.domain, **{p: self.domain[p] & sp.Interval(0, 1) for p in shares}})
         p, *others = factor.free_symbols
         if others or p not in self.domain or not (slope := factor.diff(p)).is_Rational:
             return known

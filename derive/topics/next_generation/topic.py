@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from derive.algebra.compact import size
+from derive.algebra.evaluation import Evaluator
 from derive.checking.check import Check, Task
 from derive.dynamics.kinds import Flow
 from derive.emit.plain_text import if_set, plain
@@ -50,15 +51,14 @@ class _NextGeneration(Topic[Finding]):
         if isinstance(found, str):
             yield from [f"R0: none, because {found}"] * bool(found)
             return
-        formula = (
-            found.formula
-            if found.formula is None
-            else in_named_terms(results.model, found.in_parameters(found.formula))
-        )
+        formula = found.formula and in_named_terms(results.model, found.formula)
         sides = [plain((formula,))] if formula is not None and size(formula) <= SHORT else []
         sides += [short(found.value)] if found.value is not None else []
         line = f"R0 = {' = '.join(sides)}" if sides else "R0: see the report"
-        conditions = " and ".join(plain((condition,)) for condition in found.hypotheses)
+        sizes = [total for total in found.disease_free.sizes if formula is not None and formula.has(total)]
+        stated = [plain((condition,)) for condition in found.hypotheses]
+        stated += [f"{total} = {short(Evaluator(found.values)(total))}" for total in sizes if total in found.values]
+        conditions = " and ".join(stated)
         yield line + f", for {conditions}" * bool(conditions) + f" (infected: {', '.join(map(str, found.infected))})"
 
     def entries(self, found: Finding, results: Results) -> Mapping[str, Any]:
