@@ -14,7 +14,7 @@ from derive.algebra.calculus import differentiate
 from derive.algebra.compact import size
 from derive.algebra.polynomials import is_zero
 from derive.claims.record import Finding
-from derive.claims.theorems.hypotheses import Hypotheses
+from derive.claims.theorems.hypotheses import Hypotheses, at_rest
 from derive.claims.theorems.instances import exemplified, where_defined
 from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.sign_pattern_proof import Names, Outline
@@ -176,6 +176,8 @@ def _unproved(hypotheses: Hypotheses, criterion: Criterion) -> Iterator[Boolean]
         sketch = outline.translate(criterion.printed[goal]) if goal in criterion.printed and outline.at else None
         if (sketch is not None and outline.proves(sketch)) or hypotheses.prover.holds(full):
             continue
+        if outline.at and hypotheses.context.given and at_rest(hypotheses.context).prover.holds(full):
+            continue  # a hypothesis such as R0 > 1 may say only that the equilibrium exists, and slow the search
         if not (goal in criterion.printed and _is_definite(hypotheses, full)):
             yield full
 

@@ -51,6 +51,9 @@ def with_delay(word: str, at: Linearised, timed: bool = False) -> Criterion:
         return Criterion(method, (sufficient,), {sp.Not(sp.And(*stable)): fault}, at.names, values)
     necessary: dict[Boolean, Text] = {}
     necessary |= dict.fromkeys(map(sp.Not, everywhere), ("At the point below, it is unstable at every delay.",))
+    if word == "linearly stable":
+        fault = ("At the point below, a real characteristic root is not negative.",)
+        necessary |= {signed(p[-1]): fault for p in at.polynomials}
     necessary |= dict.fromkeys(map(sp.Not, late), ("At the point below, the delay is past its first critical value.",))
     return Criterion(method, tuple(stable), necessary, at.names, values)
 

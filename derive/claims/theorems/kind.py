@@ -1,6 +1,7 @@
 """The kind `theorem`: each conclusion goes to its judge, once for each direction."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -22,7 +23,7 @@ from derive.claims.theorems.instances import exemplified, resting, where_defined
 from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.persistence import judge_persistent
 from derive.claims.theorems.quantifiers import quantified
-from derive.claims.theorems.spectrum import of_type
+from derive.claims.theorems.spectrum import is_stable_by_factors, of_type
 from derive.claims.theorems.statement import (
     BIFURCATIONS,
     CYCLES,
@@ -35,8 +36,8 @@ from derive.claims.theorems.statement import (
     read,
 )
 from derive.claims.theorems.unbounded import judge_blow_up
-from derive.claims.theorems.wording import EMPTY, NEVER, stated
-from derive.errors import Unavailable
+from derive.claims.theorems.wording import EMPTY, NEVER, proved_by, stated
+from derive.errors import TooLarge, Unavailable
 from derive.prover.conditions import renamed
 
 _OF_SOLUTIONS = {
@@ -95,15 +96,21 @@ def _direction(statement: Statement, context: ClaimContext, converse: bool = Fal
 
 
 def _otherwise(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
-    """Further ways to judge stability: by cases, by computed roots, and as part of global stability."""
+    """Further ways to judge stability: by cases, by computed roots or factors, and as part of global stability."""
     word, context = statement.word, hypotheses.context
     if word == "unstable above the critical delay":
         return stable_again(hypotheses)
     if word not in ("stable", "unstable", "linearly stable") or context.setting.crossing:
         return None
     found = by_cases(replace(statement, sufficient=(), necessary=()), context, _direction)
-    if not found and Linearised(context).is_delayed:
-        found = by_roots((word == "unstable") == statement.negated, hypotheses)
+    at, is_stable = Linearised(context), (word == "unstable") == statement.negated
+    if not found and at.is_delayed:
+        found = by_roots(is_stable, hypotheses)
+    elif not found and is_stable:
+        with suppress(TooLarge):
+            if is_stable_by_factors(at, hypotheses):
+                proof = proved_by("the Routh-Hurwitz criterion for each factor of the characteristic polynomial")
+                found = exemplified(where_defined(proof, hypotheses, list(at.jacobian), exact=False), hypotheses)
     if found or word != "stable" or statement.negated or sp.Tuple(*context.given).has(*context.model.states):
         return found
     found = _direction(Statement("globally stable"), context)

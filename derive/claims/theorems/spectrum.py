@@ -6,9 +6,11 @@ from dataclasses import replace
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra import minors, polynomials
 from derive.algebra.compact import shortened, size
+from derive.algebra.polynomials import irreducible_factors
 from derive.claims.display import LISTED_SIZE, joined
-from derive.claims.theorems.criterion import Criterion
+from derive.claims.theorems.criterion import EFFORTS, Criterion
 from derive.claims.theorems.critical_cases import Roots, at_weak_focus, at_zero_root, zero_block
 from derive.claims.theorems.hypotheses import Hypotheses, at_rest
 from derive.claims.theorems.linearised import Linearised
@@ -16,6 +18,7 @@ from derive.claims.theorems.wording import Labelled
 from derive.dynamics.kinds import is_ode
 from derive.emit.plain_text import Text
 from derive.prover.conditions import signed
+from derive.prover.signs.factors import BoundedRing
 from derive.topics.stability.criteria import discriminant, hurwitz
 
 HURWITZ = "the Routh-Hurwitz criterion"
@@ -67,6 +70,28 @@ def of_type(word: str, at: Linearised) -> Criterion:
         return at_weak_focus(word, at, found) or found
     others = [test for k, tests in enumerate(at.tests) for test in (at.beside_zero(k) if k == block else tests)]
     return at_zero_root(word, at, found, Roots.by_signs(others)) or found
+
+
+def is_stable_by_factors(at: Linearised, hypotheses: Hypotheses) -> bool:
+    """Whether a large block's polynomial has factors, as where a total has its own equation, and all pass the tests."""
+    root, tests = sp.Symbol("_root"), []
+    for rows, plain in zip(at.rows, at.tests):
+        if len(rows) < 3:
+            tests += plain
+            continue
+        coefficients = minors.charpoly(at.context.jacobian.extract(rows, rows).applyfunc(at.evaluated))
+        whole = sp.Add(*[c * root**k for k, c in enumerate([*coefficients[::-1], 1])])
+        ring = BoundedRing([whole])
+        factors = [polynomials.coefficients(f, ring.index[root]) for f in irreducible_factors(ring.numerator(whole))]
+        monic = [[ring.expression(c) / ring.expression(f[-1]) for c in f[-2::-1]] for f in factors if f[1:]]
+        tests += [test for p in monic for test in hurwitz(p)] if monic[1:] else plain
+    if tests == [test for plain in at.tests for test in plain]:
+        return False
+    goals, provers = (
+        [signed(test.xreplace(at.names)) for test in tests],
+        (at_rest(at.context).prover, hypotheses.prover),
+    )
+    return all(any(prover.holds(goal, effort) for effort in EFFORTS for prover in provers) for goal in goals)
 
 
 def method_of(at: Linearised) -> str:

@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra import minors
 from derive.algebra.calculus import differentiate
+from derive.algebra.matrices import diagonal_blocks
 from derive.algebra.steps import Let, inline
 from derive.claims.theorems.hypotheses import Hypotheses
 from derive.claims.theorems.linearised import Linearised
@@ -38,7 +39,7 @@ class ClaimedZeroRoot:
         manifold = None if block is None else centre_manifold(sheet, block, sp.S.Zero)
         if manifold is None:
             raise Unavailable("The zero root is not simple here.")
-        self._manifold = manifold
+        self._manifold, self._hypotheses = manifold, hypotheses
         self.minor = sp.Mul(manifold.minor, *(value for other, value in determinants.items() if other != block))
 
     @cached_property
@@ -58,7 +59,10 @@ class ClaimedZeroRoot:
 
     def stability(self) -> tuple[Boolean, Boolean]:
         """Where the flow on the centre manifold attracts the solutions in the domain, and where it repels some."""
-        terms = [(2, self.quadratic / (2 * self.scale), None), (3, self.cubic / (6 * self.scale), None)]
+        sign = self._sheet.sign(self.scale)
+        terms = [(2, self.quadratic / (sign or self.scale), None)]
+        if not self._hypotheses.prover.holds(sp.Ne(self.quadratic, 0, evaluate=False)):
+            terms.append((3, self.cubic / (sign or self.scale), None))
         return stability_conditions(terms, boundaries(self._sheet, tuple(map(self._sheet.written, self._manifold.v))))
 
     def on_line(self) -> Boolean:
@@ -156,4 +160,19 @@ class _UnderHypotheses(LocalDerivation):
         return Scalar(self._scalars[-1], 0 if expr == 0 else None)
 
     def solve(self, symbols: Sequence[sp.Symbol], matrix: sp.MatrixBase, rhs: Sequence[sp.Expr]) -> Vector:
-        return tuple(minors.solve(matrix, rhs))
+        found = [sp.S.Zero] * len(rhs)
+        for block in diagonal_blocks(matrix):
+            sides = [rhs[i] - dot(matrix[i, :], found) for i in block]
+            for k, value in zip(block, minors.solve(matrix.extract(block, block), sides)):
+                found[k] = value
+        return tuple(found)
+
+    def pivots(self, indices: Sequence[int]) -> list[int]:
+        """First a state without which the block falls apart, as that of new infections: the null vectors are short."""
+
+        def pieces(k: int) -> int:
+            rest = [other for other in indices if other != k]
+            return len(diagonal_blocks(self._at.named.extract(rest, rest)))
+
+        order = indices[::-1] if len(indices) <= 2 else indices
+        return sorted(order, key=pieces, reverse=True)

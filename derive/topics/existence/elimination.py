@@ -16,7 +16,7 @@ from derive.errors import TooLarge
 from derive.prover.conditions import signed
 from derive.prover.signs import Assumptions
 
-SIGNED_TERMS = 40  # of a factor whose sign is asked of the prover
+SIGNED_TERMS = 40  # of a factor whose sign is sought with all hypotheses, and not with the domains alone
 MOST_TERMS = 1_500  # of an equation
 
 FORCE = sp.Symbol("_force")
@@ -42,12 +42,18 @@ class Eliminated:
     pivots: tuple[Pivot, ...]
     rank: tuple[int, ...]  # low where it is easy to use
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether every positive zero gives a solution."""
+        return all(pivot.is_positive for pivot in self.pivots)
+
 
 class Factors:
     """Polynomials in the generators of `exprs`, with the signs that their factors have under `known`."""
 
     def __init__(self, exprs: Sequence[sp.Expr], known: Assumptions, first: Sequence[sp.Symbol] = ()) -> None:
         self.ring, self._known = Ring(exprs, first), known
+        self._domains = Assumptions([c for c in known.hypotheses if len(c.free_symbols) == 1])
         self._signs: dict[str, int] = {}
 
     def sign(self, poly: Poly) -> int:
@@ -78,34 +84,37 @@ class Factors:
             used = [x for x, degree in zip(self.ring.context.gens(), factor.degrees()) if degree]
             if len(factor) > 1 and min(factor.coeffs()) > 0 and all(self._sign(x) > 0 for x in used):
                 self._signs[key] = 1
-            elif len(factor) > SIGNED_TERMS:
+            elif len(factor) > MOST_TERMS:
                 self._signs[key] = 0
             else:
                 expr = self.ring.expression(factor)
-                self._signs[key] = next((side for side in (1, -1) if self._known.holds(signed(expr, side))), 0)
+                provers = [self._domains, self._known][: 1 + (len(factor) <= SIGNED_TERMS)]
+                self._signs[key] = next((s for known in provers for s in (1, -1) if known.holds(signed(expr, s))), 0)
         return self._signs[key]
 
 
-def eliminations(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], known: Assumptions) -> list[Eliminated]:
+def eliminations(
+    equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], known: Assumptions
+) -> Iterator[Eliminated]:
     """The ways that succeed, the easiest to use first. `known` has the unknowns positive, and ties none to another."""
-    known = known.assuming(signed(FORCE))
-    factors = Factors(equations, known, [*unknowns, FORCE])
+    factors = Factors(equations, known.assuming(signed(FORCE)), [*unknowns, FORCE])
     found: dict[sp.Expr, Eliminated] = {}
-    for system in (equations, *_with_force(equations, unknowns, factors)):
-        count = len(system)
+    for polys in _systems(equations, unknowns, factors):
+        for kept in reversed(range(len(polys))):
+            with suppress(TooLarge):
+                if (way := _eliminate(polys, kept, factors)) and way.function not in found:
+                    found[way.function] = way
+                    yield from [way] * way.is_plain
+    yield from sorted((way for way in found.values() if not way.is_plain), key=lambda way: way.rank)
+
+
+def _systems(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], factors: Factors) -> Iterator[list[Poly]]:
+    """Polynomial equations with the same positive solutions."""
+    for system in (*_with_force(equations, unknowns, factors), equations):
         with suppress(TooLarge):
-            polys = [factors.stripped(factors.ring.numerator(equation)) for equation in system]
-            combined = _combined(polys, factors)
-            for start in [polys] if combined == polys else [polys, combined]:
-                for kept in range(count):
-                    with suppress(TooLarge):
-                        if result := _eliminate(start, kept, factors):
-                            found[result.function] = min(found.get(result.function, result), result, key=_rank)
-    return sorted(found.values(), key=_rank)
-
-
-def _rank(found: Eliminated) -> tuple[int, ...]:
-    return found.rank
+            yield (polys := [factors.stripped(factors.ring.numerator(equation)) for equation in system])
+            if (combined := _combined(polys, factors)) != polys:
+                yield combined
 
 
 def _with_force(
@@ -115,12 +124,12 @@ def _with_force(
     ring = factors.ring
     powers = [p for p in sp.Tuple(*equations).atoms(sp.Pow) if p.exp == -1 and len(p.free_symbols & {*unknowns}) > 1]
     for power in sorted(powers, key=sp.default_sort_key)[:2]:
-        first = next(equation for equation in equations if equation.has(power))
+        own, first = next(pair for pair in zip(unknowns, equations) if pair[1].has(power))
         weight = first.xreplace({power: FORCE}).diff(FORCE)
         if not weight.has(FORCE) and not any(generator.has(power) for generator in ring.generators):
             for factor in irreducible_factors(ring.numerator(weight)):
                 top = ring.expression(factor)
-                if top.has(*unknowns) and factors.sign(factor * prod(ring.ratio(power))) > 0:
+                if top != own and top.has(*unknowns) and factors.sign(factor * prod(ring.ratio(power))) > 0:
                     system = [e.xreplace({power: FORCE / top}) for e in equations]
                     yield [*system, FORCE * power.base - top]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import product
+from itertools import islice, product
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -153,6 +153,6 @@ def reductions(
         return
     positive = known.assuming(*map(signed, unknowns))
     further = [condition for condition in inside if not positive.holds(condition)]
-    for way in eliminations(equations, unknowns, positive)[:MOST_WAYS]:
+    for way in islice(eliminations(equations, unknowns, positive), MOST_WAYS):
         with suppress(TooLarge):
             yield OneEquation(way, further, known)

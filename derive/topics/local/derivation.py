@@ -144,6 +144,10 @@ class LocalDerivation:
                 found[k] = value
         return tuple(found)
 
+    def pivots(self, indices: Sequence[int]) -> list[int]:
+        """The states of a block in the order in which to try them as the coordinate on the centre manifold."""
+        return list(indices[::-1])
+
     def sign(self, expr: sp.Expr) -> int | None:
         """1, -1 or 0 where that is proved."""
         return self._sign(self.explicit(expr))

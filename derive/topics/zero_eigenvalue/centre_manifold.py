@@ -120,10 +120,10 @@ def solve_singular(
 
 
 def _pivot(sheet: LocalDerivation, block: Block, condition: sp.Expr) -> tuple[int, int, sp.Expr] | None:
-    """A row and a column whose minor in the block does not vanish with `condition`: if possible, the last ones."""
+    """A row and a column whose minor in the block does not vanish with `condition`, in the sheet's order."""
     indices = [sheet.model.states.index(x) for x in block.states]
     forms = (sp.S, sheet.spelt) if len(indices) <= 2 else (sp.S,)
-    for row, column in sorted(product(indices[::-1], repeat=2), key=lambda place: place[0] != place[1]):
+    for row, column in sorted(product(sheet.pivots(indices), repeat=2), key=lambda place: place[0] != place[1]):
         part = sheet.linearisation.named.extract([k for k in indices if k != row], [k for k in indices if k != column])
         minor = characteristic_coefficients(-part)[-1] if part.rows else sp.S.One
         if not sheet.vanishes(minor) and (condition == 0 or not any(_divides(f(condition), f(minor)) for f in forms)):
