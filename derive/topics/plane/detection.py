@@ -101,7 +101,7 @@ class TracedCurve:
             except UNDEFINED:
                 return np.nan, towards
             entries = np.array([float(entry.real) for entry in left.entries()])
-            sign = np.copysign(1, entries @ towards)
+            sign = 1.0 if entries @ towards >= 0 else -1.0
             return sign * float(value.real), sign * entries
 
         found = [(0.0, np.ones(len(self._balls.model.states)))]

@@ -45,7 +45,7 @@ class PlaneElimination:
             raise TooLarge("a coefficient is not rational")
         self._box = form.box({x: sp.Interval(*ranges[x]) if x in ranges else model.domain[x] for x in unknowns})
         self._rhs, self._root = [form.ratio(f) for f in rhs], form.ring.index[root]
-        self._balance, bottoms = zip(*map(form.ratio, equations)) if equations else ((), ())
+        self._balance, bottoms = ([form.ratio(equation)[k] for equation in equations] for k in (0, 1))
         if prod(poly.total_degree() for poly in self._balance) > BEZOUT_LIMIT:
             raise TooLarge("the degrees of the equations are too high for elimination")
         nonzero = (*face.present, *divisors, *(p for p, (low, high) in ranges.items() if low * high > 0))

@@ -122,7 +122,7 @@ class Expansion:
             return reduce(lambda total, digit: total * (order + 1) + digit, monomial[1:], sum(monomial))
 
         def series(lag: int, row: int) -> Any:
-            terms = [self.state[row], *[0] * (length - 1)]
+            terms: list[Any] = [self.state[row], *[0] * (length - 1)]
             for monomial, column in histories[lag].items():
                 terms[position(monomial)] = column[row, 0].mid()
             return acb_series(terms, prec=length)

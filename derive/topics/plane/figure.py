@@ -46,8 +46,7 @@ def draw_plane(canvas: Canvas, plane: Plane, results: Results) -> None:
     canvas.set_size_inches(WIDTH, 3.9)
     axes = canvas.add_axes((0.1, 0.11, 0.6, 0.86))
     rulers = [Ruler(float(low), float(high)) for low, high in plane.ranges.values()]
-    for axis, ruler, parameter in zip((axes.xaxis, axes.yaxis), rulers, plane.ranges):
-        name = axis.axis_name
+    for name, axis, ruler, parameter in zip("xy", (axes.xaxis, axes.yaxis), rulers, plane.ranges):
         axes.set(**{f"{name}scale": "log" if ruler.logarithmic else "linear", f"{name}lim": (ruler.low, ruler.high)})
         axis.set_label_text(f"${symbol(results.model, parameter)}$")
         if ruler.logarithmic:
@@ -121,7 +120,7 @@ def _points(axes: Axes, plane: Plane, results: Results) -> None:
         (letters, marker), place = _POINTS[point.kind], [float(value) for value in point.values.values()]
         axes.plot(*place, marker, label=f"{letters}: {kind_name(point.kind).replace('degenerate', 'degen.')}", **_MARK)
         labels.append((letters, place))
-    baseline = [results.model.values.get(p) for p in plane.ranges]
-    if all(value is not None and low <= value <= high for value, (low, high) in zip(baseline, plane.ranges.values())):
-        axes.plot(*map(float, baseline), "+", label="baseline", **_MARK)
+    known = results.model.values
+    if all(p in known and low <= known[p] <= high for p, (low, high) in plane.ranges.items()):
+        axes.plot(*(float(known[p]) for p in plane.ranges), "+", label="baseline", **_MARK)
     label_points(axes, labels, 8)

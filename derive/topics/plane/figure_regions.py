@@ -16,7 +16,6 @@ from scipy.spatial import KDTree
 from derive.errors import TooLarge
 from derive.numerics.equilibria import find_equilibria
 from derive.numerics.system import System
-from derive.portable.search import Floats
 from derive.topics.plane.record import Plane
 
 PIXELS = 600
@@ -111,7 +110,7 @@ def _nearest(samples: dict[tuple[int, int], int], regions: Any) -> Any:
     return picture[tuple(ndimage.distance_transform_cdt(picture < 0, return_distances=False, return_indices=True))]
 
 
-def _spread(candidates: Floats, taken: list[tuple[int, int]]) -> list[tuple[int, int]]:
+def _spread(candidates: Any, taken: list[tuple[int, int]]) -> list[tuple[int, int]]:
     """A few of the `candidates`, each as far as can be from all points before it."""
     added: list[tuple[int, int]] = []
     while len(candidates) and len(added) < 8 and (gaps := _closest(candidates, taken + added)[0]).max() > 8:

@@ -44,7 +44,8 @@ def first_lyapunov(at: Expansion, omega: Number) -> Any:
 def quadratic(at: Expansion) -> tuple[Any, Any]:
     """p . B(q, q)/2 at a zero root, and p. With null vectors of length 1 it has no pole, unlike the normal form."""
     matrix = at.characteristic(acb(0))
-    line, left = {(1,): at.kernel(matrix)}, at.kernel(matrix.transpose())
+    line: Polynomial = {(1,): at.kernel(matrix)}
+    left = at.kernel(matrix.transpose())
     return dot(left, at.compose([line] * len(at.lags), 2)((2,))), left
 
 

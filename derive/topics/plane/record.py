@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
+import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from derive.algebra.steps import Let
 from derive.model.model import Values
@@ -23,7 +25,7 @@ class BifurcationCurve:
     kind: str  # fold, transcritical, branch-point, hopf or turing; or edge, where equilibria stop being admissible
     values: Floats  # of the two parameters
     states: Floats
-    admissible: Floats
+    admissible: NDArray[np.bool_]
     interior: bool  # whether no state is held at zero
     omega: Floats | None = None  # of a Hopf curve
     l1: Floats | None = None  # of a Hopf curve; NaN where there is none, and 0 where it vanishes all along
