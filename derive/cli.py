@@ -63,6 +63,8 @@ def _parser() -> argparse.ArgumentParser:
         add("--out", type=Path, default=Options.out, metavar="DIR", help="output folder (default: %(default)s)")
         add("--set", action="append", type=_override, default=[], metavar="NAME=VALUE", help="override a parameter")
         add("--pdf", action="store_true", help="also compile the report (needs TeX)")
+        add("--html", action="store_true", help="also write the report as one web page (needs no TeX)")
+        add("--full", action="store_true", help="print every formula in the report, however long")
         add("--strict", action="store_true", help="exit with 1 if a claim is refuted")
         add("--no-figures", action="store_true", help="draw no figures")
         add("--no-claims", action="store_true", help="judge no claims")
@@ -150,7 +152,13 @@ def _derive(paths: Sequence[Path], arguments: argparse.Namespace) -> int:
             _show_reading(path)
 
     options = Options(
-        arguments.out, dict(arguments.set), arguments.pdf, not arguments.no_figures, not arguments.no_claims
+        out=arguments.out,
+        overrides=dict(arguments.set),
+        pdf=arguments.pdf,
+        figures=not arguments.no_figures,
+        claims=not arguments.no_claims,
+        html=arguments.html,
+        full=arguments.full,
     )
     budget = Budget(arguments.budget, math.ceil(arguments.memory))
     return derive_all(paths, options, budget, arguments.strict, arguments.jobs)

@@ -70,7 +70,8 @@ def _publish_one(results: Results, claims: Sequence[Claim], options: Options) ->
     destination = Destination(options.out, results.model.name)
     destination.check_ahead(options.pdf)
     made = complete(results, claims, destination.module, options.figures)
-    texts = {".py": made.source, ".tex": render_report(results, made.figures), ".json": render_results(results)}
+    report = render_report(results, made.figures, full=options.full)
+    texts = {".py": made.source, ".tex": report, ".json": render_results(results)}
     return _write(results, {**made.drawings, **texts}, destination, options.pdf)
 
 

@@ -164,9 +164,17 @@ class Study:
         self._confirm(PLANE.checks(found, self._results))
         return plane_entries(plane)["codim2"]
 
-    def write(self, out: Path | str = "generated", figures: bool = True, pdf: bool = False) -> None:
+    def write(
+        self,
+        out: Path | str = "generated",
+        figures: bool = True,
+        pdf: bool = False,
+        *,
+        html: bool = False,
+        full: bool = False,
+    ) -> None:
         """Derive everything, write the files that `derive run` writes, and print what it prints."""
-        outcome = publish(self._results, Options(out=Path(out), figures=figures, pdf=pdf))
+        outcome = publish(self._results, Options(out=Path(out), figures=figures, pdf=pdf, html=html, full=full))
         print(*outcome.summary, *skipped_lines(self._results.skipped), sep="\n")
         if outcome.failed:
             raise NoResult("A result failed its check: " + "; ".join(outcome.failed))

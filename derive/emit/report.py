@@ -15,7 +15,7 @@ from derive.results import Figure, Results
 _OF_THE_RUN = ("theorems", "checks", "passed", "failed", "unchecked", "skipped")
 
 
-def render_report(results: Results, figures: Sequence[Figure] = ()) -> str:
+def render_report(results: Results, figures: Sequence[Figure] = (), full: bool = False) -> str:
     """The whole report. It compiles with pdflatex whether or not the files of `figures` exist."""
     model, found = results.model, {topic.name: results.get(topic) for topic in results.topics}
     context = {
@@ -24,6 +24,7 @@ def render_report(results: Results, figures: Sequence[Figure] = ()) -> str:
         "model": model,
         "dynamics": dynamics_of(model),
         "figures": figures,
+        "full": full,
         "denominators": denominators(model),
         "stars": [model.starred(state) for state in model.states],
     }

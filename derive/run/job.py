@@ -14,6 +14,8 @@ class Options:
     pdf: bool = False
     figures: bool = True
     claims: bool = True
+    html: bool = False
+    full: bool = False  # the report leaves nothing to the module
 
 
 @dataclass(frozen=True)
