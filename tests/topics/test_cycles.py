@@ -161,3 +161,9 @@ def test_only_a_lasting_collapse_counts_as_extinction(model_of, equations, start
     results = results_for(model_of(f"[equations]\n{equations}"))
     run = results.compiled.simulator.simulate(start, np.append(0, np.geomspace(1e-2, 1e4, 3000)))
     assert extinct(run, lambda y: results.system.floats(y.tolist(), [])[0]).tolist() == expected
+
+
+def test_a_branch_is_cut_where_its_cycles_become_inadmissible(model_of):
+    model = model_of('assume = ["x < 0.9"]\n[equations]\n' + polar("a - s", [-1, 2], 0.5))
+    (found,) = results_for(model)[CYCLES].scans
+    assert found.stable_ranges(-1, 2) == [(0, pytest.approx(0.81, rel=1e-4), 1)]

@@ -84,6 +84,9 @@ class _Follower:
             for found in points:
                 self.points.append(replace(found, kind="branch point") if found.kind == "fold" and goes_on else found)
                 self.cycles.append(found.cycle)
+            if cycle.admissible != before.admissible and not points:
+                border = cycle_between(family, before, cycle, family.margin)
+                self.cycles += [replace(border, admissible=before.admissible)] if border else []
             self.cycles.append(cycle)
             if branch := self._branch("domain") if leaves else self._ended(curve):
                 return branch

@@ -66,12 +66,17 @@ class CycleFamily:
         """The record of a periodic solution."""
         multipliers, extremes = self.multipliers(value, orbit), orbit.extremes()
         extremes[(np.abs(extremes) < 1e-9 * orbit.sizes) & ~orbit.logarithmic] = 0
-        states = np.repeat(orbit.decoded(orbit.values).T[None], 1 + len(self.model.delays), axis=0)
-        margins = self._evaluate(self._margins, states, self.parameters(value))
-        admissible = bool((margins >= -1e-12 * np.abs(margins).max(initial=0)).all())
         resolved = tuple(multipliers.tolist()) if np.isfinite(multipliers).all() else ()
         least, greatest = map(tuple, extremes.tolist())
-        return LimitCycle(float(value), orbit, least, greatest, resolved, admissible)
+        return LimitCycle(float(value), orbit, least, greatest, resolved, self.margin(value, orbit) > -1e-9)
+
+    def margin(self, value: float, orbit: Orbit) -> float:
+        """The least relative margin by which Model.assume holds along `orbit`. Negative if it fails."""
+        if not self.model.assume:
+            return np.inf
+        states = np.repeat(orbit(orbit.period * orbit.phases(2001))[None], 1 + len(self.model.delays), axis=0)
+        margins = self._evaluate(self._margins, states, self.parameters(value))
+        return float((margins.min(axis=1) / (np.abs(margins).max(axis=1) + 1e-300)).min())
 
     def room(self, orbit: Orbit) -> float:
         """The least distance of a varying state from an end of its domain, over its swing. Negative outside."""

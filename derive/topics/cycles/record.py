@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Literal
 
 import sympy as sp
@@ -161,11 +161,21 @@ class ScanCycles:
                 found.append(point)
         return sorted(found, key=lambda point: float(f"{point.value:.{point.digits}g}"))
 
+    def digits(self, value: float) -> int:
+        """How many digits of an end of a stretch may be printed, up to five."""
+        for branch in self.branches:
+            if branch.given_up and branch.stretches and value == branch.last:
+                return 2
+            for stretch, following in pairwise(branch.stretches):
+                if stretch.end == value and not branch.point_at_end(stretch):
+                    return 2 if stretch.admissible == following.admissible else 3
+        return 5
+
     def stable_ranges(self, low: float, high: float) -> list[tuple[float, float, int]]:
         """The ranges between `low` and `high` with stable, admissible cycles, and how many each has."""
         stretches = [s for branch in self.branches for s in branch.stretches if s.stable and s.admissible]
         ends = sorted({min(max(end, float(low)), float(high)) for s in stretches for end in (s.low, s.high)})
-        pieces = [(a, b) for a, b in zip(ends, ends[1:]) if b - a > 2e-6 * max(abs(a), abs(b))]
+        pieces = [(a, b) for a, b in pairwise(ends) if b - a > 2e-6 * max(abs(a), abs(b))]
         groups = groupby(pieces, lambda piece: sum(s.low < sum(piece) / 2 < s.high for s in stretches))
         runs = [(list(group), count) for count, group in groups if count]
         return [(run[0][0], run[-1][1], count) for run, count in runs]
