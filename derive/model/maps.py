@@ -9,6 +9,7 @@ from derive.model.spelling import SEAM, declared, plain_name
 from derive.model.tree import ExpressionError, Node
 
 _KEY = re.compile(r"(\w+) ?\( ?([a-z]) ?\+ ?(\d+) ?\)")
+_OTHER_SPELLING = re.compile(r"(\w+?)(?:_?[\[{(] ?[A-Za-z] ?\+ ?1 ?[\]})]|\(n\))")
 
 
 def stepped(key: str) -> re.Match[str] | None:
@@ -19,6 +20,9 @@ def stepped(key: str) -> re.Match[str] | None:
 def index_of(equations: Sequence[Entry]) -> str:
     """The letter that counts the steps of a map, or nothing for differential equations."""
     keys = [(entry, stepped(entry.key)) for entry in equations]
+    for entry, key in keys:
+        if not key and (meant := _OTHER_SPELLING.fullmatch(entry.key[:200])):
+            raise entry.error(f'If this is a map, write the key as "{meant[1]}(n+1)", and {meant[1]}(n) on the right.')
     first, index = next(((entry, key[2]) for entry, key in keys if key), (None, ""))
     for entry, key in keys if first else ():
         if not key:

@@ -47,6 +47,7 @@ def scanned(equations, parameter, ends):
     [
         ({"x(n+1)": "y", "y": "-x"}, {}, "y is a differential equation"),
         ({"x(n+1)": "y", "y(t+1)": "x"}, {}, "Use one letter"),
+        ({"x_{n+1}": "x_n"}, {}, r'write the key as "x\(n\+1\)"'),
         ({"x(n+2)": "x"}, {}, "takes one step"),
         ({"x(n+1)": "x(n - 1)"}, {}, "add a state that remembers it"),
         ({"x(n+1)": "x(t - 1)"}, {}, "no delay"),
