@@ -36,7 +36,7 @@ def reaching_zero(context: ClaimContext, states: Collection[sp.Symbol]) -> Findi
         x, present = collapse.state, {item.symbol: item.state for item in model.delayed}
         inside = [signed(margin(edge)) for edge in edges if margin(edge) != x]
         there = Hypotheses(context, in_parameters=True).assuming(zero(x), *inside)
-        conditions = [renamed(c, present | context.setting.values) for c in collapse.conditions]
+        conditions = [renamed(c, {**present, **context.setting.values}) for c in collapse.conditions]
         if (point := there.prover.counterexample(sp.Not(sp.And(*conditions)))) is not None:
             reason = (
                 *("Near the point below, the rate of ", x, " is close to a negative multiple of ", collapse.scale),

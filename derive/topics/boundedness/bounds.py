@@ -182,7 +182,7 @@ def with_sums(premises: Premises) -> Bounds:
     """As many bounds as can be found. Classes that feed one another are summed too, if that needs no hypothesis."""
     region = premises.region
     plain = rows_of(region)
-    found: list[Bounds] = []
+    found: list[tuple[bool, Bounds]] = []  # and whether no state is shifted, which asks more of a delayed gain
     for rows, chosen in _linked(region, plain):
         bounds = _single(premises)
         sums = [(weights, rows) for weights in weighted(list(rows), chosen) if len(weights) > 1]
@@ -198,8 +198,8 @@ def with_sums(premises: Premises) -> Bounds:
             pass
         if not bounds.missing and bounds.premises.hypotheses == premises.hypotheses:
             return bounds
-        found.append(bounds)
-    return min(reversed(found), key=lambda bounds: (not bounds.complete, len(bounds.missing)))
+        found.append((rows is plain, bounds))
+    return min(reversed(found), key=lambda pair: (not pair[1].complete, len(pair[1].missing), pair[0]))[1]
 
 
 def _linked(region: Region, plain: Rows) -> Iterator[tuple[Rows, tuple[Link, ...]]]:

@@ -47,7 +47,9 @@ def joint_estimates(
             raise NoProof("a growth rate depends on an earlier bound", minor)
         premises = premises.needing(signed(full), "self-limitation outweighs mutual help")
     supply = [above_zero(premises, rate.xreplace(dict.fromkeys(group, sp.S.Zero))) for rate in steady]
-    limits = [shortened(top, model.values) / minors.determinant(matrix) for top in matrix.adjugate() * sp.Matrix(supply)]
+    limits = [
+        shortened(top, model.values) / minors.determinant(matrix) for top in matrix.adjugate() * sp.Matrix(supply)
+    ]
     return premises.defined(rates), [
         Estimate(x, factor * rate, Let(model.marked(x, "max"), top), jointly=group)
         for x, factor, rate, top in zip(group, factors, rates, limits)

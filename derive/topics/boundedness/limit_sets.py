@@ -44,7 +44,9 @@ def ordered(small: sp.Expr, large: sp.Expr) -> Boolean:
         return sp.true
     cases = [dict(zip(choices, chosen)) for chosen in product(*[choice.args for choice in choices])]
     sides = [sp.Tuple(small, large).xreplace(case).xreplace(case) for case in cases]
-    return sp.Or(*[less(*pair, False) for pair in sides]) if not sp.Tuple(*sides).has(sp.zoo, sp.nan) else sp.true
+    return (
+        sp.Or(*[less(low, high, False) for low, high in sides]) if not sp.Tuple(*sides).has(sp.zoo, sp.nan) else sp.true
+    )
 
 
 def falls_above(premises: Premises, quantity: sp.Expr, level: sp.Expr, rate: sp.Expr | None = None) -> bool:

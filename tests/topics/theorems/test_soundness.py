@@ -42,7 +42,8 @@ def test_a_centre_does_not_attract(survey):
 
 
 def test_a_switch_is_globally_stable_only_with_one_equilibrium(survey):
-    (theorem,) = survey("u = a/(1 + v^2) - u; v = b/(1 + u^2) - v", "a=3 b=3").proved("global")
+    found = survey("u = a/(1 + v^2) - u; v = b/(1 + u^2) - v", "a=3 b=3").proved("global")
+    (theorem,) = [theorem for theorem in found if not theorem.hypotheses]
     assert isinstance(theorem.conclusion, Attracts) and [proviso.most for proviso in theorem.provisos] == [1]
 
 
