@@ -1,6 +1,6 @@
 """The judge of a property: at given parameter values, over a range, or near an end of the domain."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
@@ -9,6 +9,7 @@ import sympy as sp
 
 from derive.claims.claim_context import ClaimContext
 from derive.claims.numerical.attractors import Attractors
+from derive.claims.numerical.cycle_branches import branches_near, unsampled
 from derive.claims.numerical.domain_scan import Survey, between, census_in, sinks_in, survey
 from derive.claims.numerical.printed import Range
 from derive.claims.numerical.properties import Census, Portrait
@@ -19,6 +20,7 @@ from derive.claims.record import Finding
 from derive.emit.plain_text import Text
 from derive.model.model import Values
 from derive.numerics.record import Number
+from derive.topics.cycles.record import ScanCycles
 from derive.topics.scans.record import Regime
 
 SAMPLES = 8  # in each regime, of a type or a coordinate, which can change inside one
@@ -79,7 +81,15 @@ def _over_range(claimed: Property, values: Range, context: ClaimContext) -> Find
         value for piece in found.pieces(values.core) for value in _samples(claimed, context, found, piece)
     ]
     samples += [end for end in context.model.domain[parameter].args[:2] if end in span and end not in samples]
-    finding = _sampled(claimed, context, found, samples, stated, span)
+    along: list[ScanCycles] = []
+    if (
+        isinstance(claimed, Attractors)
+        and samples
+        and claimed.rests_on_cycles(Snapshot(context, {parameter: v}) for v in samples)
+    ):
+        along = [branches_near(context, found.scan, [*samples, *(end for end in span.args[:2] if end.is_finite)])]
+        samples += unsampled(along[0], values.core, samples)
+    finding = _sampled(claimed, context, found, samples, stated, span, along)
     slivers = [
         (setting(parameter, piece.start),)
         for piece in found.pieces(span)[1:]
@@ -138,11 +148,17 @@ def _spread_over(claimed: Property, context: ClaimContext, found: Survey, piece:
 
 
 def _sampled(
-    claimed: Property, context: ClaimContext, found: Survey, samples: list[sp.Rational], stated: Text, span: sp.Interval
+    claimed: Property,
+    context: ClaimContext,
+    found: Survey,
+    samples: list[sp.Rational],
+    stated: Text,
+    span: sp.Interval,
+    along: Sequence[ScanCycles] = (),
 ) -> Finding:
     """The finding from a test at each of `samples`. A refutation sums up `span`."""
     parameter, open_ones = found.scan.parameter, []
-    snapshots = [Snapshot(context, {parameter: value}) for value in samples]
+    snapshots = [Snapshot(context, {parameter: value}, along) for value in samples]
     if isinstance(claimed, Attractors):  # a wrong sink shows without a simulation
         snapshots.sort(key=lambda snapshot: claimed.allows(snapshot.sinks))
     for snapshot in snapshots:

@@ -117,6 +117,10 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
             if all(point[p].is_Rational for p in context.model.parameters) and (found := counter.listed(point)):
                 yield point, *found
 
+    def by_signs() -> Iterator[tuple[Point, Span, Labelled]]:
+        for point, span in counter.examples(hypotheses, wrong):
+            yield next((found for found in listed([point]) if found[1][0] == found[1][1]), (point, span, ()))
+
     def crowds() -> Iterator[Point]:
         wanted = least if converse else most + 1
         for point in counter.crowded(hypotheses, wanted).points(4) if 0 < wanted <= 3 else ():
@@ -127,8 +131,7 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
         return found_early
     if right and (method := counter.proof(hypotheses, right)):
         return proved_by(method)
-    signed_points = (next(listed([point]), (point, span, ())) for point, span in counter.examples(hypotheses, wrong))
-    if found_late := counterexample(signed_points):
+    if found_late := counterexample(by_signs()):
         return found_late
     undecided = open_after("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
     edges = chain(_on_edges(hypotheses, 1, EDGE_SAMPLES), islice(_on_edges(hypotheses, 2, 2), SAMPLES))

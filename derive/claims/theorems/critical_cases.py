@@ -64,12 +64,13 @@ def at_zero_root(word: str, at: Linearised, linear: Criterion, others: Roots) ->
     if word == "unstable":
         return found
     correct: Text = ()
-    inward = next((c for c in (signed(a2, -1), signed(a2)) if c in sp.Or.make_args(falls)), None)
+    leading = root.over_scale(root.quadratic)
+    inward = next((c for c in (signed(leading, -1), signed(leading)) if c in sp.Or.make_args(falls)), None)
     if inward is not None and not others.decay[1:] and not hypotheses.assuming(inward).is_empty:
         short = shortened(a2).xreplace({x: at.model.starred(x) for x in at.model.states})
         is_short = size(short) < LISTED_SIZE and not short.is_Number
         if is_short and all(map(hypotheses.prover.holds, found.written(others.decay))):
-            correct = ("It is stable where ", signed(short, 1 if inward == signed(a2) else -1))
+            correct = ("It is stable where ", signed(short, 1 if inward == signed(leading) else -1))
     return replace(found, necessary={**found.necessary, sp.Not(root.on_line()): _LINE}, correct=correct)
 
 

@@ -11,7 +11,7 @@ from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.quantifiers import Judge
 from derive.claims.theorems.statement import Statement, conjuncts
-from derive.prover.conditions import closed, less, signed, zero
+from derive.prover.conditions import less, signed, zero
 
 MOST_EQUALITIES = 3  # each doubles the work
 
@@ -45,7 +45,7 @@ def _split(context: ClaimContext) -> list[tuple[Boolean, ...]]:
         if zero(determinant) in given or hypotheses.vanishes(determinant):
             break
         for side in (1, -1):
-            strict = signed(determinant, side)
-            if hypotheses.prover.holds(closed(strict)) and hypotheses.prover.counterexample(strict) is not None:
+            strict, weak_sign = signed(determinant, side), signed(determinant, side, strict=False)
+            if hypotheses.prover.holds(weak_sign) and hypotheses.prover.counterexample(strict) is not None:
                 return [(*given, zero(determinant)), (*given, strict)]
     return []

@@ -1,8 +1,8 @@
 """The kind `theorem`: each conclusion goes to its judge, once for each direction."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -13,17 +13,16 @@ from derive.claims.subexpressions import parts
 from derive.claims.theorems import bifurcations, bogdanov_takens, delays, regions
 from derive.claims.theorems.attraction import judge_attraction, judge_no_cycle
 from derive.claims.theorems.bounds import judge_bounded
-from derive.claims.theorems.computed_stability import by_roots, stable_again
 from derive.claims.theorems.counts import judge_count
 from derive.claims.theorems.criterion import Criterion, always, of_conditions, only_if, sometimes
 from derive.claims.theorems.cycles import judge_cycles
-from derive.claims.theorems.equalities import by_cases
 from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.instances import exemplified, resting, where_defined
 from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.persistence import judge_persistent
 from derive.claims.theorems.quantifiers import quantified
-from derive.claims.theorems.spectrum import is_stable_by_factors, of_type
+from derive.claims.theorems.spectrum import of_type
+from derive.claims.theorems.stability import OF_STABILITY, by_any_method
 from derive.claims.theorems.statement import (
     BIFURCATIONS,
     CYCLES,
@@ -36,8 +35,8 @@ from derive.claims.theorems.statement import (
     read,
 )
 from derive.claims.theorems.unbounded import judge_blow_up
-from derive.claims.theorems.wording import EMPTY, NEVER, proved_by, stated
-from derive.errors import TooLarge, Unavailable
+from derive.claims.theorems.wording import EMPTY, NEVER, stated
+from derive.errors import Unavailable
 from derive.prover.conditions import renamed
 
 _OF_SOLUTIONS = {
@@ -89,34 +88,15 @@ def _direction(statement: Statement, context: ClaimContext, converse: bool = Fal
         return only_if(hypotheses, criterion, statement.necessary)
     if statement.possible:
         return sometimes(hypotheses, criterion)
+    direct = partial(_pointwise, statement, hypotheses, criterion)
+    return by_any_method(statement, hypotheses, direct, _direction) if word in OF_STABILITY else direct()
+
+
+def _pointwise(statement: Statement, hypotheses: Hypotheses, criterion: Criterion) -> Finding:
+    word, context = statement.word, hypotheses.context
     found = (bifurcations.generically if statement.generic else always)(hypotheses, criterion)
     said = list(criterion.printed) if word == "then" else [] if word == "smooth" else list(Linearised(context).jacobian)
-    found = exemplified(where_defined(found, hypotheses, said, exact=word == "then"), hypotheses, said)
-    return (_otherwise(statement, hypotheses) if found.outcome == "undecided" else None) or found
-
-
-def _otherwise(statement: Statement, hypotheses: Hypotheses) -> Finding | None:
-    """Further ways to judge stability: by cases, by computed roots or factors, and as part of global stability."""
-    word, context = statement.word, hypotheses.context
-    if word == "unstable above the critical delay":
-        return stable_again(hypotheses)
-    if word not in ("stable", "unstable", "linearly stable") or context.setting.crossing:
-        return None
-    found = by_cases(replace(statement, sufficient=(), necessary=()), context, _direction)
-    at, is_stable = Linearised(context), (word == "unstable") == statement.negated
-    if not found and at.is_delayed:
-        found = by_roots(is_stable, hypotheses)
-    elif not found and is_stable:
-        with suppress(TooLarge):
-            if is_stable_by_factors(at, hypotheses):
-                proof = proved_by("the Routh-Hurwitz criterion for each factor of the characteristic polynomial")
-                found = exemplified(where_defined(proof, hypotheses, list(at.jacobian), exact=False), hypotheses)
-    if found or word != "stable" or statement.negated or sp.Tuple(*context.given).has(*context.model.states):
-        return found
-    found = _direction(Statement("globally stable"), context)
-    if found.outcome != "confirmed":
-        return None
-    return replace(found, reason=("It is even globally stable. ", *found.reason))
+    return exemplified(where_defined(found, hypotheses, said, exact=word == "then"), hypotheses, said)
 
 
 def _of_solutions(statement: Statement, hypotheses: Hypotheses) -> Finding:

@@ -17,6 +17,7 @@ from derive.claims.theorems.statement import conjuncts
 from derive.dynamics.taylor import Vector, dot, history
 from derive.errors import Unavailable
 from derive.prover.conditions import signed, zero
+from derive.topics.conservation.topic import CONSERVATION
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.local.derivation import LocalDerivation
 from derive.topics.local.record import Scalar
@@ -57,17 +58,25 @@ class ClaimedZeroRoot:
         """W.D3F(V, V, V) with the term that the centre manifold adds, where `quadratic` is zero."""
         return self._sheet.written(self._manifold.cubic.symbol, flat=self._manifold.a2.symbol)
 
+    def over_scale(self, scalar: sp.Expr) -> sp.Expr:
+        """What has the sign of `scalar`/`scale`."""
+        return scalar / (self._sheet.sign(self.scale) or self.scale)
+
     def stability(self) -> tuple[Boolean, Boolean]:
         """Where the flow on the centre manifold attracts the solutions in the domain, and where it repels some."""
-        sign = self._sheet.sign(self.scale)
-        terms = [(2, self.quadratic / (sign or self.scale), None)]
+        terms = [(2, self.over_scale(self.quadratic), None)]
         if not self._hypotheses.prover.holds(sp.Ne(self.quadratic, 0, evaluate=False)):
-            terms.append((3, self.cubic / (sign or self.scale), None))
+            terms.append((3, self.over_scale(self.cubic), None))
         return stability_conditions(terms, boundaries(self._sheet, tuple(map(self._sheet.written, self._manifold.v))))
 
     def on_line(self) -> Boolean:
-        """That the line along the null vector enters the domain and consists of equilibria, if the rates are cubic."""
+        """That the line along the null vector enters the domain and consists of equilibria, if the rates are cubic.
+
+        A model that conserves a total has such lines, and its stability is meant at one value of the total.
+        """
         sheet, model = self._sheet, self.model
+        if self.context.audit.results[CONSERVATION]:
+            return sp.false
         rates = [rate.as_poly(*model.states) for rate in model.steady_rhs]
         if any(rate is None or rate.total_degree() > 3 for rate in rates):
             return sp.false
@@ -84,8 +93,8 @@ class ClaimedZeroRoot:
         if not entries:
             raise Unavailable("A direction belongs to a branch on which states that are absent become positive.")
         side = sp.S.One if 1 in entries else sp.Add(*entries)
-        scale = sheet.sign(self.scale) or self.scale
-        return [signed(side * entry, 1, False) for entry in entries if entry != 1], side * scale * self.quadratic
+        coefficient = side * self.over_scale(self.quadratic)
+        return [signed(side * entry, 1, False) for entry in entries if entry != 1], coefficient
 
     def first(self, parameter: sp.Symbol) -> sp.Expr:
         """W.F_p"""
