@@ -33,6 +33,8 @@ def model_text(equations):
         (NICHOLSON, "p >= d", "persistent", "refuted"),
         (MUTUALISTS, "a*b < 1", "bounded", "confirmed"),
         (MUTUALISTS, "a*b <= 1", "bounded", "refuted"),
+        (MUTUALISTS, "a*b > 1", "blow-up", "confirmed"),
+        (MUTUALISTS, "a*b > 1/2", "blow-up", "refuted"),
         (MAY_LEONARD, "a < 1 and b > 1 and a + b < 2", "persistent", "confirmed"),
         (MAY_LEONARD, "a < 1 and b > 1 and a + b > 2", "persistent", "refuted"),
         (HERD, "", "nonnegative", "confirmed"),

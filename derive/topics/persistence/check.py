@@ -5,6 +5,7 @@ import numpy as np
 from derive.checking.arguments import along_flow, states_inside
 from derive.checking.falsification.model_instance import CLEAR, ModelInstance
 from derive.topics.boundedness.check import floor_fault
+from derive.topics.dulac.check import divergence_fault
 from derive.topics.persistence.record import Invasions, Repulsion
 
 
@@ -22,4 +23,4 @@ def _face_fault(instance: ModelInstance, step: Repulsion) -> str:
         rate, size = along_flow(instance, x, states)
         if np.any(abs(rate) > CLEAR * size):
             return "a face is not invariant"
-    return ""
+    return divergence_fault(instance, step.dulac) if step.dulac else ""
