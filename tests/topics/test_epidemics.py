@@ -69,7 +69,7 @@ def passes(checks):
         (*VIRUS, "IV", "k*s*p*exp(-m*h)/(d*a*c)"),
         ("I = b*I*(1 - I/N) - g*I", "b=2 N=9 g=1", "I", "b/g"),
         ("V = p*I - c*V - k*T*V; T = s - T - k*T*V; I = k*T*V - I", "p=9 c=1 k=1 s=1", "VI", "p*k*s/(c + k*s)"),
-        ("S = r*(S+I)*exp(-a*(S+I)) - b*S*I - d*S; I = b*S*I - I", "r=1 a=0.1 b=1 d=0.1", "I", "-b*log(d/r)/a"),
+        ("S = r*(S+I)*exp(-a*(S+I)) - b*S*I - d*S; I = b*S*I - I", "r=1 a=0.1 b=1 d=0.1", "I", "b*log(r/d)/a"),
         (  # relapse
             "S = m - b*S*I - m*S; I = b*S*I - (g+m)*I + d*R; R = g*I - (m+d)*R",
             "m=0.1 b=2 g=1 d=0.3",

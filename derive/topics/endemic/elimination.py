@@ -98,7 +98,8 @@ def reduced(equations: Equations, variable: sp.Symbol, signs: KnownSigns) -> Red
         rest, leading = coefficients(pivot, k)
         steps.append(Let(unknowns[k], writer.fraction((-rest, leading), positive=True)))
         left = {y: essential(pseudo_remainder(f, pivot, k)) if f.degrees()[k] else f for y, f in left.items()}
-    parts = coefficients(*left.values(), unknowns.index(variable))
+    (last,) = left.values()
+    parts = coefficients(last, unknowns.index(variable))
     values: dict[sp.Symbol, sp.Expr] = {}
     for step in reversed(steps):
         values[step.symbol] = compact(step.value.xreplace(values), signs.values)

@@ -76,7 +76,8 @@ def _described(
     shown = [*parts[:-1], multiple * (1 - number) if multiple else parts[-1]]
     polynomial = Polynomial(variable, tuple(map(Let, names, shown)), tuple(dict.fromkeys(setting.outflows.values())))
     coordinates = tuple(step for step in reduction.coordinates if step.symbol in model.states)
-    is_positive, solved = reduction.is_positive, ()
+    is_positive = reduction.is_positive
+    solved: tuple[Let, ...] = ()
     if len(parts) == 2:
         root = compact(-parts[1] / parts[0], signs.values)
         values = {variable: root} | {s.symbol: compact(s.value.xreplace({variable: root})) for s in coordinates}

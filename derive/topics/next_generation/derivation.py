@@ -18,6 +18,7 @@ from derive.model.model import Model, Values
 from derive.topics.next_generation.classes import infected_classes, is_about_disease
 from derive.topics.next_generation.disease_free import disease_free, initial_sizes
 from derive.topics.next_generation.flows import flows_of
+from derive.topics.next_generation.forms import tidy
 from derive.topics.next_generation.matrices import Slope, matrices, slopes, spectral_radius, strain_of
 from derive.topics.next_generation.record import DiseaseFree, ReproductionNumber, States, Strain
 from derive.topics.next_generation.signs import KnownSigns, typical_sign, typical_values
@@ -90,7 +91,7 @@ def _derived(model: Model, infected: States) -> ReproductionNumber:
         infected,
         susceptible,
         state,
-        new,
+        new.applyfunc(lambda entry: tidy(entry, signs.values)),
         moves,
         tuple(strains),
         values,
@@ -135,7 +136,7 @@ def _attracts(model: Model, infected: States, state: DiseaseFree, signs: KnownSi
     """Whether each block of the uninfected classes' Jacobian is minus an M-matrix, and has no delay."""
     rest = [x for x in model.states if x not in infected]
     gone = [*infected, *[item.symbol for item in model.delayed if item.state in infected]]
-    rates = [on_face(model, f, gone) for x, f in zip(model.states, model.rhs) if x in rest]
+    rates: list[sp.Expr] = [on_face(model, f, gone) for x, f in zip(model.states, model.rhs) if x in rest]
     lagged = [item.symbol for item in model.delayed]
     if not state.is_isolated or any(f is None or f.has(*lagged) for f in rates):
         return False

@@ -26,7 +26,7 @@ Coordinates = dict[sp.Symbol, sp.Expr]
 
 def disease_free(model: Model, infected: States, susceptible: States) -> DiseaseFree:
     """The equilibrium with susceptibles and without `infected`. Of several, one that is stable without them."""
-    rates = {x: on_face(model, f, infected) for x, f in zip(model.states, model.steady_rhs)}
+    rates: Coordinates = {x: on_face(model, f, infected) for x, f in zip(model.states, model.steady_rhs)}
     if None in rates.values():
         raise Unavailable("the equations are not defined without the infected classes")
     if not all(is_zero(rates.pop(x)) for x in infected):

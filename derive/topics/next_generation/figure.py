@@ -21,7 +21,8 @@ def add_R0_axis(axes: Axes, results: Results, parameter: sp.Symbol) -> bool:
     steps = np.diff(numbers)
     if len(steps) < 70 or not ((steps > 0).all() or (steps < 0).all()):
         return False
-    order, marks = np.argsort(numbers), {}
+    order = np.argsort(numbers)
+    marks: dict[float, str] = {}
     for value in (1.0, *MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(numbers.min(), numbers.max())):
         place = float(np.interp(value, numbers[order], places[order]))
         if numbers.min() <= value <= numbers.max() and all(abs(place - other) > (high - low) / 12 for other in marks):

@@ -8,6 +8,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import compact, size
+from derive.algebra.steps import Let
 from derive.errors import TooLarge
 from derive.model.model import Model
 from derive.topics.next_generation.derivation import reproduction_number
@@ -16,16 +17,21 @@ from derive.topics.next_generation.record import ReproductionNumber, States
 from derive.topics.next_generation.signs import KnownSigns, typical_values
 
 
+def constant_terms(model: Model) -> list[Let]:
+    """The file's named terms that stand for formulas in the parameters alone."""
+    terms = [Let(*item) for item in model.notation.terms.items() if not item[1].has(*model.arguments)]
+    return [term for term in terms if term.value.free_symbols and not term.value.is_Atom]
+
+
 def in_named_terms(model: Model, item: Any) -> Any:
     """An expression or a matrix, with the file's terms in the parameters put in wherever that shortens it."""
     if isinstance(item, sp.MatrixBase):
         return item.applyfunc(lambda entry: in_named_terms(model, entry))
     if isinstance(item, Relational):
         return item.func(*[in_named_terms(model, side) for side in item.args], evaluate=False)
-    terms = {name: value for name, value in model.notation.terms.items() if not value.has(*model.arguments)}
-    for name, value in sorted(terms.items(), key=lambda term: -size(term[1])):
-        if not value.is_Atom and value.free_symbols and value.free_symbols <= item.free_symbols:
-            item = min(item, item.xreplace({value: name}), item.subs(value, name), key=size)
+    for term in sorted(constant_terms(model), key=lambda term: -size(term.value)):
+        if term.value.free_symbols <= item.free_symbols:
+            item = min(item, item.xreplace({term.value: term.symbol}), item.subs(term.value, term.symbol), key=size)
     return item
 
 
@@ -70,7 +76,7 @@ def without_roots(found: ReproductionNumber, relation: type[Relational]) -> Bool
 
     def below(order: type[Relational]) -> list[Relational]:
         """Both roots of a real quadratic are below 1 if it is positive at 1 and their mean is below 1."""
-        pairs = []
+        pairs: list[tuple[Any, Any]] = []
         for strain in found.strains:
             if strain.rational is not None:
                 pairs += [(strain.rational, 1)]

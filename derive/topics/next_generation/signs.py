@@ -127,8 +127,8 @@ class KnownSigns:
             return 1 if base == 1 else base and base ** abs(int(expr.exp)) if expr.exp.is_Integer else None
         if expr.is_Add and -expr in self.positive:
             return -1
-        signs = [self._evident(part) for part in expr.args] if expr.is_Add or expr.is_Mul else [None]
-        if None in signs:
+        signs = [self._evident(part) or 0 for part in expr.args] if expr.is_Add or expr.is_Mul else [0]
+        if 0 in signs:
             return None
         return (-1) ** signs.count(-1) if expr.is_Mul else signs[0] if len(set(signs)) == 1 else None
 

@@ -9,7 +9,7 @@ from derive.topics.next_generation.forms import is_small
 
 
 def solved_for(expr: sp.Expr, p: sp.Symbol, values: Values) -> sp.Expr | None:
-    """The one value of `p` at which `expr` is zero, if that is linear in `p`, or in one exponential such as exp(-d*p)."""
+    """The one value of `p` at which `expr` is zero, if `p` occurs once, linearly, or in one exponential."""
     forms = [form for form in (_peeled(expr, sp.S.Zero, p), _linear_root(expr, p, values)) if form is not None]
     return shortest(*forms) if forms else None
 

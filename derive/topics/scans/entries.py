@@ -44,7 +44,7 @@ def _point(point: Bifurcation, results: Results | None) -> str:
 
 
 def bifurcation_entry(point: Bifurcation, results: Results | None = None) -> dict[str, Any]:
-    """An item of the list "bifurcations". Where the `results` have R0 it also has R0, and the direction where R0 = 1."""
+    """An item of the list "bifurcations". In an epidemic model it also has R0, and the direction where R0 = 1."""
     entry = {
         "parameter": point.parameter.name,
         "kind": point.kind,
