@@ -66,7 +66,7 @@ class Curve(ABC):
     def correct(self, guess: Floats, normal: Floats) -> Heading | None:
         """The solution near `guess` on the plane through it with the given normal, which is in scaled coordinates."""
         point, scale, before = guess.copy(), self.scale(guess), 0.0
-        held = np.flatnonzero(normal) if np.count_nonzero(normal) == 1 else []
+        held = (normal != 0) & (np.count_nonzero(normal) == 1)
         for _ in range(8):
             with np.errstate(all="ignore"):
                 if not (found := self.newton_step(point, scale, normal)):

@@ -57,7 +57,7 @@ def _transitions(jacobians: Floats, lengths: Floats) -> Floats:
     scaled = jacobians.reshape(-1, DEGREE, size, 1, size) * lengths[:, None, None, None, None]
     blocks = slopes[:, None, :, None] * np.eye(size)[:, None] - weights[:, None, :, None] * scaled
     blocks = blocks.reshape(len(lengths), DEGREE * size, -1)
-    return -np.linalg.solve(blocks[:, :, size:], blocks[:, :, :size])[:, -size:]
+    return -np.linalg.solve(blocks[:, :, size:], blocks[:, :, :size])[:, -size:].astype(float)
 
 
 def _product_eigenvalues(factors: Floats) -> NDArray[np.complex128]:

@@ -54,9 +54,11 @@ def _paths(branch: CycleBranch, state: int) -> list[Floats]:
     from scipy.interpolate import Akima1DInterpolator
 
     paths = [[(c.value, c.least[state], c.greatest[state]) for c in stretch.cycles] for stretch in branch.stretches]
-    for hopf, path, place in zip((branch.start, branch.end), (*paths[:1], *paths[-1:]), (0, 10**9)):
-        if hopf:
-            path.insert(place, (float(hopf.value), *[float(hopf.state[state])] * 2))
+    for hopf, k in ((branch.start, 0), (branch.end, -1)):
+        if hopf and paths:
+            paths[k].insert(
+                len(paths[k]) if k else 0, (float(hopf.value), float(hopf.state[state]), float(hopf.state[state]))
+            )
     found = []
     for rows in map(np.array, paths):
         steps = np.linalg.norm(np.diff(rows, axis=0) / (np.ptp(rows, axis=0) + 1e-300), axis=1) + 1e-9

@@ -19,7 +19,8 @@ class _Diagrams(Topic[None]):
         """Nothing: the figures show the scans and their cycles."""
 
     def figures(self, found: None, results: Results) -> Iterator[Figure]:
-        for number, each in enumerate(results.get(SCANS), 1):
+        scans = results.get(SCANS)
+        for number, each in enumerate(scans, 1):
             if any(regime.sample.points for regime in each.regimes):
                 yield Figure(f"scan-{number}.pdf", self, "diagram", shown_states(results.model), each)
 

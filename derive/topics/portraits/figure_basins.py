@@ -59,7 +59,8 @@ def basins(
         found[in_view] = inner[tuple(cells[:, in_view].astype(int))]
         owners[left] = found
         is_inside = ((y >= setting.floors[:, None] - _NEAR * span) & (np.abs(y - low) < 1e6 * span)).all(axis=0)
-        left, y, steps = (part[..., (found < 0) & is_inside] for part in (left, y, steps))
+        going = (found < 0) & is_inside
+        left, y, steps = left[going], y[:, going], steps[going]
         for _ in range(_STEPS if left.size else 0):
             y, steps = _step(setting, y, steps, span)
         if not left.size:
