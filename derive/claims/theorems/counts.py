@@ -14,7 +14,7 @@ from derive.claims.claim_context import ClaimContext
 from derive.claims.quantities import polynomial
 from derive.claims.record import Finding
 from derive.claims.theorems import equilibrium_count
-from derive.claims.theorems.criterion import always, of_conditions
+from derive.claims.theorems.criterion import EFFORTS, always, of_conditions
 from derive.claims.theorems.equilibrium_count import SIGN_RULES
 from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.instances import exemplified, where_defined
@@ -26,7 +26,7 @@ from derive.emit.plain_text import Text
 from derive.errors import TooLarge, Unavailable
 from derive.numerics.record import Number
 from derive.prover.conditions import less, margin, signed, zero
-from derive.prover.signs import Point
+from derive.prover.signs import Effort, Point
 from derive.topics.existence.sign_rules import MANY, SignRules, Span, outside, within
 
 SAMPLES = 30
@@ -47,8 +47,8 @@ class _Counter:
 
     noun: Text
     listed: Callable[[Point], Listed | None]
-    proof: Callable[[Hypotheses, Sequence[Span]], str]
-    examples: Callable[[Hypotheses, Sequence[Span]], Iterator[tuple[Point, Span]]]  # with bounds on the number there
+    proof: Callable[[Hypotheses, Sequence[Span], Effort], str]
+    examples: Callable[[Hypotheses, Sequence[Span], Effort], Iterator[tuple[Point, Span]]]  # with bounds there
     crowded: Callable[[Hypotheses, int], Hypotheses]  # that there are this many
 
 
@@ -117,8 +117,8 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
             if all(point[p].is_Rational for p in context.model.parameters) and (found := counter.listed(point)):
                 yield point, *found
 
-    def by_signs() -> Iterator[tuple[Point, Span, Labelled]]:
-        for point, span in counter.examples(hypotheses, wrong):
+    def by_signs(effort: Effort) -> Iterator[tuple[Point, Span, Labelled]]:
+        for point, span in counter.examples(hypotheses, wrong, effort):
             yield next((found for found in listed([point]) if found[1][0] == found[1][1]), (point, span, ()))
 
     def crowds() -> Iterator[Point]:
@@ -129,10 +129,13 @@ def _decided(statement: Statement, hypotheses: Hypotheses, converse: bool) -> Fi
     right, wrong = ([(least, most)], outside(least, most))[:: -1 if converse else 1]
     if found_early := counterexample(listed(chain(hypotheses.points(4), _on_edges(hypotheses, 1, 2)))):
         return found_early
-    if right and (method := counter.proof(hypotheses, right)):
+    for effort in EFFORTS:
+        if right and (method := counter.proof(hypotheses, right, effort)):
+            return proved_by(method)
+        if found_late := counterexample(by_signs(effort)):
+            return found_late
+    if right and statement.word == "count" and (method := equilibrium_count.prove_otherwise(hypotheses, right)):
         return proved_by(method)
-    if found_late := counterexample(by_signs()):
-        return found_late
     undecided = open_after("Descartes' rule and changes of sign", f"an exact count at up to {SAMPLES} parameter sets")
     edges = chain(_on_edges(hypotheses, 1, EDGE_SAMPLES), islice(_on_edges(hypotheses, 2, 2), SAMPLES))
     further = chain(hypotheses.points(SAMPLES), edges, crowds())
@@ -208,15 +211,15 @@ def _roots(statement: Statement, context: ClaimContext) -> _Counter:
         rules = SignRules(values, hypotheses.prover)
         return within(spans, rules.at_least, rules.at_most)
 
-    def proof(hypotheses: Hypotheses, spans: Sequence[Span]) -> str:
+    def proof(hypotheses: Hypotheses, spans: Sequence[Span], effort: Effort) -> str:
         outline = Outline(hypotheses, names)
         rules = SignRules(list(names), outline.known)
         is_proved = outline.proves(within(spans, rules.at_least, rules.at_most))
-        return SIGN_RULES if is_proved or hypotheses.prover.holds(condition(hypotheses, spans), "thorough") else ""
+        return SIGN_RULES if is_proved or hypotheses.prover.holds(condition(hypotheses, spans), effort) else ""
 
-    def examples(hypotheses: Hypotheses, spans: Sequence[Span]) -> Iterator[tuple[Point, Span]]:
+    def examples(hypotheses: Hypotheses, spans: Sequence[Span], effort: Effort) -> Iterator[tuple[Point, Span]]:
         for span in spans:
-            if (point := hypotheses.assuming(condition(hypotheses, [span])).prover.find_point()) is not None:
+            if (point := hypotheses.prover.counterexample(~condition(hypotheses, [span]), effort)) is not None:
                 yield hypotheses.completed(point), span
 
     def crowded(hypotheses: Hypotheses, number: int) -> Hypotheses:

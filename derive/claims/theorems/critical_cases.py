@@ -13,13 +13,14 @@ from derive.claims.theorems.hypotheses import Hypotheses
 from derive.claims.theorems.linearised import Linearised
 from derive.claims.theorems.unfolding import ClaimedZeroRoot
 from derive.dynamics.derivatives import multilinear
+from derive.dynamics.faces import on_face
 from derive.emit.plain_text import Text
 from derive.errors import Unavailable
 from derive.prover.conditions import renamed, signed
 from derive.topics.hopf.weak_focus import lyapunov_sign
 from derive.topics.stability.criteria import hopf_tests, hurwitz
 
-MOST_STATES = 4  # of a model whose first Lyapunov coefficient is written out
+MOST_STATES = 4  # of a subsystem whose first Lyapunov coefficient is written out
 
 _GROWS = ("At the point below, a characteristic root has a positive real part.",)
 _LEAVES = ("At the point below, solutions on the centre manifold move away from the equilibrium.",)
@@ -87,8 +88,8 @@ def at_weak_focus(word: str, at: Linearised, linear: Criterion) -> Criterion | N
 
 def weak_focus(at: Linearised) -> tuple[Boolean, sp.Expr, Roots] | None:
     """For the one block with two opposite roots: that they are imaginary, what has l1's sign, and the other roots."""
-    hypotheses, states = Hypotheses(at.context), len(at.model.states)
-    small = [k for k, p in enumerate(at.polynomials) if len(p) > 1 and states <= MOST_STATES]
+    hypotheses = Hypotheses(at.context)
+    small = [k for k, rows in enumerate(at.rows) if 1 < len(rows) <= MOST_STATES]
     critical = [k for k in small if hypotheses.vanishes(hopf_tests(at.polynomials[k])[0].xreplace(at.names))]
     if len(critical) != 1:
         return None
@@ -97,11 +98,31 @@ def weak_focus(at: Linearised) -> tuple[Boolean, sp.Expr, Roots] | None:
     square = p[1] if len(p) < 4 else p[2] / p[0]
     rest = [p[0], p[1] - square][: len(p) - 2]  # of the polynomial over z**2 + square
     tests = [*hurwitz(rest), *(test for k, each in enumerate(at.tests) if k != block for test in each)]
-    table = at.context.audit.derivatives.partials
-    partials = {key: at.evaluated(value) for key, value in table.items() if len(key[1]) > 1}
-    l1 = lyapunov_sign(at.named, lambda *u: tuple(multilinear(partials, states, *u)), square, at.rows[block][0])
+    kept = _subsystem(at, at.rows[block])
+    if len(kept) > MOST_STATES:
+        return None
+    partials = {
+        (kept.index(row), tuple(map(kept.index, index))): at.evaluated(value)
+        for (row, index), value in at.context.audit.derivatives.partials.items()
+        if len(index) > 1 and {row, *index} <= set(kept)
+    }
+    jacobian, state = at.named.extract(kept, kept), kept.index(at.rows[block][0])
+    l1 = lyapunov_sign(jacobian, lambda *u: tuple(multilinear(partials, len(kept), *u)), square, state)
     others = Roots.by_signs(tests)
     return signed(square), l1, replace(others, growth=sp.Or(others.growth, signed(square, -1)))
+
+
+def _subsystem(at: Linearised, rows: list[int]) -> list[int]:
+    """The states on which those of a block depend, within the face if that is invariant and holds them."""
+    model = at.model
+    absent = [x for x in model.states if at.context.point[x] == 0]
+    rates = [on_face(model, rate, absent) for rate in model.rhs]
+    is_face = None not in rates and all(rate == 0 for x, rate in zip(model.states, rates) if x in absent)
+    used = rates if is_face and not any(model.states[k] in absent for k in rows) else model.rhs
+    kept = list(rows)
+    for k in kept:
+        kept += [j for j, x in enumerate(model.states) if j not in kept and sp.S(used[k]).has(x)]
+    return sorted(kept)
 
 
 def _reduced(word: str, blank: Criterion, others: Roots, falls: Boolean, rises: Boolean) -> Criterion:

@@ -1,7 +1,7 @@
 """Proofs of how many equilibria with the context's nonzero states there are, under hypotheses on the parameters."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise, tee
+from itertools import combinations, islice, pairwise, tee
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -9,12 +9,11 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.polynomials import Ring, irreducible_factors, is_zero
 from derive.claims.claim_context import ClaimContext
 from derive.claims.evidence import requirements
-from derive.claims.theorems.criterion import EFFORTS
 from derive.claims.theorems.hypotheses import Hypotheses
 from derive.claims.theorems.solutions import premises
 from derive.dynamics.faces import on_face
 from derive.prover.conditions import less, renamed
-from derive.prover.signs import Point, holds_at
+from derive.prover.signs import Effort, Point, holds_at
 from derive.prover.theorem import Theorem
 from derive.topics.equilibria.record import Equilibrium
 from derive.topics.existence.reduction import OneEquation, reductions
@@ -22,28 +21,31 @@ from derive.topics.existence.sign_rules import MANY, Span, within
 from derive.topics.existence.under_hypotheses import prove_count
 
 MOST_COPIES = 4
+WAYS = {"quick": 4, "thorough": 2}  # of reducing the equations, that are tried with each effort
 
 SIGN_RULES = "Descartes' rule of signs and the discriminant"
 
 Member = dict[sp.Symbol, sp.Expr]  # the states of one equilibrium, in the parameters
 
 
-def prove_number(hypotheses: Hypotheses, spans: Sequence[Span]) -> str:
-    """The method by which the number is proved to lie in one of `spans`, or nothing."""
-    for effort in EFFORTS:
-        for way in _reductions(hypotheses):
-            if hypotheses.prover.holds(within(spans, way.at_least, way.at_most), effort):
-                return SIGN_RULES
+def prove_number(hypotheses: Hypotheses, spans: Sequence[Span], effort: Effort) -> str:
+    """The name of the sign rules if they prove that the number lies in one of `spans`, or nothing."""
+    goals = (within(spans, way.at_least, way.at_most) for way in islice(_reductions(hypotheses), WAYS[effort]))
+    return SIGN_RULES if any(hypotheses.prover.holds(goal, effort) for goal in goals) else ""
+
+
+def prove_otherwise(hypotheses: Hypotheses, spans: Sequence[Span]) -> str:
+    """Another method by which that is proved, or nothing."""
     if method := next(filter(None, (_by_families(hypotheses, *span) for span in spans)), ""):
         return method
     return "the intermediate value theorem" if any(_by_values(hypotheses, *span) for span in spans) else ""
 
 
-def examples(hypotheses: Hypotheses, spans: Sequence[Span]) -> Iterator[tuple[Point, Span]]:
+def examples(hypotheses: Hypotheses, spans: Sequence[Span], effort: Effort) -> Iterator[tuple[Point, Span]]:
     """Points at which the signs of a polynomial put the number in one of `spans`, with the bounds that they give."""
-    for way in _reductions(hypotheses):
+    for way in islice(_reductions(hypotheses), WAYS[effort]):
         condition = within(spans, way.at_least, way.at_most)
-        if condition is not sp.false and (found := hypotheses.modelled.assuming(condition).prover.find_point()):
+        if condition is not sp.false and (found := hypotheses.modelled.prover.counterexample(~condition, effort)):
             point, numbers = hypotheses.completed(found), range(MOST_COPIES + 1)
             least = max(k for k in numbers if holds_at(way.at_least(k), point))
             yield point, (least, min(k for k in (*numbers, MANY) if holds_at(way.at_most(k), point)))
