@@ -63,7 +63,7 @@ def _volterra_fault(at: Histories, argument: Volterra) -> str:
     weights = argument.weights
     terms = [t.coefficient * (t.ratio - sp.log(t.ratio) - t.nearer + sp.log(t.nearer)) for t in argument.ratios]
     terms = [inline(term, weights) for term in (*terms, *argument.losses)]
-    found = _derivative(at, argument.function, argument.integrals, weights)
+    found = _derivative(at, sp.Add(*argument.terms), argument.integrals, weights)
     if _differ(found, at.sized(-sp.Add(*terms))):
         return DIFFERS
     is_negative = any((at.sized(term)[0] < -CLEAR * found[1]).any() for term in terms)

@@ -159,19 +159,27 @@ def _by_own_rates(premises: Premises, point: Coordinates, pinned: Collection[sp.
     there = held_at(model, point, pinned)
     rates = {x: f.xreplace(there) for x, f in rates_of(model).items() if x in point and x not in pinned}
     for group in first_groups(model, rates):
-        own = tuple(rates[x] for x in group)
+        own, step = tuple(rates[x] for x in group), None
         if any(rate.has(sp.nan, sp.zoo) for rate in own):
             continue
         if not is_cooperative(premises, dict(zip(group, own))):
             if len(group) == 1 and point[group[0]] != 0 and _is_wright(premises, group[0], own[0]):
-                return Follower(group, "Wright", rates=own, per_capita=True)
+                step = Follower(group, "Wright", rates=own, per_capita=True)
         elif all(map(premises.region.is_linear, own)):
             minors = leading_minors(-sp.Matrix([model.steady(rate) for rate in own]).jacobian(group))
             if all(premises.quick.proves(signed(shortened(minor))) for minor in minors):
-                return Follower(group, "linear", rates=own)
-        elif len(group) == 1 and (step := _scalar(premises, group[0], own[0], point[group[0]])):
+                step = Follower(group, "linear", rates=own)
+        elif len(group) == 1:
+            step = _scalar(premises, group[0], own[0], point[group[0]])
+        if step and (not step.per_capita or _loses_nothing_at_zero(premises, group[0])):
             return step
     return None
+
+
+def _loses_nothing_at_zero(premises: Premises, state: sp.Symbol) -> bool:
+    """Otherwise what is left of the states that settled earlier could take it to zero with them."""
+    rate = on_face(premises.model, rates_of(premises.model)[state], [state])
+    return rate is not None and premises.quick.proves(signed(rate, 1, False))
 
 
 def is_cooperative(premises: Premises, rates: Coordinates) -> bool:

@@ -71,7 +71,7 @@ def basin(premises: Premises, name: str, support: Sequence[sp.Symbol]) -> Theore
     """That the quadratic form is definite at an interior equilibrium, so that the function marks out a basin."""
     if not is_ode(premises.model):
         raise NoProof("the method is for equations without delay")
-    terms = [*_choices(premises, support)][-1]
+    terms = [terms for terms in _choices(premises, support) if not terms.limited][-1]
     premises, weights = _weigh(premises, terms)
     names, argument = _written(premises, terms, weights)
     if terms.absent or len(terms.present) > MOST_COUPLED or any((x, x) not in names for x in terms.present):
@@ -116,7 +116,8 @@ def _logarithmic(premises: Premises, point: Mapping[sp.Symbol, sp.Expr]) -> tupl
 
 
 def _choices(premises: Premises, support: Sequence[sp.Symbol]) -> Iterator[Deviations]:
-    """Volterra terms for all present states; then quadratic terms for those that have an inflow at zero."""
+    """Volterra terms for all present states; then quadratic terms for those that have an inflow at zero; then with the
+    absent states that limit themselves in the quadratic form, as diagonal stability has them (Goh, 1977)."""
     model = premises.model
     if len(model.states) > MOST_STATES:
         raise NoProof(f"the method is for at most {MOST_STATES} states")
@@ -124,8 +125,17 @@ def _choices(premises: Premises, support: Sequence[sp.Symbol]) -> Iterator[Devia
     point = {x: value for x, value in stars(model, support).items() if x not in idle}
     every = _logarithmic(premises, point)
     closed = tuple(x for x in every if on_face(model, model.rhs[model.states.index(x)], [x]) == 0)
-    for volterra in dict.fromkeys([every, closed]):
-        yield Deviations(premises.region.keeping(volterra), stars(model, support), point, volterra)
+    limited = tuple(x for x in point if point[x] == 0 and _limits_itself(premises, x))
+    for volterra, squared in dict.fromkeys([(every, ()), (closed, ()), (every, limited)]):
+        yield Deviations(premises.region.keeping(volterra), stars(model, support), point, volterra, squared)
+
+
+def _limits_itself(premises: Premises, state: sp.Symbol) -> bool:
+    """Whether every term of a state's rate is a multiple of it, and the rate per capita falls with it."""
+    model, region = premises.model, premises.region
+    growth = [piece / state for piece in rows_of(region)[state]]
+    is_closed = model.domain[state].start == 0 and all(on_face(model, part, [state]) is not None for part in growth)
+    return is_closed and premises.quick.proves(signed(differentiate(sp.Add(*growth), state), -1))
 
 
 def _weigh(premises: Premises, terms: Deviations) -> tuple[Premises, dict[sp.Symbol, sp.Expr]]:
@@ -162,6 +172,9 @@ def _prove(premises: Premises, weights: Weights, terms: Deviations, name: str, g
             strict.remove(x)
     for x in terms.absent:
         premises = premises.needing(signed(rates[x], -1, x in strict), "the function falls with each absent state")
+    for rate in (invasion := terms.invasion(weights)).values():
+        premises = premises.needing(signed(rate, -1, False), "the absent states do not grow")
+    rates = {**rates, **invasion}
     majorant = sp.Add(*[shortened(rate, model.values) * x for x, rate in rates.items()])
     limit = lasalle(premises, terms.point, [*pinned, *strict])
     argument = replace(argument, majorant=majorant, limit=limit, estimates=tuple(estimates), given=given)
@@ -208,6 +221,6 @@ def _written(premises: Premises, terms: Deviations, weights: Weights) -> tuple[d
     }
     gap = {x: x - value for x, value in terms.variables.items()}
     form = sp.Add(*[step.symbol * gap[x] * gap[y] for (x, y), step in names.items()])
-    remainder = sp.Add(*terms.remainder(weights))
+    remainder = sp.Add(*terms.remainder(weights), *[rate * x for x, rate in terms.invasion(weights).items()])
     integrals = tuple(DelayIntegral(c, gap[y] ** 2, sole_delay(model, y)) for y, c in terms.memories(weights).items())
     return names, Lyapunov(terms.function(weights), form, tuple(names.values()), remainder, integrals=integrals)

@@ -14,7 +14,7 @@ from itertools import combinations, combinations_with_replacement
 import sympy as sp
 
 from derive.algebra.compact import compact
-from derive.dynamics.faces import on_face
+from derive.dynamics.faces import on_face, per_capita
 from derive.prover.divided_differences import divided_difference
 from derive.prover.region import Region
 from derive.prover.stoichiometry import Link, Rows, collected, constant_ratio, rows_of
@@ -34,16 +34,18 @@ class Deviations:
     equilibrium: Mapping[sp.Symbol, sp.Expr]
     point: Mapping[sp.Symbol, sp.Expr]
     volterra: tuple[sp.Symbol, ...]  # the present states with a logarithmic term
+    limited: tuple[sp.Symbol, ...] = ()  # absent states whose limit on themselves is a square of the form
     last: sp.Symbol | None = None  # a state that others are measured against, as a total or a capacity
 
     @cached_property
     def present(self) -> list[sp.Symbol]:
         """The states that are measured from their starred value."""
-        return [x for x, value in self.point.items() if value != 0 or self.region.model.domain[x].start < 0]
+        domain = self.region.model.domain
+        return [x for x, value in self.point.items() if value != 0 or domain[x].start < 0 or x in self.limited]
 
     @cached_property
     def absent(self) -> list[sp.Symbol]:
-        """The states that are zero at the equilibrium and never negative."""
+        """The other states, which are zero at the equilibrium and never negative."""
         return [x for x in self.point if x not in self.present]
 
     @cached_property
@@ -63,7 +65,7 @@ class Deviations:
 
     def function(self, weights: Weights) -> sp.Expr:
         """The Lyapunov function."""
-        terms = {x: x if x in self.absent else (x - star) ** 2 / 2 for x, star in self.point.items()}
+        terms = {x: x if x in (*self.absent, *self.limited) else (x - star) ** 2 / 2 for x, star in self.point.items()}
         terms |= {x: x - self.point[x] - self.point[x] * sp.log(x / self.point[x]) for x in self.volterra}
         terms |= {x: sp.log(x / self.point[x]) + self.point[x] / x - 1 for x in terms if self._divisor(x) == x**2}
         return sp.Add(*[weights[x] * term for x, term in terms.items()])
@@ -106,6 +108,12 @@ class Deviations:
                     parts += [weights[x] * part for term in moved for part in pieces(self.region, term)]
         return collected(self.region, parts)
 
+    def invasion(self, weights: Weights) -> dict[sp.Symbol, sp.Expr]:
+        """The multiple of each `limited` state that the derivative has beside the form and the remainder."""
+        model = self.region.model
+        there = held_at(model, self.point, self.point)
+        return {x: weights[x] * per_capita(rates_of(model)[x], x).xreplace(there) for x in self.limited}
+
     @cached_property
     def _rows(self) -> Rows:
         return rows_of(self.region)
@@ -114,7 +122,7 @@ class Deviations:
         """Of the derivative of the term in `x`. A population that is another's capacity divides it twice."""
         model = self.region.model
         is_capacity = x == self.last and x in model.denominators and on_face(model, rates_of(model)[x], [x]) == 0
-        return x ** ((x in self.volterra) * (1 + is_capacity))
+        return x ** ((x in self.volterra) * (1 + is_capacity) + (x in self.limited))
 
     def _turn(self, x: sp.Symbol, y: sp.Symbol) -> tuple[bool, bool]:
         """In the rate of `x`: its own state goes last, so that the diagonal holds no other; but first, given `last`."""

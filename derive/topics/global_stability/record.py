@@ -88,9 +88,9 @@ class RatioTerm:
 
 @dataclass(frozen=True)
 class Volterra:
-    """The derivative of `function`, with `integrals`, is minus the sum of `ratios` and `losses`. None is negative."""
+    """The sum of `terms` and `integrals` falls at the sum of `ratios` and `losses`. None is negative."""
 
-    function: sp.Expr
+    terms: tuple[sp.Expr, ...]
     integrals: tuple[DelayIntegral, ...]
     weights: tuple[Let, ...]
     ratios: tuple[RatioTerm, ...]
@@ -122,7 +122,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Extinction:
-    """The rates of `states` are at most the linear `majorants`, so `function` has a derivative of at most `decay`.
+    """The rates of `states` are at most the linear `majorants`, if any, and `function` has a derivative of at most `decay`.
 
     Where `decay` may be zero, one of the bounds is strict as long as `strict` is positive.
     """
@@ -153,12 +153,12 @@ class LinearComparison:
     The states in `ceilings` are at most at the equilibrium, since the absent ones only lower their rates.
     """
 
-    bounds: tuple[Boolean, ...]
     floors: tuple[Floor, ...]
+    exclusions: tuple[Exclusion, ...]
+    bounds: tuple[Boolean, ...]
     ceilings: tuple[Follower, ...]
     extinctions: tuple[Extinction, ...]
     followers: tuple[Follower, ...]
-    exclusions: tuple[Exclusion, ...] = ()  # which come before the extinctions
 
 
 @dataclass(frozen=True)

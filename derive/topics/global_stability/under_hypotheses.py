@@ -8,10 +8,12 @@ from sympy.logic.boolalg import Boolean
 
 from derive.model.model import Model
 from derive.prover.premises import attempt, premises_of
-from derive.prover.theorem import ProofOutcome, Theorem
+from derive.prover.theorem import ProofOutcome, Theorem, Unproved
 from derive.topics.equilibria.families import equilibria
 from derive.topics.existence.equilibrium_assumptions import at_support
 from derive.topics.global_stability.methods import Method, by_candidate, own_methods
+
+NO_METHOD = "neither a Lyapunov function of the kinds tried nor a comparison applies"
 
 
 def prove_globally_stable(
@@ -31,4 +33,4 @@ def prove_globally_stable(
         if isinstance(found := attempt("global", "", partial(prove, method)), Theorem) and not found.staying:
             return found
         outcomes.append(found)
-    return next((found for found in outcomes if isinstance(found, Theorem)), outcomes[0])
+    return next((found for found in outcomes if isinstance(found, Theorem)), Unproved("global", "", NO_METHOD))

@@ -113,7 +113,7 @@ def _written(
     losses = [short[x] * multiple * (x - found.point[x]) ** 2 for x, multiple in found.squares if multiple != 0]
     losses += [shortest(found.rest[shape], -1) * shape for shape in rest]
     return Volterra(
-        sp.Add(*[short[x] * term for x, term in found.terms.items()]),
+        tuple(short[x] * term for x, term in found.terms.items()),
         tuple(DelayIntegral(shortest(shares), g, sole_delay(model, g)) for shares, g in found.integrals),
         tuple(Let(symbol, weight) for weight, symbol in names.items()),
         tuple(terms),

@@ -4,8 +4,8 @@ They lie on an edge of a cone, where all but one of as many forms as weights are
 take. The weights are then exact, and the caller proves every sign.
 """
 
-from collections.abc import Mapping, Sequence
-from itertools import combinations, islice
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 import sympy as sp
@@ -17,7 +17,7 @@ from derive.prover.signs.floats import Array, FloatPoints
 from derive.prover.theorem import NoProof
 
 SAMPLES = 16  # from the setting, and again from the hypotheses
-MOST_CHOICES = 600
+MOST_CHOICES = 200
 ROUNDING = 1e-9
 
 LinearForm = Mapping[sp.Symbol, sp.Expr]
@@ -33,8 +33,8 @@ def balancing_weights(
         values = _sampled(premises, rows)
         mixed = [k for k, row in enumerate(values.transpose(1, 0, 2)) if (row > 0).any() and (row < 0).any()]
         best, chosen = (0, 0), None
-        for choice in islice(combinations(mixed, len(unknowns) - 1), MOST_CHOICES):
-            if (score := _score(values, list(choice), len(forms))) > best:
+        for choice in islice(_independent(values, [], mixed), MOST_CHOICES):
+            if (score := _score(values, choice, len(forms))) > best:
                 best, chosen = score, choice
             if best[0] == len(values):
                 break
@@ -45,18 +45,31 @@ def balancing_weights(
     return dict(zip(unknowns, [sp.S.One, *[compact(weight, premises.model.values) for weight in found]]))
 
 
+def _independent(values: Array, chosen: list[int], others: list[int]) -> Iterator[list[int]]:
+    """The ways to extend the rows `chosen` by `others`, in order, until they leave one direction free."""
+    missing = values.shape[2] - 1 - len(chosen)
+    if not missing:
+        yield chosen
+    for k, row in enumerate(others[: len(others) - missing + 1] if 0 < missing <= len(others) else ()):
+        spread = np.linalg.svd(_scaled(values[:, [*chosen, row]])[0], compute_uv=False)
+        if np.median(spread[:, -1]) > ROUNDING:
+            yield from _independent(values, [*chosen, row], others[k + 1 :])
+
+
+def _scaled(rows: Array) -> tuple[Array, Array]:
+    """`rows` with entries of at most 1 in each row and column, and the scales of the columns."""
+    rows = rows / abs(rows).max(axis=2, keepdims=True).clip(1e-300)
+    columns = abs(rows).max(axis=1, keepdims=True).clip(1e-300)
+    return rows / columns, columns[:, 0]
+
+
 def _score(values: Array, choice: list[int], count: int) -> tuple[int, int]:
     """At how many samples the weights that make the `choice` zero will do, and at how many they are positive."""
-    rows = values[:, choice]
     weights = np.ones((len(values), values.shape[2]))
     if choice:
-        rows = rows / abs(rows).max(axis=2, keepdims=True).clip(1e-300)
-        columns = abs(rows).max(axis=1, keepdims=True).clip(1e-300)
-        _, spread, directions = np.linalg.svd(rows / columns)
-        if np.median(spread[:, -1]) < ROUNDING:
-            return 0, 0
-        weights = directions[:, -1] * np.sign(directions[:, -1, :1])
-        weights = np.where(abs(weights) > 1e-13, weights, 0) / columns[:, 0]
+        rows, scales = _scaled(values[:, choice])
+        free = np.linalg.svd(rows)[2][:, -1]
+        weights = np.where(abs(free) > 1e-13, free * np.sign(free[:, :1]), 0) / scales
     parts = values[:, :count] * weights[:, None]
     positive = (weights > 0).all(axis=1)
     falling = (parts.sum(axis=2) <= np.sqrt(ROUNDING) * abs(parts).sum(axis=2)).all(axis=1)

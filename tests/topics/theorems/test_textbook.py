@@ -89,4 +89,4 @@ def test_a_function_in_the_file_is_used_if_it_works(survey_of, model_of, weight,
     lyapunov = {{ E = "c*(x - x_star*log(x)) + ({weight})*(y - y_star*log(y))" }}
     """
     (theorem,) = survey_of(model_of(text)).proved("global", "xy")
-    assert theorem.argument.given == is_used and theorem.hypotheses == ()
+    assert getattr(theorem.argument, "given", False) == is_used and theorem.hypotheses == ()
