@@ -122,7 +122,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Extinction:
-    """The rates of `states` are at most the linear `majorants`, if any, and `function` has a derivative of at most `decay`.
+    """The rates of `states` are at most any linear `majorants`, and that of `function` at most `decay`.
 
     Where `decay` may be zero, one of the bounds is strict as long as `strict` is positive.
     """
