@@ -25,6 +25,8 @@ from derive.topics.local.record import Excluded, LocalStatement
 from derive.topics.stability.linearisation import TRIAL_SIZE
 from derive.topics.stability.record import Block, Linearisation
 
+_SHORT = 15  # symbols; a longer condition with exponentials reads better in names
+
 
 class _MapDerivation(LocalDerivation):
     def example(self) -> Point | None:
@@ -99,7 +101,8 @@ def _written(sheet: LocalDerivation, test: sp.Expr, steps: Sequence[Let]) -> sp.
     written = sheet.readable(inline(test, steps))
     if (closed := sheet.closed(written)) is not None and size(closed) <= TRIAL_SIZE:
         written = short if size(short := shortened(closed, sheet.model.values)) <= size(written) + 12 else written
-    return written if written.free_symbols <= sheet.model.domain.keys() else test
+    is_plain = written.free_symbols <= sheet.model.domain.keys()
+    return written if is_plain and (sheet.model.is_rational or size(written) <= _SHORT) else test
 
 
 def _types(sheet: LocalDerivation, tests: Sequence[sp.Expr], steps: Sequence[Let]) -> Iterator[LocalStatement]:
