@@ -20,7 +20,7 @@ from derive.topics.plane.record import Plane
 
 PIXELS = 600
 _REGIONS = 60  # the largest ones get a sample
-_EXPLORED = 8  # and the very largest one more in each corner
+_EXPLORED = 8, 3  # and so many one more in each corner: without a delay, and with one, whose roots are costly
 _REFINEMENTS = 60
 
 Stable = tuple[tuple[sp.Symbol, ...], ...] | None  # the support of each stable equilibrium; None if not decided
@@ -58,7 +58,7 @@ def stable_states(system: System, plane: Plane, rulers: Sequence[Ruler]) -> tupl
     numbers = np.argsort(-np.bincount(regions.ravel())[1:], kind="stable")[:_REGIONS] + 1
     found: dict[tuple[int, int], Stable] = {}
     pending = list(ndimage.maximum_position(depth, regions, numbers))
-    for number in numbers[:_EXPLORED]:
+    for number in numbers[: _EXPLORED[bool(system.model.delays)]]:
         if len(pixels := np.argwhere((regions == number) & (depth > 3))):
             corners = pixels[(pixels @ [[1, 1, -1, -1], [1, -1, 1, -1]]).argmax(axis=0)]
             pending += [pixel for pixel in dict.fromkeys(map(tuple, corners.tolist())) if pixel not in pending]
