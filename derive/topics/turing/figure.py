@@ -24,7 +24,8 @@ def draw_dispersion(canvas: Canvas, figure: Figure, system: System) -> None:
         label = "at (" + ", ".join(f"{float(x):.4g}" for x in case.state) + ")"
         growth.plot(k, roots.real, label=label, **style)
         frequency.plot(k, np.abs(roots.imag), **style)
-        heights += [roots.real.max(), *np.maximum(roots.real, -3 * max(abs(roots.real[0]), roots.real.max()))]
+        depth = max(abs(roots.real[0]), roots.real.max()) if case.instability else abs(roots[0])
+        heights += [roots.real.max(), *np.maximum(roots.real, -3 * depth)]
     growth.axhline(0, color=GREY, linewidth=0.6)
     name = symbol(model, model.fresh("lambda"))
     growth.set(ylim=padded(heights, -np.inf), ylabel=rf"$\mathrm{{Re}}\,{name}$")
@@ -43,13 +44,15 @@ def _reach(jacobian: np.ndarray, diffusion: np.ndarray) -> float:
 def draw_pattern(canvas: Canvas, figure: Figure, system: System) -> None:
     """The state that varies most, in space and time; and the profiles at the end."""
     model, case = system.model, figure.subject
-    run = simulate_pattern(model, case, 1e-2, np.linspace(0, 20 / float(case.root.real), 400))
-    states = run.states
+    end = 20 / float(case.root.real)
+    start = max(0, end - 12 * np.pi / float(case.root.imag)) if case.root.imag else 0  # a wave's last six periods
+    run = simulate_pattern(model, case, 1e-2, np.union1d(0, np.linspace(start, end, 400)))
+    times, states = run.times[-400:], run.states[-400:]
     rows = [model.states.index(x) for x in figure.states]
     shown = max(rows, key=lambda k: np.ptp(states[-1, :, k]) / (np.abs(states[-1, :, k]).max() or 1))
     history, profiles = panels(canvas, 1, 2, 2.0)
     length = run.places[0] + run.places[-1]
-    history.imshow(states[:, :, shown], "Greys", aspect="auto", origin="lower", extent=(0, length, 0, run.times[-1]))
+    history.imshow(states[:, :, shown], "Greys", aspect="auto", origin="lower", extent=(0, length, *times[[0, -1]]))
     history.set(xlabel="position", ylabel="$t$")
     history.set_title(f"${symbol(model, model.states[shown])}$, darker where greater", size=8.5, pad=3)
     for k, style in zip(rows, LINES):
