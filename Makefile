@@ -8,7 +8,7 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 .PHONY: derive test soak lint pdf bench
 
 derive: $(READY)
-	$(BIN)/derive papers --out generated
+	$(BIN)/derive papers --out generated --html
 
 test: $(READY)
 	$(BIN)/pytest -q -n auto --dist worksteal
@@ -22,7 +22,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 pdf: $(READY)
-	$(BIN)/derive papers --out generated --pdf
+	$(BIN)/derive papers --out generated --html --pdf
 
 bench: $(READY)
 	-$(INSTALL) ".[bench]"

@@ -33,6 +33,17 @@ class Steps:
                 self.skipped[name] = "its expressions are nested too deeply"
         return self._finished.get(name)
 
+    def forget(self, prefix: str) -> None:
+        """Let the steps whose names start so be run again."""
+        self._finished = {name: result for name, result in self._finished.items() if not name.startswith(prefix)}
+
+    def guard(self, name: str, function: Callable[[], Result]) -> Result | None:
+        """What `function` returns, for a step that no budget may stop, such as rendering a file.
+
+        On the command line a fault in it gives None, with the reason in `skipped`.
+        """
+        return function()
+
     def offer(self, name: str, job: Callable[["Steps"], Result]) -> Callable[[], Result]:
         """A function that gives the result of `job`, whose steps an idle process may run in the meantime.
 
@@ -53,8 +64,15 @@ class NestedSteps(Steps):
 
     def attempt(self, name: str, function: Callable[[], Result]) -> Result | None:
         """What `function` returns; or None, with the reason in `skipped` here and in the outer steps."""
+        return self._marked(self._outer.attempt, name, function)
+
+    def guard(self, name: str, function: Callable[[], Result]) -> Result | None:
+        """The same, for a step that no budget may stop."""
+        return self._marked(self._outer.guard, name, function)
+
+    def _marked(self, run: Callable[..., Result | None], name: str, function: Callable[[], Result]) -> Result | None:
         marked = f"{name} {self._mark}"
-        result = self._outer.attempt(marked, function)
+        result = run(marked, function)
         if marked in self._outer.skipped:
             self.skipped[name] = self._outer.skipped[marked]
         return result

@@ -1,6 +1,7 @@
 """The driver: file -> model -> results -> checks and verdicts -> files."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -18,7 +19,7 @@ from derive.model.model import Model
 from derive.results import Results
 from derive.run.job import Options, Outcome
 from derive.run.terminal import without
-from derive.schedule import checked_numbers, complete
+from derive.schedule import Products, checked_numbers, complete
 from derive.topics.conservation.topic import CONSERVATION
 
 
@@ -29,7 +30,7 @@ def derive_model(model: Model, options: Options, steps: Steps) -> Outcome:
 
 def publish(results: Results, options: Options) -> Outcome:
     """Write all results of a model, and those of its reduced model if it conserves a total."""
-    Destination(options.out, results.model.name).check_ahead(options.pdf)
+    Destination(options.out, results.model.name).check_ahead(options.pdf, options.html)
     claims = read_claims(results.model) if options.claims else ()
     models = _with_reductions(results)
     summary, said = _announce_numbers(models)
@@ -68,24 +69,36 @@ def _announce_numbers(models: Sequence[Results]) -> tuple[list[str], dict[str, l
 
 def _publish_one(results: Results, claims: Sequence[Claim], options: Options) -> Outcome:
     destination = Destination(options.out, results.model.name)
-    destination.check_ahead(options.pdf)
-    made = complete(results, claims, destination.module, options.figures)
-    report = render_report(results, made.figures, full=options.full)
-    texts = {".py": made.source, ".tex": report, ".json": render_results(results)}
-    return _write(results, {**made.drawings, **texts}, destination, options.pdf)
+    destination.check_ahead(options.pdf, options.html)
+    formats = ["pdf", *["webp"] * options.html] if options.figures else []
+    made = complete(results, claims, destination.module, formats)
+    guard = results.steps.guard
+    report = guard("writing the report", partial(render_report, results, made.figures, full=options.full))
+    page = guard("writing the web page", partial(_page, report, made, destination)) if report and options.html else None
+    entries = guard("writing the results file", partial(render_results, results))  # last, so that it names the faults
+    files: dict[str, str | bytes | None] = {".py": made.source, ".tex": report, ".html": page, ".json": entries}
+    files |= {f"figures/{name}": drawing["pdf"] for name, drawing in made.drawings.items()}
+    return _write(results, {name: content for name, content in files.items() if content}, destination, options.pdf)
+
+
+def _page(report: str, made: Products, destination: Destination) -> str:
+    from derive.emit.html.page import render_page  # only a run that asks for a page waits for its converter to load
+
+    folder = f"figures/{destination.stem}"
+    return render_page(report, {f"{folder}/{name}": drawing["webp"] for name, drawing in made.drawings.items()})
 
 
 def _write(results: Results, files: dict[str, str | bytes], destination: Destination, pdf: bool) -> Outcome:
     """Put the files in place all at once, with the PDF if it is wanted and can be made."""
     pdf_error = ""
-    if pdf:
+    if pdf and ".tex" in files:
         try:
             files = files | {".pdf": _compiled(files, destination.stem)}
         except PdfError as error:
             pdf_error = str(error)
     failed = tuple(f"{check.name}: {check.detail}" for check in results.failed)
     folder = destination.write(files, failed=bool(failed))
-    summary = summarise(results, folder, destination.module)
+    summary = summarise(results, folder, destination.module, files)
     if name := destination.avoided:
         summary += (f"  the module is not named {name}.py, which would hide the {name} that Python imports",)
     refuted = sum(verdict.outcome == "refuted" for verdict in results.get(CLAIMS))

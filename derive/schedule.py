@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import filterfalse
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -22,9 +23,9 @@ from derive.results import Figure, Found, Results, Stage
 class Products:
     """What a run makes beside its results."""
 
-    source: str  # of the generated module
+    source: str | None  # of the generated module, unless a fault lost it
     figures: tuple[Figure, ...]  # all that the report has a place for
-    drawings: dict[str, bytes]  # the files of those that were drawn, by their paths
+    drawings: dict[str, dict[str, bytes]]  # the files of those that were drawn, by name and then by format
 
 
 def checked_numbers(models: Sequence[Results]) -> Iterator[tuple[Results, list[str]]]:
@@ -39,19 +40,24 @@ def checked_numbers(models: Sequence[Results]) -> Iterator[tuple[Results, list[s
                 yield results, list(topic.summary(found, results))
 
 
-def complete(results: Results, claims: Sequence[Claim], module_name: str, draws: bool) -> Products:
-    """Derive and check every topic, judge `claims`, and draw the figures if that is wanted."""
+def complete(results: Results, claims: Sequence[Claim], module_name: str, formats: Sequence[str]) -> Products:
+    """Derive and check every topic, judge `claims`, and draw the figures if any `formats` are wanted."""
     results.checks = []
     derive_stages(results, Stage.NUMBERS, Stage.GROUNDWORK)
     proved = _offer(results, "theorems", _checked_theorems)
     derive_stages(results, Stage.SYMBOLS)
-    source, figures = render_module(results), planned_figures(results)
+    source, module = results.steps.guard("writing the module", partial(_module, results, module_name)) or (None, None)
+    figures = planned_figures(results)
     numerical = [*filter(is_numerical, claims)]
     computed = _offer(results, "numerical claims", partial(judge_claims, numerical)) if numerical else dict
-    drawn = _offer(results, "figures", partial(_drawings, figures, source)) if draws and figures else dict
+    drawn = (
+        _offer(results, "figures", partial(_drawings, figures, formats, source))
+        if source and formats and figures
+        else dict
+    )
     results.checks += check_stages(results, Stage.NUMBERS, Stage.GROUNDWORK, Stage.SYMBOLS)
-    module = import_source(source, module_name)
-    results.checks += results.check([Task("the generated module", partial(module_checks, module, results))])
+    if module:
+        results.checks += results.check([Task("the generated module", partial(module_checks, module, results))])
     theorems, checks = proved()
     results.known |= theorems
     results.checks += checks
@@ -82,6 +88,23 @@ def planned_figures(results: Results) -> tuple[Figure, ...]:
     return tuple(figure for topic in results.of_stage() for figure in topic.figures(results.get(topic), results))
 
 
+def canvases(results: Results) -> dict[str, Any]:
+    """The figures of the report as Matplotlib's objects, by their names. The results up to SYMBOLS must be derived."""
+    from derive.emit.figures.drawing import draw, settled
+
+    _, module = _module(results, "generated")
+    drawn = {
+        Path(figure.name).stem: results.attempt(f"drawing {figure.name}", draw, figure, results, module)
+        for figure in planned_figures(results)
+    }
+    return {name: settled(canvas) for name, canvas in drawn.items() if canvas}
+
+
+def _module(results: Results, name: str) -> tuple[str, ModuleType]:
+    source = render_module(results)
+    return source, import_source(source, name)
+
+
 def _offer(results: Results, name: str, job: Callable[[Results], Found]) -> Callable[[], Found]:
     """A function that gives `job` of the results as they are now. An idle worker may work it out in the meantime."""
     return results.steps.offer(name, partial(_under, job, results.under(Steps())))
@@ -95,16 +118,20 @@ def _checked_theorems(results: Results) -> tuple[dict[str, Any], list[Check]]:
     return derive_stages(results, Stage.THEOREMS), check_stages(results, Stage.THEOREMS)
 
 
-def _drawings(figures: Sequence[Figure], source: str, results: Results) -> dict[str, bytes]:
+def _drawings(
+    figures: Sequence[Figure], formats: Sequence[str], source: str, results: Results
+) -> dict[str, dict[str, bytes]]:
     module = import_source(source)
     drawn = {
-        figure.name: results.attempt(f"figure {figure.name}", _draw, figure, results, module) for figure in figures
+        figure.name: results.attempt(f"figure {figure.name}", _draw, figure, formats, results, module)
+        for figure in figures
     }
-    return {f"figures/{name}": pdf for name, pdf in drawn.items() if pdf}
+    return {name: files for name, files in drawn.items() if files}
 
 
-def _draw(figure: Figure, results: Results, module: ModuleType) -> bytes:
+def _draw(figure: Figure, formats: Sequence[str], results: Results, module: ModuleType) -> dict[str, bytes]:
     # Matplotlib takes half a second to load, and if it cannot be loaded only the figures are lost.
-    from derive.emit.figures.drawing import draw
+    from derive.emit.figures.drawing import draw, saved
 
-    return draw(figure, results, module)
+    canvas = draw(figure, results, module)
+    return {kind: saved(canvas, kind) for kind in formats}

@@ -14,14 +14,18 @@ from derive.catalogue import results_for
 from derive.checking.check import Task
 from derive.dynamics.derivatives import jacobians
 from derive.dynamics.kinds import dynamics_of
+from derive.emit.html.frame import update_index
 from derive.errors import InputError, NoResult
 from derive.model.loading import load_model, make_model
 from derive.model.model import Model
 from derive.model.spelling import declared, plain_name, suggestion
 from derive.model.transcription import symbols_in
 from derive.pipeline import publish
+from derive.results import Stage
 from derive.run.job import Options
+from derive.run.progress import WatchedSteps
 from derive.run.terminal import skipped_lines
+from derive.schedule import canvases, checked_numbers, derive_stages, planned_figures
 from derive.topics.baseline.entries import equilibrium_entry
 from derive.topics.baseline.topic import BASELINE
 from derive.topics.cycles.entries import cycles_entries
@@ -65,7 +69,7 @@ class Study:
 
     def __init__(self, model: Model, symbols: Iterable[sp.Symbol] = ()) -> None:
         self._model = model
-        self._results = results_for(model)
+        self._results = results_for(model, WatchedSteps())
         self._own: dict[sp.Symbol, sp.Symbol] = {}  # the model's plain symbol -> the caller's first of that name
         names = {symbol.name for symbol in (*model.states, *model.parameters)}
         for symbol in symbols:
@@ -74,6 +78,12 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study of {self._model.name}: {', '.join(map(str, self._model.states))}>"
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the equations, and the checked numbers with which `derive run` starts its summary."""
+        from derive.emit.html.notebook import render_card
+
+        return render_card(self._model, [line for _, lines in checked_numbers([self._results]) for line in lines])
 
     def equations(self) -> sp.ImmutableMatrix:
         """The right-hand side, as a column."""
@@ -164,6 +174,14 @@ class Study:
         self._confirm(PLANE.checks(found, self._results))
         return plane_entries(plane)["codim2"]
 
+    def figures(self) -> dict[str, Any]:
+        """The figures of the report as Matplotlib figures, by the names of their files. Each call draws them anew."""
+        derive_stages(self._results, Stage.NUMBERS, Stage.GROUNDWORK, Stage.SYMBOLS)
+        for topic in dict.fromkeys(figure.topic for figure in planned_figures(self._results)):
+            self._confirm(topic.checks(self._results[topic], self._results))
+        self._results.steps.forget("drawing ")
+        return canvases(self._results)
+
     def write(
         self,
         out: Path | str = "generated",
@@ -174,7 +192,9 @@ class Study:
         full: bool = False,
     ) -> None:
         """Derive everything, write the files that `derive run` writes, and print what it prints."""
+        self._results.steps.forget("figure ")  # an earlier call may have saved them in other formats
         outcome = publish(self._results, Options(out=Path(out), figures=figures, pdf=pdf, html=html, full=full))
+        update_index(Path(out))
         print(*outcome.summary, *skipped_lines(self._results.skipped), sep="\n")
         if outcome.failed:
             raise NoResult("A result failed its check: " + "; ".join(outcome.failed))

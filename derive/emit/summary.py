@@ -1,5 +1,6 @@
 """The few lines that the terminal shows for a model."""
 
+from collections.abc import Collection
 from pathlib import Path
 
 import mpmath as mp
@@ -7,17 +8,22 @@ import mpmath as mp
 from derive.results import Results, Stage
 
 _LISTED = 6
+_USUAL = (".tex", ".json", ".py")
 
 
-def summarise(results: Results, folder: Path, module: str) -> tuple[str, ...]:
-    """What was found, and where it is written."""
+def summarise(results: Results, folder: Path, module: str, suffixes: Collection[str] = _USUAL) -> tuple[str, ...]:
+    """What was found, and where the files with these `suffixes` are written."""
 
     def lines(*stages: Stage) -> list[str]:
         return [line for topic in results.of_stage(*stages) for line in topic.summary(results.get(topic), results)]
 
     stem = results.model.name
     found = lines(Stage.NUMBERS, Stage.GROUNDWORK, Stage.SYMBOLS, Stage.THEOREMS)
-    written = f"written: {folder / stem}.tex, {stem}.json and the module {module}.py"
+    names = [stem + suffix for suffix in (".html", ".pdf", ".tex", ".json") if suffix in suffixes]
+    names[:1] = [str(folder / name) for name in names[:1]]
+    written = "written: " + " and ".join(
+        filter(None, [", ".join(names), f"the module {module}.py" * (".py" in suffixes)])
+    )
     return (stem, *[f"  {line}" for line in (*found, _checks(results), *lines(Stage.CLAIMS), written)])
 
 

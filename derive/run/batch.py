@@ -1,7 +1,6 @@
 """Derive several models side by side, and tell the terminal how each one went."""
 
 import os
-import shutil
 import sys
 import time
 from collections.abc import Mapping, Sequence
@@ -9,13 +8,15 @@ from concurrent.futures import Future, wait
 from pathlib import Path
 
 from derive.emit.files import module_name, sweep
+from derive.emit.html.frame import update_index
 from derive.errors import INTERNAL_ERROR, InputError
 from derive.run.clock import Budget
 from derive.run.cores import usable_cores
 from derive.run.job import Options
 from derive.run.messages import Done
 from derive.run.pool import Pool
-from derive.run.terminal import first, printable, say, skipped_lines, without
+from derive.run.progress import PATIENCE, ProgressLine
+from derive.run.terminal import first, say, skipped_lines, without
 
 
 def derive_all(paths: Sequence[Path], options: Options, budget: Budget, strict: bool, jobs: int | None = None) -> int:
@@ -25,7 +26,10 @@ def derive_all(paths: Sequence[Path], options: Options, budget: Budget, strict: 
     try:
         with Pool(min(jobs or usable_cores(), 2 * len(paths)), budget) as pool:
             futures = [pool.submit(path, options) for path in paths]
-            return max([_follow(path, future, pool, start, strict) for path, future in zip(paths, futures)])
+            status = max([_follow(path, future, pool, start, strict) for path, future in zip(paths, futures)])
+        if (index := update_index(options.out)) and options.html:
+            status = max(status, say([f"Open {index} in a browser to read the reports."], sys.stdout))
+        return status
     finally:
         sweep(options.out)
 
@@ -54,17 +58,14 @@ def _follow(path: Path, future: Future[Done], pool: Pool, start: float, strict: 
 
 def _await(future: Future[Done], pool: Pool, start: float, model: Path, said: int) -> None:
     """Wait until `model` is done or has more than `said` lines, with a line of progress if someone is watching."""
-    shown = ""
+    line = ProgressLine(sys.stderr)
     try:
         while not wait([future], timeout=0.05).done and len(pool.announced.get(model, ())) == said:
-            if sys.stderr and sys.stderr.isatty() and (elapsed := time.monotonic() - start) > 1:
+            if sys.stderr and sys.stderr.isatty() and (elapsed := time.monotonic() - start) > PATIENCE:
                 steps = (f"{path.stem}: {step or 'working'}" for path, step in pool.activity.copy().items())
-                line = printable(f"{elapsed:3.0f} s  {' | '.join(steps)}")[: shutil.get_terminal_size().columns - 1]
-                print(f"\r{line:{len(shown)}}", end="", file=sys.stderr, flush=True)
-                shown = line
+                line.show(elapsed, " | ".join(steps))
     finally:
-        if shown:
-            print(f"\r{'':{len(shown)}}\r", end="", file=sys.stderr, flush=True)
+        line.clear()
 
 
 def _report(done: Done, strict: bool, said: Sequence[str] = ()) -> int:

@@ -40,7 +40,7 @@ def derive_file(path: Path, options: Options, steps: Steps) -> Outcome:
     from derive.model.loading import load_model
 
     model = load_model(path, options.overrides)
-    Destination(options.out, path.stem).check_ahead(options.pdf)
+    Destination(options.out, path.stem).check_ahead(options.pdf, options.html)
     outcome: Outcome = pkgutil.resolve_name("derive.pipeline:derive_model")(model, options, steps)
     return outcome
 
@@ -115,6 +115,15 @@ class _ReportedSteps(Steps):
             self.skipped[name] = _fault(error)
         self._send(Ended(name, None if name in self.skipped else _pickled(result), self.skipped))
         return result
+
+    def guard(self, name: str, function: Callable[[], Any]) -> Any:
+        try:
+            return function()
+        except InputError:
+            raise
+        except Exception as error:
+            self.skipped[name] = _fault(error)
+            return None
 
     def offer(self, name: str, job: Callable[[Steps], Any]) -> Callable[[], Any]:
         def collect() -> Any:

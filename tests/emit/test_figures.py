@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure as Canvas
 
-from derive.emit.figures.drawing import draw
+from derive.emit.figures.drawing import draw, saved
 from derive.emit.figures.module_instance import ModuleInstance
 from derive.emit.figures.style import symbol
 from derive.emit.python.importing import import_source
@@ -73,7 +73,7 @@ def test_every_planned_figure_is_drawn(derived, text, kinds):
     figures = planned_figures(results)
     assert [figure.kind for figure in figures] == kinds
     assert len({figure.name for figure in figures}) == len(figures)
-    assert all(draw(figure, results, module).startswith(b"%PDF") for figure in figures)
+    assert all(saved(draw(figure, results, module), "pdf").startswith(b"%PDF") for figure in figures)
 
 
 def test_the_extremes_are_those_of_the_cycles(derived):

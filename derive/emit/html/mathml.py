@@ -1,0 +1,114 @@
+"""A formula as MathML that browsers set as TeX would. latex2mathml reads it; the text in it never reaches that."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+from html import escape, unescape
+from xml.etree.ElementTree import Element
+
+from latex2mathml.converter import convert_to_element
+
+from derive.emit.html.source import NEW_ROW, Cursor, Tokens, Unconverted
+
+_TEXTS = (r"\text", r"\mbox", r"\textup", r"\textrm", r"\textit", r"\textbf", r"\ref", r"\eqref")
+_UNSEEN = (r"\allowbreak", r"\qedhere", r"\relax", r"\nobreak", r"\displaybreak")
+_ENVIRONMENTS = {"aligned": "align*", "split": "align*", "gathered": "matrix"} | {
+    name: name for name in ("pmatrix", "bmatrix", "vmatrix", "matrix", "smallmatrix", "cases", "array")
+}
+_CLOSING = frozenset(")]}|‖′!")
+_TIGHT = frozenset("|‖/")
+_BREAKS = frozenset("=<>≤≥≠≈+−±,;→")
+_SHORTEST, _LONGEST = 5, 22  # characters in one piece of a formula
+_ALPHABETS = {"bold": "BOLD", "bold-italic": "BOLD ITALIC", "sans-serif": "SANS-SERIF", "script": "SCRIPT"}
+
+
+def mathml(tokens: Tokens, text: Callable[[Tokens], str], displayed: bool = False) -> str:
+    """The formula in pieces, since browsers break no line inside one. `text` gives the HTML of the words in it."""
+    cursor, source, texts = Cursor(tokens), "", []
+    while cursor:
+        token = cursor.popleft()
+        if token in _TEXTS:
+            source += rf"\text{{{len(texts)}}}"
+            texts.append(text([token, "{", *cursor.argument(), "}"]))
+        elif token in (r"\begin", r"\end"):
+            if (name := cursor.word()) not in _ENVIRONMENTS:
+                raise Unconverted(name)
+            command = f"{token}{{{_ENVIRONMENTS[name]}}}"
+            source += "{" + command if token == r"\begin" else command + "}"
+        elif token == r"\penalty":
+            source += " "
+            cursor.number()
+        else:
+            source += " " if token in _UNSEEN else token
+            if token == NEW_ROW:
+                cursor.skip_row_spacing()
+    markup = _converted(source.strip(), displayed) if source.strip() else ""
+    return re.sub(r"<mtext>(\d+)</mtext>", lambda found: f"<mtext><span>{texts[int(found[1])]}</span></mtext>", markup)
+
+
+@lru_cache(maxsize=4096)
+def _converted(source: str, displayed: bool) -> str:
+    row = convert_to_element(source, display="block" if displayed else "inline")[0]
+    _adjust(row)
+    start = '<math displaystyle="true">' if displayed else "<math>"
+    return "<wbr>".join(f"{start}{''.join(map(_markup, piece))}</math>" for piece in _pieces(row))
+
+
+def _adjust(parent: Element) -> None:
+    """Say outright what MathML Core, which is all that Chromium knows, does not work out as TeX does."""
+    previous = None
+    for element in parent:
+        element.text = content = unescape(element.text or "")
+        if "\\" in content:
+            raise Unconverted(content)
+        if alphabet := _ALPHABETS.get(element.get("mathvariant", "")):
+            element.text = "".join(_styled(character, alphabet) for character in content)
+        follows_operand = previous is not None and (previous.tag != "mo" or previous.text in _CLOSING)
+        if element.tag in ("mi", "mo") and len(content) > 1 and content.isascii() and content.isalpha():
+            element.tag = "mo"
+            element.attrib |= {"lspace": "0.17em" if follows_operand else "0", "rspace": "0.17em"}
+        elif content in _TIGHT:
+            element.attrib |= {"lspace": "0", "rspace": "0", "stretchy": element.get("fence", "false")}
+        elif element.tag == "mo" and content in _BREAKS:
+            element.set("form", "prefix" if content in "+−±" and not follows_operand else "infix")
+        elif content == "*":
+            element.text = "∗"
+        elif element.tag == "mi" and re.fullmatch("[Α-Ω]", content):
+            element.attrib.setdefault("mathvariant", "normal")
+        elif content == "(" and previous is not None and previous.get("rspace") == "0.17em":
+            previous.set("rspace", "0")
+        if element.tag == "mover" and element[-1].tag == "mo":
+            element.set("accent", "true")
+        if element.get("minsize"):
+            element.set("symmetric", "true")
+        _adjust(element)
+        previous = element
+
+
+def _styled(character: str, alphabet: str) -> str:
+    name = re.sub("^(LATIN|GREEK) | LETTER", "", unicodedata.name(character, ""))
+    with suppress(KeyError):
+        return unicodedata.lookup(f"MATHEMATICAL {alphabet} {name}")
+    return character
+
+
+def _pieces(row: Element) -> Iterator[list[Element]]:
+    """The row, cut after signs and relations, and inside a product that is too long for a phone."""
+    sizes = [len("".join(element.itertext())) for element in row]
+    piece: list[Element] = []
+    size, left = 0, sum(sizes)
+    for element, own in zip(row, sizes):
+        piece.append(element)
+        size, left = size + own, left - own
+        is_break = element.get("form") == "infix" or element.get("width") in ("1em", "2em")
+        if left >= _SHORTEST and size >= (_SHORTEST if is_break else _LONGEST):
+            yield piece
+            piece, size = [], 0
+    yield piece
+
+
+def _markup(element: Element) -> str:
+    attributes = "".join(f' {key}="{escape(value)}"' for key, value in element.attrib.items() if element.tag != "mtext")
+    return f"<{element.tag}{attributes}>{escape(element.text or '')}{''.join(map(_markup, element))}</{element.tag}>"
