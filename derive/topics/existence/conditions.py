@@ -30,6 +30,8 @@ def existence_theorems(
     find = partial(attempt, "existence", family.name)
     if is_impossible(premises, family):
         yield find(lambda: _never(nondegenerate(premises, family)))
+    elif sp.Tuple(*family.radicals).has(sp.I):
+        yield Unproved("existence", family.name, "its roots are real only where they coincide")
     elif not family.unknowns:
         yield (inside := find(lambda: _criterion(premises, family, admissible=False)))
         if premises.region.boundaries and isinstance(inside, Theorem):
@@ -53,6 +55,9 @@ def is_impossible(premises: Premises, family: Equilibrium) -> bool:
     """Whether the formulas of `family` are shown never to give an admissible point."""
     if family.unknowns and not family.radicals:
         return False
+    if sp.Tuple(*family.radicals).has(sp.I):
+        imaginary = (family.radicals[0] - family.radicals[1]).xreplace({sp.I: sp.S.One})
+        return premises.assumptions.holds(sp.Ne(imaginary, 0, evaluate=False))
     roots = _roots(family) or [family]
     needs = ([*_radicands(root), *conditions_on(premises, root, premises.region.boundaries)] for root in roots)
     return all(premises.assumptions.assuming(*conditions).holds(sp.false) for conditions in needs)

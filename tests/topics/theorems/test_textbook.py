@@ -76,7 +76,8 @@ def test_a_closed_epidemic_is_bounded_by_its_start(survey):
 def test_a_constant_harvest_leaves_the_domain(survey):
     found = survey("x = r*x*(1 - x/K) - H", "r=1 K=4 H=0.5")
     assert found.about("positivity")[0].counterexample[found.model.states[0]] == 0
-    assert [t.conclusion for t in found.proved("existence")] == [Count(found.model.states, 0, 2, by_twos=True)]
+    counts = [Count(found.model.states, 0, 2, by_twos=True), Count(found.model.states, 2, 2)]
+    assert [t.conclusion for t in found.proved("existence")] == counts
     assert not found.proved("persistence") and not found.proved("global")
 
 
