@@ -48,7 +48,7 @@ def disguised(*field):
     old = (u, v, w, z)[: len(field)]
     new = sp.Matrix(sp.symbols("x1:5")[: len(field)])
     d = [x - 1 for x in new]
-    change = sp.Matrix([d[k] + (k == 1) * d[0] ** 2 / 3 + (k == 2) * d[0] * d[1] for k in range(len(d))])
+    change = sp.Matrix([x + bend for x, bend in zip(d, (0, d[0] ** 2 / 3, d[0] * d[1], 0))])
     moved = sp.Matrix(field).subs({**dict(zip(old, change)), m: m - 2, n: n - 2}, simultaneous=True)
     rates = change.jacobian(new).lower_triangular_solve(moved)
     return toml(dict(zip(new, rates)), {"m": 2, "n": 2}, {"m": [1.97, 2.02], "n": [1.98, 2.03]})
