@@ -9,10 +9,13 @@ import sympy as sp
 from derive.algebra.compact import shortened
 from derive.algebra.polynomials import Ring, is_zero
 from derive.dynamics.faces import on_face
+from derive.errors import TooLarge
 from derive.model.model import Model
 from derive.prover.random_screening import symbols_in
 from derive.prover.region import Region
 from derive.prover.suprema import pieces
+
+MOST_GROUPS_TRIED = 2000
 
 Rows = Mapping[sp.Symbol, Sequence[sp.Expr]]  # the pieces of each state's rate
 
@@ -124,6 +127,8 @@ def minimal_siphons(model: Model) -> list[tuple[sp.Symbol, ...]]:
         if group in seen or any(known <= group for known in found):
             continue
         seen.add(group)
+        if len(seen) > MOST_GROUPS_TRIED:
+            raise TooLarge("there are too many groups of states to try")
         inflow = _first_inflow(model, group)
         if inflow == 0:
             found.append(group)

@@ -25,8 +25,8 @@ def exclusion(premises: Premises, losers: Sequence[sp.Symbol], winners: Collecti
         if any(on_face(model, rates[x], [x]) != 0 for x in pair):
             continue
         losing, winning = (per_capita(rates[x], x) for x in pair)
-        intrinsic = [on_face(model, rate, model.arguments) for rate in (losing, winning)]
-        if not all(rate and premises.quick.proves(signed(rate)) for rate in intrinsic):
+        intrinsic = [on_face(model, rate, model.arguments) or sp.S.Zero for rate in (losing, winning)]
+        if not all(premises.quick.proves(signed(rate)) for rate in intrinsic):
             continue
         power = compact(intrinsic[0] / intrinsic[1])
         if model.delays and not premises.region.is_linear(losing - power * winning):

@@ -36,7 +36,7 @@ def own_methods(model: Model, families: Callable[[], Families]) -> list[Method]:
     """The engine's methods, those with the sharper hypotheses and the shorter proofs first."""
     methods: list[Method] = [volterra_stability, comparison_stability, quadratic_stability]
     if len(model.states) <= 2 and is_ode(model):
-        methods.append(lambda *given: planar_stability(*given, families()))
+        methods.append(lambda premises, name, support: planar_stability(premises, name, support, families()))
     return [*methods, partial(stability_by_totals, families=families), dominant_stability]
 
 
@@ -61,10 +61,11 @@ def global_theorems(base: Premises, family: Equilibrium, families: Families) -> 
     for method in own_methods(model, lambda: families):
         if method is dominant_stability and proved and is_ode(model):
             continue
-        found[method] = theorem = by(method)
-        if isinstance(theorem, Theorem) and not any(_covers(base, earlier, theorem) for earlier in proved):
+        if not isinstance(theorem := found.setdefault(method, by(method)), Theorem):
+            continue
+        if not any(_covers(base, earlier, theorem) for earlier in proved):
             proved = [*[earlier for earlier in proved if not _covers(base, theorem, earlier)], theorem]
-        if isinstance(theorem, Theorem) and _is_sharp(theorem):
+        if _is_sharp(theorem):
             break
     is_interior = 1 < len(support) == len(model.states)
     if not proved and is_interior and isinstance(local := by(basin), Theorem):
@@ -74,9 +75,8 @@ def global_theorems(base: Premises, family: Equilibrium, families: Families) -> 
 
 def _is_sharp(theorem: Theorem) -> bool:
     """Whether no other method can do better: it supposes nothing, or only that the linearisation does not grow."""
-    argument = theorem.argument
-    is_linear = isinstance(argument, LinearComparison) and all(group.is_sharp for group in argument.extinctions)
-    return not theorem.hypotheses or (is_linear and len(theorem.hypotheses) <= len(argument.extinctions))
+    groups = theorem.argument.extinctions if isinstance(theorem.argument, LinearComparison) else ()
+    return len(theorem.hypotheses) <= len(groups) and all(group.is_sharp for group in groups)
 
 
 def _covers(base: Premises, strong: Theorem, weak: Theorem) -> bool:

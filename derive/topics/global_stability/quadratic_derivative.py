@@ -55,7 +55,7 @@ class Deviations:
 
     def memories(self, weights: Weights) -> dict[sp.Symbol, sp.Expr]:
         """For each delayed state, the weight of the integral of its squared deviation: half of its cross terms."""
-        found = {}
+        found: dict[sp.Symbol, sp.Expr] = {}
         for y in (y for y in self.variables if y not in self.present):
             sizes = {x: magnitude(self.region, self._slopes[x, y]) for x in self.present if self._slopes[x, y] != 0}
             if None in sizes.values():
