@@ -218,6 +218,11 @@ def test_saturated_treatment_gives_a_backward_bifurcation():
     assert not passes(check_endemic(model, epidemic, wrong))
 
 
+def test_the_direction_with_a_single_state():
+    model = model_of("I = b*I*(1 - I) - g*I", "b=2 g=1")
+    assert direction_at(model, reproduction_number(model), {sp.Symbol("b"): 1}, (0,)) == "forward"
+
+
 def test_a_wrong_number_fails_its_check():
     model = model_of(*SIR)
     found = reproduction_number(model)

@@ -67,8 +67,8 @@ def _curvature(model: Model, found: ReproductionNumber, values: Valuation, point
     columns = [list((rates(move, equations) - rates(-move, equations)) / (2 * step)) for move in moves]
     others = [k for k in range(size) if k != unit]
     rows = [k for k in range(len(equations)) if k != unit]
-    matrix = mp.matrix([[columns[j][i] for j in others] for i in rows])
-    right = list(solved(matrix.T * matrix, matrix.T * mp.matrix([-columns[unit][i] for i in rows])))
+    matrix = mp.matrix([[columns[j][i] for j in others] for i in rows] if others else 1)
+    right = list(solved(matrix.T * matrix, matrix.T * mp.matrix([-columns[unit][i] for i in rows]))) if others else []
     w = mp.matrix([*right[:unit], 1, *right[unit:]])
     rest = [k for k in others if model.states[k] in found.infected]
     left = (
