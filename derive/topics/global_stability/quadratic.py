@@ -125,7 +125,8 @@ def _choices(premises: Premises, support: Sequence[sp.Symbol]) -> Iterator[Devia
     point = {x: value for x, value in stars(model, support).items() if x not in idle}
     every = _logarithmic(premises, point)
     closed = tuple(x for x in every if on_face(model, model.rhs[model.states.index(x)], [x]) == 0)
-    limited = tuple(x for x in point if point[x] == 0 and _limits_itself(premises, x))
+    is_planar = len(model.states) <= 2 and is_ode(model) and not premises.fixed  # where geometry supposes less
+    limited = () if is_planar else tuple(x for x in point if point[x] == 0 and _limits_itself(premises, x))
     for volterra, squared in dict.fromkeys([(every, ()), (closed, ()), (every, limited)]):
         yield Deviations(premises.region.keeping(volterra), stars(model, support), point, volterra, squared)
 
