@@ -9,6 +9,7 @@ from html import escape, unescape
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
+from latex2mathml.symbols_parser import convert_symbol
 
 from derive.emit.html.source import NEW_ROW, Cursor, Tokens, Unconverted
 
@@ -19,6 +20,9 @@ _ENVIRONMENTS = {"aligned": "align*", "split": "align*", "gathered": "matrix"} |
 }
 _CLOSING = frozenset(")]}|‖′!")
 _TIGHT = frozenset("|‖/")
+_ORDINARY = frozenset("∞∂∇.•")
+_GLYPHS = str.maketrans("*―", "∗\u0305")
+_THIN = "0.17em"
 _BREAKS = frozenset("=<>≤≥≠≈+−±,;→")
 _SHORTEST, _LONGEST = 5, 22  # characters in one piece of a formula
 _ALPHABETS = {"bold": "BOLD", "bold-italic": "BOLD ITALIC", "sans-serif": "SANS-SERIF", "script": "SCRIPT"}
@@ -60,31 +64,50 @@ def _adjust(parent: Element) -> None:
     """Say outright what MathML Core, which is all that Chromium knows, does not work out as TeX does."""
     previous = None
     for element in parent:
-        element.text = content = unescape(element.text or "")
-        if "\\" in content:
-            raise Unconverted(content)
-        if alphabet := _ALPHABETS.get(element.get("mathvariant", "")):
-            element.text = "".join(_styled(character, alphabet) for character in content)
-        follows_operand = previous is not None and (previous.tag != "mo" or previous.text in _CLOSING)
-        if element.tag in ("mi", "mo") and len(content) > 1 and content.isascii() and content.isalpha():
-            element.tag = "mo"
-            element.attrib |= {"lspace": "0.17em" if follows_operand else "0", "rspace": "0.17em"}
-        elif content in _TIGHT:
-            element.attrib |= {"lspace": "0", "rspace": "0", "stretchy": element.get("fence", "false")}
-        elif element.tag == "mo" and content in _BREAKS:
-            element.set("form", "prefix" if content in "+−±" and not follows_operand else "infix")
-        elif content == "*":
-            element.text = "∗"
-        elif element.tag == "mi" and re.fullmatch("[Α-Ω]", content):
-            element.attrib.setdefault("mathvariant", "normal")
-        elif content == "(" and previous is not None and previous.get("rspace") == "0.17em":
-            previous.set("rspace", "0")
+        _spell(element)
+        _space(element, previous)
+        _adjust(element)
         if element.tag == "mover" and element[-1].tag == "mo":
             element.set("accent", "true")
-        if element.get("minsize"):
-            element.set("symmetric", "true")
-        _adjust(element)
+        elif element.tag == "msup" and re.fullmatch("′+", "".join(element[-1].itertext())):
+            element.tag = "mrow"  # the font's prime is raised already
+        elif element.tag == "mstyle" and not len(element):
+            parent.attrib |= element.attrib  # a change of style at the start of a cell
         previous = element
+
+
+def _spell(element: Element) -> None:
+    """Give a symbol its character and its alphabet."""
+    written = element.text or ""
+    if element.get("minsize") and (code := convert_symbol(written)):
+        written = chr(int(code, 16))
+    element.text = content = unescape(written).translate(_GLYPHS)
+    if "\\" in content:
+        raise Unconverted(content)
+    if alphabet := _ALPHABETS.get(element.get("mathvariant", "")):
+        element.text = "".join(_styled(character, alphabet) for character in content)
+    elif re.fullmatch("[Α-Ω]", content) or (written != content and re.fullmatch("[A-Za-z]", content)):
+        element.attrib.setdefault("mathvariant", "normal")  # an upright letter comes as a character reference
+
+
+def _space(element: Element, previous: Element | None) -> None:
+    """Set the space on either side of a symbol."""
+    content = element.text or ""
+    follows_operand = previous is not None and (previous.tag != "mo" or previous.text in _CLOSING)
+    if element.tag in ("mi", "mo") and re.fullmatch("[A-Za-z]{2,}", content):
+        element.tag = "mo"
+        element.attrib |= {"lspace": _THIN if follows_operand else "0", "rspace": _THIN}
+    elif element.get("minsize"):
+        element.attrib |= {"lspace": "0", "rspace": "0", "symmetric": "true"}
+    elif content in _TIGHT:
+        element.attrib |= {"lspace": "0", "rspace": "0", "stretchy": element.get("fence", "false")}
+    elif content in _ORDINARY:
+        element.tag = "mi"
+        element.set("mathvariant", "normal")
+    elif element.tag == "mo" and content in _BREAKS:
+        element.set("form", "prefix" if content in "+−±" and not follows_operand else "infix")
+    elif content == "(" and previous is not None and previous.get("rspace") == _THIN:
+        previous.set("rspace", "0")
 
 
 def _styled(character: str, alphabet: str) -> str:

@@ -16,6 +16,7 @@ from derive.emit.html.frame import framed, update_index
 from derive.emit.html.page import render_page
 from derive.emit.html.source import Unconverted
 from derive.emit.latex.text import escape
+from derive.model import notation
 
 REPORTS = sorted((Path(__file__).parents[3] / "generated").glob("*.tex"))
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -91,6 +92,25 @@ def test_a_users_text_stays_text(place):
 def test_a_label_or_a_symbol_is_no_markup_either():
     page = converted(r'\section{A}\label{"><img src=x>}\ref{"><img src=x>} $\text{<b>}<i>\operatorname{<u>}$')
     assert not re.search("<(img|b|i|u)[ >]", page)
+
+
+def test_every_symbol_that_a_model_file_may_name_is_converted():
+    formulas = [f"\\{name}" for name in notation._SYMBOLS.split()]
+    formulas += [f"\\{name}{{x}}" for name in notation._DECORATIONS.split()]
+    assert all(read(converted(f"${formula}$")) for formula in formulas)
+
+
+@pytest.mark.parametrize(
+    ("formula", "part"),
+    [
+        (r"\mathrm{d}x", '<mi mathvariant="normal">d</mi><mi>x</mi>'),
+        (r"\boldsymbol{\xi}", "\N{MATHEMATICAL BOLD ITALIC SMALL XI}"),
+        (r"\bigl\{a\bigr\}", ">{</mo>"),
+        (r"\begin{pmatrix} \displaystyle a \\[2.5ex] b \end{pmatrix}", "<mtr><mtd><mi>b</mi>"),
+    ],
+)
+def test_a_formula_keeps_its_alphabets_brackets_and_rows(formula, part):
+    assert part in converted(f"${formula}$")
 
 
 def test_a_figure_is_inside_the_page_or_said_to_be_missing():
