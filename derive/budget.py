@@ -70,7 +70,7 @@ class NestedSteps(Steps):
         """The same, for a step that no budget may stop."""
         return self._marked(self._outer.guard, name, function)
 
-    def _marked(self, run: Callable[..., Result | None], name: str, function: Callable[[], Result]) -> Result | None:
+    def _marked(self, run: Callable[..., Any], name: str, function: Callable[[], Result]) -> Result | None:
         marked = f"{name} {self._mark}"
         result = run(marked, function)
         if marked in self._outer.skipped:

@@ -133,7 +133,7 @@ class DocumentConverter(TextConverter):
                 tag = self.numbering.current = self.line(cursor.argument())
             elif token in (r"\nonumber", r"\notag"):
                 is_numbered = False
-            else:
+            elif token != r"\qedhere":
                 formula.append(token)
         number = tag or (self.numbering.step("equation") if is_numbered else "")
         return formula, "".join(map(self.numbering.label, keys)) + (number and f"({number})")

@@ -1,6 +1,7 @@
 """What surrounds the text of every page, and the index of a folder's pages. Nothing here imports SymPy."""
 
 import base64
+import os
 import re
 from html import escape
 from pathlib import Path
@@ -35,11 +36,11 @@ def update_index(out: Path) -> Path | None:
     """
     index = Destination(out, "index")
     path = index.path(".html")
-    if is_ours(index.path(".json")) or (path.exists() and not is_ours(path)) or path.is_symlink():
+    if not os.path.isdir(out) or is_ours(index.path(".json")) or (os.path.lexists(path) and not is_ours(path)):
         return None
     titles = {page.name: _title(page) for page in sorted(out.glob("*.html")) if page != path and is_ours(page)}
     if len(titles) < 2:
-        if path.exists():
+        if is_ours(path):
             index.remove([path])
         return None
     items = "\n".join(

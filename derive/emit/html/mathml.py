@@ -21,8 +21,8 @@ _ENVIRONMENTS = {"aligned": "align*", "split": "align*", "gathered": "matrix"} |
 _CLOSING = frozenset(")]}|‖′!")
 _TIGHT = frozenset("|‖/")
 _ORDINARY = frozenset("∞∂∇.•")
-_GLYPHS = str.maketrans("*―", "∗\u0305")
-_THIN = "0.17em"
+_GLYPHS = str.maketrans("*―", "∗¯")
+_THIN, _QQUAD = "0.17em", "2em"
 _BREAKS = frozenset("=<>≤≥≠≈+−±,;→")
 _SHORTEST, _LONGEST = 5, 22  # characters in one piece of a formula
 _ALPHABETS = {"bold": "BOLD", "bold-italic": "BOLD ITALIC", "sans-serif": "SANS-SERIF", "script": "SCRIPT"}
@@ -30,7 +30,8 @@ _ALPHABETS = {"bold": "BOLD", "bold-italic": "BOLD ITALIC", "sans-serif": "SANS-
 
 def mathml(tokens: Tokens, text: Callable[[Tokens], str], displayed: bool = False) -> str:
     """The formula in pieces, since browsers break no line inside one. `text` gives the HTML of the words in it."""
-    cursor, source, texts = Cursor(tokens), "", []
+    cursor, source = Cursor(tokens), ""
+    texts: list[str] = []
     while cursor:
         token = cursor.popleft()
         if token in _TEXTS:
@@ -57,7 +58,11 @@ def _converted(source: str, displayed: bool) -> str:
     row = convert_to_element(source, display="block" if displayed else "inline")[0]
     _adjust(row)
     start = '<math displaystyle="true">' if displayed else "<math>"
-    return "<wbr>".join(f"{start}{''.join(map(_markup, piece))}</math>" for piece in _pieces(row))
+    html = ""
+    for piece in _pieces(row):
+        joint = "<br>" if displayed and piece and piece[-1].get("width") == _QQUAD else "<wbr>"
+        html += f"{start}{''.join(map(_markup, piece))}</math>{joint}"
+    return html.removesuffix("<wbr>")
 
 
 def _adjust(parent: Element) -> None:
@@ -125,8 +130,9 @@ def _pieces(row: Element) -> Iterator[list[Element]]:
     for element, own in zip(row, sizes):
         piece.append(element)
         size, left = size + own, left - own
-        is_break = element.get("form") == "infix" or element.get("width") in ("1em", "2em")
-        if left >= _SHORTEST and size >= (_SHORTEST if is_break else _LONGEST):
+        is_break = element.get("form") == "infix" or element.get("width") == "1em"
+        is_long = left >= _SHORTEST and size >= (_SHORTEST if is_break else _LONGEST)
+        if is_long or (left and size and element.get("width") == _QQUAD):
             yield piece
             piece, size = [], 0
     yield piece

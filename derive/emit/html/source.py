@@ -47,7 +47,8 @@ class Cursor(deque[str]):
 
     def until(self, closer: str) -> Tokens:
         """What stands before `closer`, which is read too. One inside braces or an environment does not count."""
-        taken, depth = [], 0
+        taken: Tokens = []
+        depth = 0
         while self:
             token = self.popleft()
             if token == closer and not depth:
