@@ -86,7 +86,8 @@ def _by_perron_vector(
         columns[model.steady(y)][x] += bound
         if x != y:
             premises = premises.needing(signed(bound, 1, False), "the linear bounds are cooperative")
-    weights = balancing_weights(premises, group, list(columns.values())) if group[1:] else {group[0]: sp.S.One}
+    forms = list(columns.values())
+    weights = balancing_weights(premises, group, forms, is_threshold=True) if group[1:] else {group[0]: sp.S.One}
     for weight in weights.values():
         premises = premises.needing(signed(weight), "the weights are positive")
     sums = {y: sp.Add(*[weights[x] * entry for x, entry in column.items()]) for y, column in columns.items()}

@@ -61,7 +61,8 @@ def global_theorems(base: Premises, family: Equilibrium, families: Families) -> 
     for method in own_methods(model, lambda: families):
         if method is dominant_stability and proved and is_ode(model):
             continue
-        if not isinstance(theorem := found.setdefault(method, by(method)), Theorem):
+        found[method] = theorem = by(method)
+        if isinstance(theorem, Unproved):
             continue
         if not any(_covers(base, earlier, theorem) for earlier in proved):
             proved = [*[earlier for earlier in proved if not _covers(base, theorem, earlier)], theorem]

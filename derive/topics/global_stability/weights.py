@@ -24,9 +24,12 @@ LinearForm = Mapping[sp.Symbol, sp.Expr]
 
 
 def balancing_weights(
-    premises: Premises, unknowns: Sequence[sp.Symbol], forms: Sequence[LinearForm]
+    premises: Premises, unknowns: Sequence[sp.Symbol], forms: Sequence[LinearForm], is_threshold: bool = False
 ) -> dict[sp.Symbol, sp.Expr]:
-    """Weights, the first of them 1, that do at the most samples. Earlier `forms` are made zero in preference."""
+    """Weights, the first of them 1, that do at the most samples. Earlier `forms` are made zero in preference.
+
+    Where the form that is left `is_threshold`, no sample need lie below it.
+    """
     equal = [{unknowns[0]: sp.S.One, x: sp.S.NegativeOne} for x in unknowns[1:]]  # for groups that no form links
     rows = [[sp.S(form.get(x, 0)) for x in unknowns] for form in (*forms, *equal)]
     with np.errstate(all="ignore"):
@@ -38,7 +41,7 @@ def balancing_weights(
                 best, chosen = score, choice
             if best[0] == len(values):
                 break
-    if chosen is None or not best[0]:
+    if chosen is None or not (best[0] or is_threshold):
         raise NoProof("no weights were found that cancel the positive terms of the derivative")
     matrix = sp.Matrix(len(chosen), len(unknowns), lambda i, j: rows[chosen[i]][j])
     found = solve(matrix[:, 1:], list(-matrix[:, 0])) if chosen else []
