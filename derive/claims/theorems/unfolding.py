@@ -177,11 +177,11 @@ class _UnderHypotheses(LocalDerivation):
         return tuple(found)
 
     def pivots(self, indices: Sequence[int]) -> list[int]:
-        """First a state without which the block falls apart, as that of new infections: the null vectors are short."""
+        """Among absent states, first one without which the block falls apart, so that the null vectors are short."""
 
         def pieces(k: int) -> int:
             rest = [other for other in indices if other != k]
             return len(diagonal_blocks(self._at.named.extract(rest, rest)))
 
-        order = indices[::-1] if len(indices) <= 2 else indices
-        return sorted(order, key=pieces, reverse=True)
+        is_invading = len(indices) > 2 and all(self.model.states[k] in self.absent for k in indices)
+        return sorted(indices, key=pieces, reverse=True) if is_invading else super().pivots(indices)
