@@ -71,7 +71,7 @@ def global_theorems(base: Premises, family: Equilibrium, families: Families) -> 
     is_interior = 1 < len(support) == len(model.states)
     if not proved and is_interior and isinstance(local := by(basin), Theorem):
         proved.append(local)
-    yield from proved or [found[quadratic_stability]]
+    yield from proved if proved else (found[quadratic_stability],)
 
 
 def _is_sharp(theorem: Theorem) -> bool:

@@ -28,10 +28,10 @@ def balancing_weights(
 ) -> dict[sp.Symbol, sp.Expr]:
     """Weights, the first of them 1, that do at the most samples. Earlier `forms` are made zero in preference.
 
-    Where the form that is left `is_threshold`, no sample need lie below it.
+    Where the form that is left `is_threshold`, all the others are zero, and no sample need lie below it.
     """
     equal = [{unknowns[0]: sp.S.One, x: sp.S.NegativeOne} for x in unknowns[1:]]  # for groups that no form links
-    rows = [[sp.S(form.get(x, 0)) for x in unknowns] for form in (*forms, *equal)]
+    rows = [[sp.S(form.get(x, 0)) for x in unknowns] for form in (*forms, *([] if is_threshold else equal))]
     with np.errstate(all="ignore"):
         values = _sampled(premises, rows)
         mixed = [k for k, row in enumerate(values.transpose(1, 0, 2)) if (row > 0).any() and (row < 0).any()]
