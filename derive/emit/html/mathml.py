@@ -127,11 +127,12 @@ def _pieces(row: Element) -> Iterator[list[Element]]:
     sizes = [len("".join(element.itertext())) for element in row]
     piece: list[Element] = []
     size, left = 0, sum(sizes)
-    for element, own in zip(row, sizes):
+    for element, own, following in zip(row, sizes, [*row[1:], row]):
         piece.append(element)
         size, left = size + own, left - own
         is_break = element.get("form") == "infix" or element.get("width") == "1em"
         is_long = left >= _SHORTEST and size >= (_SHORTEST if is_break else _LONGEST)
+        is_long &= following.text not in (",", ";", ".", ")", "]") and following.get("width") != _QQUAD
         if is_long or (left and size and element.get("width") == _QQUAD):
             yield piece
             piece, size = [], 0
