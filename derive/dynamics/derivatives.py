@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import permutations
+from itertools import islice, permutations
 from math import prod
 from typing import Any
 
@@ -13,6 +13,7 @@ from derive.algebra.steps import Let
 from derive.dynamics.kinds import dynamics_of
 from derive.errors import TooLarge
 from derive.model.model import Model
+from derive.model.naming import free_stems, numbered
 
 PARTIAL_LIMIT = 1_200
 
@@ -55,7 +56,8 @@ def partial_derivatives(model: Model, order: int) -> Partials:
 def derivatives(model: Model) -> Derivatives:
     """Differentiate every equation three times."""
     partials = partial_derivatives(model, 3)
-    direction = tuple(model.fresh(f"v{k + 1}") for k in range(len(model.arguments)))
+    stem = next(free_stems(model, ("v", "y", "u")))
+    direction = tuple(islice(numbered(model, stem), len(model.arguments)))
 
     def directional(stem: str, order: int) -> tuple[Let, ...]:
         values = multilinear(partials, len(model.states), *[direction] * order)

@@ -28,10 +28,10 @@ def report(model_of, verdict_on):
 
 
 def test_what_changes_a_conclusion_comes_first(report):
-    marks = [r"\textbf{thm", r"\textbf{a}", "From the printed formulas", r"\textbf{vacuous}", r"\textbf{open}"]
+    marks = [r"\textbf{thm", r"\textbf{a.}", "From the printed formulas", r"\textbf{vacuous.}", r"\textbf{open.}"]
     places = [report.index(mark) for mark in marks]
     assert places == sorted(places)
-    assert r"\textbf{fine}" not in report
+    assert r"\textbf{fine.}" not in report
 
 
 def test_every_verdict_is_counted_and_listed(report):

@@ -1,6 +1,7 @@
 """Filters that lay out the model's equations and conditions for the formula filters."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -10,15 +11,25 @@ from derive.algebra.steps import Let
 from derive.emit.latex.lines import unbroken
 from derive.emit.latex.ordering import is_negative
 from derive.emit.latex.printer import Printer
+from derive.emit.latex.sharing import terms
 from derive.model.expressions import evaluate
 from derive.model.model import Model
 from derive.model.scope import Scope
+from derive.model.tree import Node
 
 
 def equation_filters(model: Model) -> dict[str, Callable[..., Any]]:
     """The filters, by name. Each returns something that `inline` or `display` can print."""
-    printer = Printer(model)
-    scope = Scope({symbol.name: symbol for symbol in (*model.arguments, *model.parameters)})
+    printer = Printer(model, named=terms(model))
+    names = {term.value: term.symbol for term in terms(model)}
+    scope = Scope({symbol.name: symbol for symbol in (*model.arguments, *model.parameters, *names.values())})
+
+    def named(node: Node) -> Node:
+        """The tree with the file's terms by their names again."""
+        if not (names and node.children):
+            return node
+        name = names.get(evaluate(node, scope))
+        return Node("name", name.name) if name else replace(node, children=tuple(map(named, node.children)))
 
     def rate(state: sp.Symbol) -> str:
         """The left-hand side."""
@@ -32,9 +43,9 @@ def equation_filters(model: Model) -> dict[str, Callable[..., Any]]:
         return rf"\frac{{{d}{space or gap}{name}}}{{{d}{gap}t}}"
 
     def typed(state: sp.Symbol) -> str:
-        """The right-hand side, with its terms in the order of the file."""
+        """The right-hand side, with its summands in the order of the file."""
         node = model.typed[model.states.index(state)]
-        node = node.children[0] if model.index else node
+        node = named(node.children[0] if model.index else node)
         parts = [evaluate(part, scope) for part in (node.children if node.kind == "sum" else [node])]
         return printer.sum([term for part in parts for term in (printer.order.terms(part) if part.is_Add else [part])])
 
@@ -61,8 +72,8 @@ def equation_filters(model: Model) -> dict[str, Callable[..., Any]]:
         """An inequality between a sum and zero, with the negative terms moved across."""
         if not (isinstance(condition, sp.Gt | sp.Ge | sp.Lt | sp.Le | sp.Eq) and condition.rhs == 0):
             return condition
-        terms = sp.Add.make_args(condition.lhs)
-        left, right = sp.Add(*[t for t in terms if not is_negative(t)]), sp.Add(*[-t for t in terms if is_negative(t)])
+        parts = sp.Add.make_args(condition.lhs)
+        left, right = sp.Add(*[t for t in parts if not is_negative(t)]), sp.Add(*[-t for t in parts if is_negative(t)])
         if left == 0:
             return condition.func(left, right, evaluate=False).reversed
         return condition.func(left, right, evaluate=False)

@@ -1,7 +1,7 @@
 """The filters that the LaTeX templates use. templates/latex/macros/common.tex.jinja says how."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -10,10 +10,11 @@ from derive.emit.latex.displays import display
 from derive.emit.latex.formulas import exact, formula, operand, row
 from derive.emit.latex.lines import wrapping
 from derive.emit.latex.metrics import width
+from derive.emit.latex.names import equilibrium_name
 from derive.emit.latex.numbers import decimal
 from derive.emit.latex.printer import bracket, listed
 from derive.emit.latex.quantities import QuantityPrinter
-from derive.emit.latex.sharing import Sharing, denominators
+from derive.emit.latex.sharing import Sharing, denominators, terms
 from derive.emit.latex.text import escape
 from derive.model.model import Model
 
@@ -29,15 +30,14 @@ class _Compound(str):
 
 def filters(model: Model) -> dict[str, Callable[..., Any]]:
     """The filters for the report on `model`, by name."""
-    styles = [
-        {star: QuantityPrinter(model, star, named) for star in (False, True)} for named in ((), denominators(model))
-    ]
-    printers, plain = dict(styles[False]), styles[False][False]
+    shown = {"none": (), "terms": terms(model), "all": terms(model) + denominators(model)}
+    styles = {key: {star: QuantityPrinter(model, star, shown[key]) for star in (False, True)} for key in shown}
+    printers, plain = dict(styles["none"]), styles["none"][False]
     sharing = Sharing(model)
 
-    def abridging(is_on: bool) -> str:
-        """From here on, show the model's long denominators by their names, or write them out."""
-        printers.update(styles[is_on])
+    def abridging(names: Literal["none", "terms", "all"]) -> str:
+        """From here on, write everything out, show the file's terms by their names, or long denominators too."""
+        printers.update(styles[names])
         return ""
 
     def math(item: Any, star: bool = False, by: sp.Symbol | None = None) -> str:
@@ -52,11 +52,13 @@ def filters(model: Model) -> dict[str, Callable[..., Any]]:
         compound.bracketed = f"${wrapping(operand(printers[star], item, True))}$"
         return compound
 
-    def one(item: Any, end: str = ".", star: bool = False, by: sp.Symbol | None = None) -> str:
-        return display(printers[star], [item], end, by)
+    def one(item: Any, end: str = ".", star: bool = False, by: sp.Symbol | None = None, key: str | None = "") -> str:
+        return several([item], end, star, by, key)
 
-    def several(items: Iterable[Any], end: str = ".", star: bool = False, by: sp.Symbol | None = None) -> str:
-        return display(printers[star], list(items), end, by)
+    def several(
+        items: Iterable[Any], end: str = ".", star: bool = False, by: sp.Symbol | None = None, key: str | None = ""
+    ) -> str:
+        return display(printers[star], list(items), end, by, key and f"eq:{label(key)}")
 
     def shared(items: Iterable[Any], end: str = ".", star: bool = False, by: sp.Symbol | None = None) -> str:
         shortened, names = sharing.shorten(printers[star], list(items))
@@ -111,7 +113,7 @@ def filters(model: Model) -> dict[str, Callable[..., Any]]:
         "briefly": briefly,
         "is_brief": is_brief,
         "abridging": abridging,
-        "name": lambda name: wrapping(plain.name(str(name))),
+        "name": lambda name: wrapping(plain.name(equilibrium_name(model, str(name)))),
         "number": lambda value, digits=6: wrapping(marked_number(value, digits)),
         "exact": lambda value: wrapping(exact(plain, value)),
         "values": values,

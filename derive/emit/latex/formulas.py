@@ -32,6 +32,14 @@ def row(item: Any) -> list[Any]:
     return [item]
 
 
+def spelt(printer: Printer, item: Any, flat: bool = False) -> list[Any]:
+    """The `row`, in which the definition of a name is written out, where it would otherwise be shown by that name."""
+    match parts := row(item):
+        case [sp.Symbol() as name, "=", sp.Expr() as value, *rest] if printer.is_name_of(name, value):
+            return [name, "=", printer.expression(printer.abridged(value, within=True), flat), *rest]
+    return parts
+
+
 def _applied(step: Solve | Kernel) -> list[Any]:
     if len(step.symbols) == 1:
         return [step.matrix[0] * step.symbols[0]]
@@ -44,7 +52,7 @@ def formula(printer: Printer, item: Any, flat: bool = False, by: sp.Symbol | Non
     Sums are written by falling powers of `by`. A matrix is written as the list of its rows.
     """
     if isinstance(item, list | Let | Solve | Kernel):
-        return " ".join(formula(printer, part, flat, by) for part in row(item))
+        return " ".join(formula(printer, part, flat, by) for part in spelt(printer, item, flat))
     if isinstance(item, str):
         if item in ("+", "-"):
             return TERM + item

@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from derive.emit.latex.metrics import width
 
-LINE = 41.0  # em; the text is 160 mm, or 41.57 em, wide
+LINE = 38.5  # em; the text is 160 mm, or 41.57 em, wide, and an equation's number takes the rest
 INDENT = 1.0  # of a continued line
 
 OPEN, CLOSE = "\x01", "\x02"  # round the inside of a bracket

@@ -6,11 +6,15 @@ from collections.abc import Mapping
 from derive.emit.latex.lines import ANYWHERE
 from derive.emit.latex.metrics import width
 from derive.emit.latex.text import GREEK, escape
+from derive.model.model import Model
+from derive.model.readings import reading
 
 WIDEST_NAME = 12.0  # em; a wider name is spelt out in pieces
 
 _MARKED = re.compile(r"(.+)(?:_(star|bar|hat|tilde|cal|prime|now|lag)|__(\d+))")
 _PARTS = re.compile(r"([^\d_]+)_?(.*)")
+_LETTER = "|".join(sorted(GREEK))
+_INDEXED = re.compile(rf"([A-Z](?=[a-z])|[a-z](?=[A-Z])|{_LETTER})([A-Za-z])")  # Eh, dS, betav
 _ARGUMENTS = {"now": "(0)", "lag": "(-1)"}
 
 
@@ -45,6 +49,19 @@ def name_to_latex(name: str, given: Mapping[str, str]) -> str:
     return ANYWHERE.join(rf"\text{{\normalfont\itshape {escape(piece)}}}" for piece in pieces)
 
 
+def equilibrium_name(model: Model, name: str) -> str:
+    """The name of an equilibrium, in script if it would read as one of the user's symbols.
+
+    The names E0, E1, ... that the file does not give are all in script if a symbol is E, or E with a number.
+    """
+    notation = model.notation
+    symbols = (*model.states, *model.parameters, *notation.terms)
+    taken = {reading(notation.latex.get(symbol, symbol.name)) for symbol in symbols}
+    is_numbered = re.fullmatch(r"E\d+", name) and name not in notation.equilibria
+    collides = any(re.fullmatch(r"E\d*", other) for other in taken) if is_numbered else reading(name) in taken
+    return f"{name}_cal" if collides and name[0].isupper() else f"{name}_tilde" if collides else name
+
+
 def _split_given(tex: str) -> tuple[str, str]:
     """An accent goes over the first letter if only a subscript follows that."""
     found = re.fullmatch(r"(\\[A-Za-z]+|[A-Za-z])(_(?:\w|\{[^{}]*\}))", tex)
@@ -55,8 +72,11 @@ def _split(name: str) -> tuple[str, str]:
     found = _PARTS.fullmatch(name)
     if not found or name.endswith("_") or "__" in name:
         return _word(name), ""
-    indices = [part if re.fullmatch(r"[0-9]+[a-z]*", part) else _word(part, "mathrm") for part in found[2].split("_")]
-    return _word(found[1]), f"_{{{','.join(indices)}}}" if found[2] else ""
+    stem, parts = found[1], found[2].split("_") if found[2] else []
+    if stem not in GREEK and (indexed := _INDEXED.fullmatch(stem)):
+        stem, parts = indexed[1], [indexed[2], *parts]
+    indices = [part if re.fullmatch(r"[0-9]+[a-z]*", part) else _word(part, "mathrm") for part in parts]
+    return _word(stem), f"_{{{','.join(indices)}}}" if indices else ""
 
 
 def _word(word: str, font: str = "mathit") -> str:

@@ -12,7 +12,7 @@ Key = tuple[Any, ...]
 
 # What a factor is made of, in the order of writing.
 NUMBER, PARAMETER, DERIVED, STATE, VARIABLE = range(5)
-_VARIABLES = re.compile(r"(lambda|omega|v\d+|theta)(_hat)*")  # the names of roots, frequencies, directions and lags
+_VARIABLES = re.compile(r"(lambda|omega|[vyu]\d+|theta)(_hat)*")  # the names of roots, frequencies, directions and lags
 _ROOTS = re.compile(r"(lambda|omega)(_hat)*")
 _COEFFICIENTS = re.compile(r"f_\d+__\d+(_hat)*")  # of Taylor's formula, which lead their terms
 

@@ -43,18 +43,20 @@ def listed(items: Iterable[str]) -> str:
 class Printer:
     """Prints the expressions of one model. With `starred`, each state is shown as its equilibrium value.
 
-    The sums in `named` are shown by their names. A `flat` formula has no stacked fractions: it suits a paragraph, an
+    The values of `named` are shown by their names. A `flat` formula has no stacked fractions: it suits a paragraph, an
     exponent or the inside of a fraction.
     """
 
     def __init__(self, model: Model, starred: bool = False, named: Sequence[Let] = ()) -> None:
         self.model = model
-        moving = (*model.states, *(step.symbol for step in named))
+        moving = (*model.states, *(step.symbol for step in named if step.value.has_free(*model.arguments)))
         stars = {symbol: model.starred(symbol) for symbol in moving}
         self.order = Ordering(model, moving[len(model.states) :])
         self._named = {step.value: step.symbol for step in named}
-        self._named |= {value.xreplace(stars): stars[name] for value, name in self._named.items()}
+        self._named |= {value.xreplace(stars): stars.get(name, name) for value, name in self._named.items()}
+        self._named = {-value: -name for value, name in self._named.items() if value.is_Add} | self._named
         self._given = {symbol.name: tex for symbol, tex in model.notation.latex.items()}
+        self._stars = stars
         self._renamed = stars if starred else {}
         self._delayed = {item.symbol: item for item in model.delayed}
         self._printed: dict[tuple[sp.Basic, bool], str] = {}
@@ -65,9 +67,14 @@ class Printer:
         """The name of a symbol or of an equilibrium."""
         return name_to_latex(name, self._given)
 
-    def abridged(self, expr: sp.Expr) -> sp.Expr:
-        """`expr` with its named sums replaced by their names."""
-        return expr.xreplace(self._named) if self._named else expr
+    def abridged(self, expr: sp.Expr, within: bool = False) -> sp.Expr:
+        """`expr` with its named parts replaced by their names; `within` leaves out the name of the whole."""
+        named = {value: name for value, name in self._named.items() if value != expr} if within else self._named
+        return expr.xreplace(named) if named else expr
+
+    def is_name_of(self, name: sp.Symbol, value: sp.Expr) -> bool:
+        """Whether `value` would be shown as `name`, with or without its star."""
+        return value in self._named and name in (self._named[value], self._stars.get(self._named[value]))
 
     def expression(self, expr: sp.Expr, flat: bool = False) -> str:
         """`expr`, with break marks."""

@@ -21,7 +21,7 @@ from derive.results import Results, Stage, Topic
 from derive.topics.next_generation.check import RESULT, check_module_number, check_number
 from derive.topics.next_generation.derivation import number_or_reason
 from derive.topics.next_generation.record import R0, ReproductionNumber, Strain
-from derive.topics.next_generation.restating import apart, constant_terms, in_named_terms, in_reproduction_numbers
+from derive.topics.next_generation.restating import apart, in_named_terms, in_reproduction_numbers
 
 STEP = "reproduction number"
 SHORT = 40  # symbols; a longer formula is left to the report
@@ -65,7 +65,7 @@ class _NextGeneration(Topic[Finding]):
         return {} if isinstance(found, str) else {"R0": number_entry(found)}
 
     def context(self, found: Finding, results: Results) -> Mapping[str, Any]:
-        return {"R0": R0, "epidemic": epidemic_of(results), "constant_terms": constant_terms(results.model)}
+        return {"R0": R0, "epidemic": epidemic_of(results)}
 
     def filters(self, model: Model) -> Mapping[str, Callable[..., Any]]:
         return {

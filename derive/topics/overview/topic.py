@@ -8,6 +8,7 @@ from derive.results import Results, Topic
 from derive.topics.delay.topic import DELAY
 from derive.topics.hopf.record import CrossingSpeed
 from derive.topics.hopf.topic import HOPF
+from derive.topics.overview.relevance import central, places
 from derive.topics.overview.table import Answer, overview
 
 
@@ -27,6 +28,8 @@ class _Overview(Topic[None]):
             "always_there": {entry.equilibrium.name for entry in entries if entry.exists == Answer()},
             "always_stable": always_stable,
             "speeds": _speeds(results, always_stable),
+            "places": places(results),
+            "central": central(results),
         }
 
 

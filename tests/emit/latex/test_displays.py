@@ -58,7 +58,7 @@ def test_awkward_formulas_stay_on_the_page(show):
 
 @needs_tex
 def test_widths_are_close_to_those_of_tex_and_not_below(show, random_expression):
-    formulas = [show["display"](random_expression(seed, 9), "")[3:-3] for seed in range(80)]
+    formulas = [show["display"](random_expression(seed, 9), "", key=None)[3:-3] for seed in range(80)]
     formulas = [tex for tex in formulas if "&" not in tex]
     log = compiled([rf"\setbox0\hbox{{$\displaystyle {tex}$}}\typeout{{width=\the\wd0}}." for tex in formulas]).log
     measured = [float(line[6:-2]) / 10.95 for line in log.splitlines() if line.startswith("width=")]

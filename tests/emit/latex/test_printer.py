@@ -34,10 +34,14 @@ def squeezed(tex):
         ("q1_star_bar", r"\bar{q}_{1}^{*}"),
         ("W20__1_lag_hat", r"\hat{W}_{20}^{(1)}(-1)"),
         ("lambda_prime", r"\lambda^{\prime}"),
+        ("Eh", "E_{h}"),
+        ("Sv1_star", "S_{v,1}^{*}"),
+        ("betah", r"\beta_{h}"),
+        ("Pi", r"\Pi"),
     ],
 )
 def test_names(show, name, tex):
-    assert show["name"](name) == tex
+    assert show["math"](sp.Symbol(name)) == tex
 
 
 @pytest.mark.parametrize(
@@ -87,7 +91,11 @@ def test_text_holds_no_command_of_the_users():
 
 def read_back(tex):
     """A printed formula in the syntax of a model file."""
-    tex = re.sub(r"\\(begin|end)\{align\*\}|\\[\[\]]|\\\\|&|\\quad|\\[bB]igg?[lr]|\\penalty\d+|\\,|\$", " ", tex)
+    tex = re.sub(
+        r"\\(begin|end)\{(align|aligned|equation)\}|\\nonumber|\\[\[\]]|\\\\|&|\\quad|\\[bB]igg?[lr]|\\penalty\d+|\\,|\$",
+        " ",
+        tex,
+    )
     tex = re.sub(r"\\times|\\cdot", "*", re.sub(r"_\{(\w+)\}", r"_\1", tex))
     for _ in range(tex.count("{")):
         tex, count = re.subn(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", tex)
@@ -126,6 +134,6 @@ def test_a_long_denominator_is_named_at_the_equilibrium_and_away_from_it(model_o
     x, star = sp.symbols("x x_star")
     both = x / (named.value * named.value.subs(x, star))
     assert "Theta" not in show["math"](both)
-    show["abridging"](True)
+    show["abridging"]("all")
     assert squeezed(show["math"](both)) == r"x/(\Theta^{*}\Theta)"
     assert squeezed(show["math"](x / named.value**2, star=True)) == r"x^{*}/{\Theta^{*}}^{2}"
