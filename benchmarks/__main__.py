@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import commands, cycles, importing, numeric, planes, symbolic
+from benchmarks import commands, cycles, importing, numeric, planes, release, symbolic
 
 GROUPS = {
     "symbolic": symbolic.rows,
@@ -11,6 +11,7 @@ GROUPS = {
     "planes": planes.rows,
     "importing": importing.rows,
     "commands": commands.rows,
+    "release": release.rows,
 }
 
 

@@ -9,10 +9,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measuring import Row, duration, watch
+from benchmarks.measuring import DERIVE, Row, duration, watch
 from benchmarks.models import PAPERS, STAGE_STRUCTURE, food_chain
-
-DERIVE = [sys.executable, "-m", "derive"]
 
 
 def rows() -> Iterator[Row]:
@@ -22,7 +20,7 @@ def rows() -> Iterator[Row]:
 
         def run(work: str, *arguments: str | Path, seconds: float = 0, megabytes: float = 0) -> Row:
             runs = [watch([*DERIVE, *arguments, "--out", folder / "out"]) for _ in range(3 if seconds else 1)]
-            took, peak = min(took for took, _ in runs), max(peak for _, peak in runs)
+            took, peak = min(each.seconds for each in runs), max(each.megabytes for each in runs)
             met = took <= seconds and (peak <= megabytes or not megabytes)
             limits = f"{seconds:g} s" + (f" and {megabytes / 1000:g} GB" if megabytes else "")
             target = f"{limits}, {'met' if met else 'missed'}" if seconds else ""

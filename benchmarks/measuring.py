@@ -4,12 +4,15 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import psutil
 from sympy.core.cache import clear_cache
+
+DERIVE = [sys.executable, "-m", "derive"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,23 @@ class Row:
     ratio: str = ""
     target: str = ""
     agrees: bool = True
+
+
+@dataclass(frozen=True)
+class Run:
+    """A command's wall time, the peak resident memory of all its processes together, and when it printed what."""
+
+    seconds: float
+    megabytes: float
+    lines: tuple[tuple[float, str], ...]
+
+    def __str__(self) -> str:
+        return f"{duration(self.seconds)}, {self.megabytes:.0f} MB"
+
+    def until(self, *beginnings: str) -> float | None:
+        """The seconds until a line with each of these beginnings had been printed, if they all were."""
+        times = [next((at for at, line in self.lines if line.startswith(words)), None) for words in beginnings]
+        return None if None in times else max(times)
 
 
 def duration(seconds: float) -> str:
@@ -57,17 +77,17 @@ def _forget() -> None:
                 value.cache_clear()
 
 
-def watch(command: Sequence[str | Path]) -> tuple[float, float]:
-    """The wall time of a command, and the peak resident memory of all its processes together, in MB."""
+def watch(command: Sequence[str | Path], folder: Path | None = None) -> Run:
+    """Run a command in `folder`, or else in the working folder."""
     start, peak = time.perf_counter(), 0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while True:
-        try:
-            if status := process.wait(timeout=0.2):
-                raise subprocess.CalledProcessError(status, command)
-            return time.perf_counter() - start, peak / 1e6
-        except psutil.TimeoutExpired:
+    process = psutil.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, encoding="utf-8")
+    with ThreadPoolExecutor(1) as reader:
+        lines = reader.submit(lambda: tuple((time.perf_counter() - start, line.strip()) for line in process.stdout))
+        while not wait([lines], timeout=0.2).done:
             peak = max(peak, sum(map(_resident, [process, *process.children(recursive=True)])))
+    if status := process.wait():
+        raise subprocess.CalledProcessError(status, command)
+    return Run(time.perf_counter() - start, peak / 1e6, lines.result())
 
 
 def _resident(process: psutil.Process) -> int:
