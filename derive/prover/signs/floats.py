@@ -124,8 +124,8 @@ class FloatPolynomial:
     def __call__(self, values: Array) -> Sized:
         """At the columns of `values`, which has a row for each variable of the ring."""
         rows = values[self.variables]
-        terms = np.exp(np.einsum("tv,vn->tn", self.powers, np.maximum(np.log(np.abs(rows)), -1e6)))
-        size = np.einsum("t,tn->n", np.abs(self.coefficients), terms)
-        if (rows < 0).any():
-            terms *= 1 - 2 * (np.einsum("tv,vn->tn", self.powers, rows < 0) % 2)
-        return np.einsum("t,tn->n", self.coefficients, terms), size
+        terms = self.powers @ np.maximum(np.log(np.abs(rows)), -1e6)
+        size = np.abs(self.coefficients) @ np.exp(terms, out=terms)
+        for variable in np.flatnonzero((rows < 0).any(axis=1)):
+            terms[self.powers[:, variable] % 2 == 1] *= np.where(rows[variable] < 0, -1.0, 1.0)
+        return self.coefficients @ terms, size

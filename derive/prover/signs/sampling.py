@@ -12,6 +12,7 @@ Random = np.random.RandomState  # whose streams NumPy keeps from version to vers
 
 DECADES = (0.5, 1, 1, 2, 2, 3, 5, 8)
 CHAINS, BROOD = 16, 24
+SETTLED = 1e-11  # a relative step after which the next would be lost in rounding
 
 
 def draw(variables: Sequence[Signs], count: int, rng: Random) -> Array:
@@ -71,18 +72,22 @@ def descend(score: Score, starts: Array, variables: Sequence[Signs], rounds: int
 
 def solve(residuals: Score, starts: Array, unknowns: list[int]) -> Array:
     """Move the `unknowns` rows of each column towards a zero of `residuals`, by Gauss-Newton on a log scale."""
-    points, count, width = starts.copy(), starts.shape[1], len(unknowns)
+    points, moving, width = starts.copy(), np.arange(starts.shape[1]), len(unknowns)
     nudges = np.ones((len(points), width + 1, 1))
     nudges[unknowns, np.arange(1, width + 1)] += 1e-6
     for _ in range(16):
-        found = residuals((points[:, None, :] * nudges).reshape(len(points), -1)).reshape(-1, width + 1, count)
+        nudged = (points[:, None, moving] * nudges).reshape(len(points), -1)
+        found = residuals(nudged).reshape(-1, width + 1, len(moving))
         found = np.nan_to_num(found, posinf=0, neginf=0).transpose(2, 0, 1)
         jacobian = (found[:, :, 1:] - found[:, :, :1]) / 1e-6
         across = jacobian.transpose(0, 2, 1)
         normal = across @ jacobian
         damping = (1e-9 + 1e-9 * np.abs(normal).max(axis=(1, 2), keepdims=True)) * np.eye(width)
         step = np.linalg.solve(normal + damping, -across @ found[:, :, :1])[:, :, 0].T
-        points[unknowns] *= np.exp(step / np.maximum(1, np.abs(step).max(axis=0)))
+        lengths = np.abs(step).max(axis=0)
+        points[np.ix_(unknowns, moving)] *= np.exp(step / np.maximum(1, lengths))
+        if not len(moving := moving[lengths > SETTLED]):
+            break
     return points
 
 
