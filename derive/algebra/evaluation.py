@@ -4,12 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from functools import cache
+from functools import cache, lru_cache
 from traceback import walk_tb
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
+from mpmath.libmp import mpf_mul
 
 from derive.errors import NotReal
 
@@ -17,6 +18,24 @@ Point = dict[sp.Symbol, Any]  # a value for each symbol: exact, or of mpmath
 Valuation = Mapping[sp.Symbol, Any]  # the same, where it is only read
 
 DIGITS = 50
+
+
+def _product(first: Any, *others: Any) -> Any:
+    """As mpmath's operator rounds it, but with no object for each partial product of real numbers."""
+    try:
+        value, bits = first._mpf_, mp.mp.prec
+        for factor in others:
+            value = mpf_mul(value, factor._mpf_, bits, "n")
+    except AttributeError:
+        return math.prod(others, start=first)
+    return mp.make_mpf(value)
+
+
+@lru_cache(maxsize=4096)
+def _rational(top: int, bottom: int, bits: int) -> Any:
+    """At the current precision, of so many `bits`."""
+    return mp.mpf(top) if bottom == 1 else mp.mpf(top) / bottom
+
 
 _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.exp: mp.exp,
@@ -38,7 +57,7 @@ _FUNCTIONS: dict[type, Callable[..., Any]] = {
     sp.Min: lambda *values: min(map(_ordered, values)),
     sp.Pow: mp.power,
     sp.Add: lambda *terms: mp.fsum(terms),
-    sp.Mul: lambda first, *others: math.prod(others, start=first),
+    sp.Mul: _product,
 }
 
 
@@ -64,12 +83,12 @@ class Evaluator:
         self._bits = mp.libmp.dps_to_prec(digits)
         with self._precision():
             for symbol, value in values.items():
-                self.assign(symbol, value)
+                self._known[symbol] = self._number(value)
 
     def assign(self, symbol: sp.Symbol, value: Any) -> None:
         """Give a value to a symbol that has none yet."""
         with self._precision():
-            self._known[symbol] = self._value(value) if isinstance(value, sp.Basic) else mp.mpmathify(value)
+            self._known[symbol] = self._number(value)
 
     def __call__(self, expr: sp.Expr) -> Any:
         """The value of `expr`, an mpf or an mpc."""
@@ -85,6 +104,11 @@ class Evaluator:
         """Setting mpmath's precision costs more than most evaluations, and it is usually right already."""
         return nullcontext() if mp.mp.prec == self._bits else mp.workdps(self.digits)
 
+    def _number(self, value: Any) -> Any:
+        if isinstance(value, sp.Basic):
+            return self._compute(value) if value.is_Rational else self._value(value)
+        return mp.mpmathify(value)
+
     def _value(self, expr: sp.Expr) -> Any:
         value = self._known.get(expr)
         if value is None:
@@ -93,8 +117,9 @@ class Evaluator:
 
     def _compute(self, expr: sp.Expr) -> Any:
         if expr.is_Rational:
-            top = mp.mpf(int(expr.p))  # SymPy leaves FLINT's integers in some exponents
-            return top if expr.q == 1 else top / int(expr.q)
+            return _rational(int(expr.p), int(expr.q), mp.mp.prec)  # SymPy leaves FLINT's integers in some exponents
+        if expr.is_Pow and expr.exp.is_Integer:
+            return self._value(expr.base) ** int(expr.exp.p)
         if expr.is_Symbol:
             raise KeyError(expr)
         if expr is sp.zoo or expr is sp.nan:

@@ -65,7 +65,7 @@ class Ring:
         """`poly` as an expanded SymPy expression."""
         return sp.Add(
             *[
-                sp.Mul(int(coefficient), *[g ** int(k) for g, k in zip(self.generators, powers) if k])
+                sp.Mul(int(coefficient), *[g if k == 1 else g ** int(k) for g, k in zip(self.generators, powers) if k])
                 for powers, coefficient in poly.terms()
             ]
         )

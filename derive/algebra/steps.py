@@ -8,6 +8,7 @@ import mpmath as mp
 import sympy as sp
 
 from derive.algebra.evaluation import DIGITS, Evaluator, pivoting
+from derive.algebra.subexpressions import symbols_in
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,10 @@ def inline(expr: sp.Expr, steps: Iterable[Let]) -> sp.Expr:
     (x + 1)**2
     """
     steps = tuple(steps)
-    needed = set(expr.free_symbols)
+    needed = symbols_in(expr)
     for step in reversed(steps):
         if step.symbol in needed:
-            needed |= step.value.free_symbols
+            needed |= symbols_in(step.value)
     written: dict[sp.Symbol, sp.Expr] = {}
     for step in steps:
         if step.symbol in needed:

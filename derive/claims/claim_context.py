@@ -13,12 +13,12 @@ from derive.algebra import minors
 from derive.algebra.calculus import terms
 from derive.algebra.compact import compact
 from derive.algebra.polynomials import is_zero
+from derive.algebra.subexpressions import parts, replaced
 from derive.claims.audit import Audit
 from derive.claims.complex_parts import imaginary_part, real_part
 from derive.claims.language.claim import Setting
 from derive.claims.language.vocabulary import ON_LOCUS, mentioned
 from derive.claims.locus import Locus
-from derive.claims.subexpressions import parts, replaced
 from derive.claims.threshold_conditions import restated
 from derive.dynamics.derivatives import jacobians
 from derive.dynamics.faces import on_face, per_capita

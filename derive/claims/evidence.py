@@ -9,10 +9,10 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.evaluation import Evaluator, Valuation
+from derive.algebra.subexpressions import parts, symbols_in
 from derive.claims.claim_context import ClaimContext
 from derive.claims.display import listed
 from derive.claims.record import Finding
-from derive.claims.subexpressions import parts, symbols_in
 from derive.errors import UNDEFINED
 from derive.prover.conditions import signed
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import sympy as sp
 
 from derive.algebra.polynomials import Poly, Ring, multiply, pseudo_remainder
-from derive.claims.subexpressions import parts, replaced
+from derive.algebra.subexpressions import parts, replaced
 
 GeneratorRelation = tuple[int, Poly]  # the number of a generator, and a polynomial in it that vanishes
 

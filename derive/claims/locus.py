@@ -13,10 +13,10 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.elimination import decompose
 from derive.algebra.polynomials import Poly, coefficients, irreducible_factors, pseudo_remainder
+from derive.algebra.subexpressions import parts
 from derive.claims.generators import Field, GeneratorRelation, canonical
 from derive.claims.locus_sampling import Sampler
 from derive.claims.rationalising import Rationaliser, is_rational
-from derive.claims.subexpressions import parts
 from derive.errors import UNDEFINED, TooLarge
 from derive.model.model import Values
 

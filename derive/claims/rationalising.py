@@ -5,8 +5,8 @@ from collections.abc import Callable
 import sympy as sp
 
 from derive.algebra.polynomials import Ring
+from derive.algebra.subexpressions import parts, replaced
 from derive.claims.generators import canonical
-from derive.claims.subexpressions import parts, replaced
 
 
 class Rationaliser:

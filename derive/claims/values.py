@@ -9,9 +9,9 @@ import sympy as sp
 
 from derive.algebra.evaluation import Evaluator, Valuation
 from derive.algebra.steps import run
+from derive.algebra.subexpressions import parts
 from derive.claims import crossing
 from derive.claims.claim_context import ClaimContext
-from derive.claims.subexpressions import parts
 from derive.errors import UNDEFINED
 
 ROUGH, FINE = 30, 60  # digits

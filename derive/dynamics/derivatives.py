@@ -68,12 +68,17 @@ def derivatives(model: Model) -> Derivatives:
 
 def multilinear(partials: Partials, size: int, *vectors: Sequence[Any]) -> list[Any]:
     """DF(u), D2F(u, v) or D3F(u, v, w) for `size` equations. Entries may be expressions or numbers."""
-    totals: list[Any] = [0] * size
+    terms: list[list[Any]] = [[] for _ in range(size)]
     for (row, index), value in partials.items():
         if len(index) == len(vectors):
             orders = sorted(set(permutations(index)))
-            totals[row] += value * sum(prod(v[k] for v, k in zip(vectors, order)) for order in orders)
-    return totals
+            terms[row].append(value * _total([prod(v[k] for v, k in zip(vectors, order)) for order in orders]))
+    return list(map(_total, terms))
+
+
+def _total(terms: Sequence[Any]) -> Any:
+    """Adding expressions one at a time would sort the sum anew for each."""
+    return sp.Add(*terms) if terms and isinstance(terms[0], sp.Expr) else sum(terms)
 
 
 def jacobians(model: Model, partials: Partials, entry: Callable[[Any], Any] | None = None) -> list[sp.ImmutableMatrix]:

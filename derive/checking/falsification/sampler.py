@@ -7,6 +7,7 @@ equal parameters. Values are drawn for all symbols but one for each equation, an
 
 import math
 import random
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -24,6 +25,7 @@ from derive.algebra.elimination import decompose
 from derive.algebra.evaluation import DIGITS, Evaluator
 from derive.algebra.polynomials import Poly, Ring
 from derive.algebra.solutions import real_solutions
+from derive.algebra.subexpressions import parts, symbols_in
 from derive.errors import UNDEFINED, TooLarge
 from derive.model.model import Model
 from derive.prover.conditions import is_met
@@ -69,7 +71,9 @@ class _Sampler:
         self.model, self.rng = model, random.Random(seed)
         divisors = [sp.Ne(d, 0, evaluate=False) for d in model.denominators if d.free_symbols <= {*model.parameters}]
         self.conditions = list(dict.fromkeys(map(_plain, [*model.bounds(*model.parameters), *divisors, *conditions])))
-        self.holding = {condition: condition.free_symbols for condition in self.conditions}
+        self.holding = {condition: symbols_in(condition) for condition in self.conditions}
+        self.parts = dict.fromkeys(part for condition in self.conditions for part in parts(condition))
+        self.divisors = [part.base for part in self.parts if part.is_Pow and part.exp.is_negative]
         self.symbols = sorted({*model.parameters}.union(*self.holding.values()), key=str)
         self.domain = {**model.domain, **{model.starred(x): model.domain[x] for x in model.states}}
         self.near = near
@@ -88,8 +92,8 @@ class _Sampler:
                 return
 
     def _edges(self) -> Iterator[Edge]:
-        relations = sorted({r for c in self.conditions for r in c.atoms(sp.Le, sp.Ge)}, key=sp.default_sort_key)
-        ends = [relation.lhs - relation.rhs for relation in relations if size(relation) <= LONGEST_EDGE]
+        relations = [part for part in self.parts if isinstance(part, sp.Le | sp.Ge) and size(part) <= LONGEST_EDGE]
+        ends = [relation.lhs - relation.rhs for relation in sorted(relations, key=sp.default_sort_key)]
         ends += [s for s in self.symbols if s in self.domain and self.domain[s].start < 0 < self.domain[s].end]
         equal = [p - q for p, q in combinations(self.model.parameters, 2)]
         for group in (ends, equal):
@@ -138,8 +142,7 @@ class _Sampler:
             return False
         if all(value.is_Rational for value in point.values()):  # rounding may have hidden a pole
             return all(holds_at(condition, point) for condition in self.conditions)
-        divisors = [p.base for c in self.conditions for p in c.atoms(sp.Pow) if p.exp.is_negative]
-        return all(abs(at(divisor)) > 1e-30 for divisor in divisors)
+        return all(abs(at(divisor)) > 1e-30 for divisor in self.divisors)
 
     def _equations(self, condition: Boolean) -> list[sp.Expr]:
         """Those of one branch of `condition`, chosen at random."""
@@ -172,41 +175,50 @@ class _Equations:
         ring = Ring(exprs)
         self.generators = ring.generators
         self.tops = [top for top in map(ring.numerator, exprs) if not top.is_zero()]
+        self._places = ring.index
+        rationals = flint.fmpq_mpoly_ctx.from_context(ring.context)
+        self._over_rationals = [rationals.from_dict(top.to_dict()) for top in self.tops]
+        self._degrees = [
+            {g: int(k) for g, k in zip(self.generators, top.degrees()) if k > 0 and g.is_Symbol}
+            for top in sorted(self.tops, key=len)
+        ]
+        self._uses = Counter(g for degrees in self._degrees for g in degrees)
         self.enclosed = {s for g in self.generators if not g.is_Symbol for s in g.free_symbols}
 
     def unknowns(self, rng: random.Random, pinned: Point) -> list[sp.Symbol]:
         """A symbol for each equation, as a rule of low degree and in few others. The shortest choose first."""
         chosen: list[sp.Symbol] = []
-        uses = {g: sum(top.degrees()[k] > 0 for top in self.tops) for k, g in enumerate(self.generators)}
-        for top in sorted(self.tops, key=len):
-            degrees = {g: int(k) for g, k in zip(self.generators, top.degrees()) if k > 0 and g.is_Symbol}
-            if options := [g for g in degrees if g not in {*chosen, *pinned, *self.enclosed}]:
-                chosen += rng.choices(options, [degrees[g] ** -3 * uses[g] ** -2 for g in options])
+        for degrees in self._degrees:
+            taken = {*chosen, *pinned, *self.enclosed}
+            if options := [g for g in degrees if g not in taken]:
+                chosen += rng.choices(options, [degrees[g] ** -3 * self._uses[g] ** -2 for g in options])
         return chosen
 
     def solutions(self, unknowns: Sequence[sp.Symbol], point: Point) -> list[Point]:
         """The isolated real solutions for `unknowns`, with the other symbols as in `point`."""
-        at = Evaluator(point, DIGITS + 10)
-        given = {g: point[g] if g.is_Symbol else at(g) for g in self.generators if g not in unknowns}
-        if any(isinstance(value, mp.mpc) or mp.isinf(value) for value in given.values()):
+        enclosing = [g for g in self.generators if not g.is_Symbol]
+        values = dict(zip(enclosing, map(Evaluator(point, DIGITS + 10), enclosing))) if enclosing else {}
+        if any(isinstance(value, mp.mpc) or mp.isinf(value) for value in values.values()):
             return []
         if not unknowns:
             return [{}]
-        known = {g: _fraction(value) for g, value in given.items()}
+        values |= point
+        sought = [self._places[x] for x in unknowns]
+        known = {k: _fraction(values[g]) for k, g in enumerate(self.generators) if k not in sought}
         places = range(len(unknowns))
-        polys = [self._specialised(top, unknowns, known) for top in self.tops]
+        polys = [_specialised(top, known, sought) for top in self._over_rationals]
         if math.prod(max(1, int(poly.total_degree())) for poly in polys) > MOST_ROOTS:
             return []
         sets = [found for found in decompose(polys, places, []) if not found.free]
         roots = [root for found in sets for root in real_solutions(found, dict.fromkeys(places, (None, None)))]
         return [{x: _number(root[k]) for k, x in enumerate(unknowns)} for root in roots]
 
-    def _specialised(self, top: Poly, unknowns: Sequence[sp.Symbol], known: Mapping[sp.Expr, Any]) -> Poly:
-        context = flint.fmpq_mpoly_ctx.get(top.context().names())
-        values: dict[str | int, Any] = {k: known[g] for k, g in enumerate(self.generators) if g in known}
-        terms = list(context.from_dict(top.to_dict()).subs(values).terms())
-        scale, places = math.lcm(*(int(c.q) for _, c in terms)), [self.generators.index(x) for x in unknowns]
-        return Ring([], unknowns).context.from_dict({tuple(ks[k] for k in places): (c * scale).p for ks, c in terms})
+
+def _specialised(top: flint.fmpq_mpoly, known: dict[Any, flint.fmpq], sought: Sequence[int]) -> Poly:
+    """`top` at the `known` values of its generators, with integer coefficients, in a ring of the `sought` ones."""
+    terms = list(top.subs(known).terms())
+    scale, context = math.lcm(*(int(c.q) for _, c in terms)), flint.fmpz_mpoly_ctx.get(("x", len(sought)), "lex")
+    return context.from_dict({tuple(powers[k] for k in sought): (c * scale).p for powers, c in terms})
 
 
 def _plain(condition: Boolean, negated: bool = False) -> Boolean:

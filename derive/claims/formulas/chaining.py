@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import sympy as sp
 
 from derive.algebra.evaluation import Valuation
+from derive.algebra.subexpressions import symbols_in
 from derive.claims import crossing
 from derive.claims.claim_context import ClaimContext
 from derive.claims.display import displayed
 from derive.claims.record import ChainComparison
-from derive.claims.subexpressions import symbols_in
 from derive.claims.values import FINE, shown, value
 from derive.errors import TooLarge, Unavailable
 from derive.topics.baseline.topic import BASELINE

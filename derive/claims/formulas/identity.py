@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.evaluation import Valuation
+from derive.algebra.subexpressions import replaced, symbols_in
 from derive.claims.claim_context import ClaimContext
 from derive.claims.display import displayed, quoted
 from derive.claims.evidence import only_where, requirements
@@ -22,7 +23,6 @@ from derive.claims.language.claim import Derived
 from derive.claims.language.table import Table
 from derive.claims.language.vocabulary import quantity
 from derive.claims.record import Finding
-from derive.claims.subexpressions import replaced, symbols_in
 from derive.claims.values import differ, value
 from derive.errors import TooLarge, Unavailable
 from derive.model.syntax import LOGICAL, parse

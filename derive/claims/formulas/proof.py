@@ -8,6 +8,7 @@ from derive.algebra import minors
 from derive.algebra.compact import compact
 from derive.algebra.polynomials import Poly, coefficients
 from derive.algebra.steps import Kernel, Solve, Step
+from derive.algebra.subexpressions import abridged, replaced
 from derive.claims import crossing
 from derive.claims.claim_context import ClaimContext
 from derive.claims.complex_parts import conjugate, imaginary_part, modulus, real_part
@@ -15,7 +16,6 @@ from derive.claims.crossing import names
 from derive.claims.formulas.phase import arccosine_claim, sine_is_not_negative
 from derive.claims.generators import Field, canonical
 from derive.claims.locus import Component, Locus
-from derive.claims.subexpressions import abridged, replaced
 from derive.errors import Unavailable
 from derive.prover.signs import decide
 

@@ -6,11 +6,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.algebra.evaluation import Valuation
+from derive.algebra.subexpressions import symbols_in
 from derive.claims.claim_context import ClaimContext
 from derive.claims.display import displayed
 from derive.claims.language.claim import Derived
 from derive.claims.record import Witness
-from derive.claims.subexpressions import symbols_in
 from derive.claims.values import coordinate, differ, shown, told_apart, value
 from derive.emit.plain_text import Text
 

@@ -11,10 +11,10 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import size
 from derive.algebra.evaluation import Evaluator
+from derive.algebra.subexpressions import symbols_in
 from derive.claims.claim_context import ClaimContext
 from derive.claims.locus import Locus
 from derive.claims.record import Witness
-from derive.claims.subexpressions import symbols_in
 from derive.claims.values import coordinate, told_apart, value
 from derive.emit.plain_text import Text
 from derive.errors import UNDEFINED, TooLarge

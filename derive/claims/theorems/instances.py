@@ -10,11 +10,11 @@ from itertools import islice
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from derive.algebra.subexpressions import symbols_in
 from derive.claims import crossing
 from derive.claims.claim_context import ClaimContext
 from derive.claims.evidence import only_where, requirements
 from derive.claims.record import Finding
-from derive.claims.subexpressions import symbols_in
 from derive.claims.theorems.hypotheses import Hypotheses, amended
 from derive.claims.theorems.solutions import region
 from derive.claims.theorems.wording import EMPTY

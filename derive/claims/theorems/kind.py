@@ -6,10 +6,10 @@ from functools import partial
 
 import sympy as sp
 
+from derive.algebra.subexpressions import parts
 from derive.claims.claim_context import ClaimContext
 from derive.claims.kind import ClaimKind
 from derive.claims.record import Finding
-from derive.claims.subexpressions import parts
 from derive.claims.theorems import bifurcations, bogdanov_takens, delays, regions
 from derive.claims.theorems.attraction import judge_attraction, judge_no_cycle
 from derive.claims.theorems.bounds import judge_bounded

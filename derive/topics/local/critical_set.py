@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import mpmath as mp
@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.evaluation import Evaluator, Point, compile_floats
+from derive.algebra.subexpressions import replaced, symbols_in
 from derive.errors import UNDEFINED
 from derive.model.model import Model
 from derive.model.sampling import generic_points
@@ -49,7 +50,7 @@ class CriticalSet:
     @cached_property
     def unknowns(self) -> list[sp.Symbol]:
         """The parameters, the states that are present, and the further unknowns."""
-        extra = sorted({s for e in self.conditions for s in e.free_symbols} - self.model.domain.keys(), key=str)
+        extra = sorted({s for e in self.conditions for s in symbols_in(e)} - self.model.domain.keys(), key=str)
         return [s for s in (*self.model.parameters, *self.family.support, *extra) if s not in self.vanishing]
 
     @property
@@ -63,7 +64,7 @@ class CriticalSet:
         """What is 0 on the set, in the unknowns."""
         family, zeros = self.family, self.zeros
         defining = family.equations if family.unknowns else [x - family.coordinates[x] for x in family.support]
-        return [e for equation in (*defining, *self.conditions) if (e := equation.xreplace(zeros)) != 0]
+        return [e for equation in (*defining, *self.conditions) if (e := replaced(equation, zeros)) != 0]
 
     @cached_property
     def inequalities(self) -> list[Boolean]:
@@ -159,12 +160,15 @@ def holds(condition: Boolean, at: Evaluator, rounding: float = ROUNDING) -> bool
         return (all if isinstance(condition, sp.And) else any)(holds(part, at, rounding) for part in condition.args)
     if not condition.is_Relational:
         return bool(condition)
-    gap = at(condition.lhs - condition.rhs)
+    gap = at(condition.lhs if condition.rhs is sp.S.Zero else condition.lhs - condition.rhs)
     if abs(mp.im(gap)) > abs(rounding):
         return False
     if abs(gap) <= abs(rounding):
         return rounding < 0 or condition.rel_op in ("==", "<=", ">=")
     return condition.rel_op in ((">", ">=", "!=") if mp.re(gap) > 0 else ("<", "<=", "!="))
+
+
+_compiled = lru_cache(maxsize=32)(compile_floats)  # a search for examples and its check descend on the same equations
 
 
 def _descend(
@@ -176,7 +180,7 @@ def _descend(
     """
     if not equations:
         return points, dict.fromkeys(range(len(points)), np.zeros((len(unknowns), 0)))
-    function = compile_floats(unknowns, equations)
+    function = _compiled(tuple(unknowns), tuple(equations))
     travelled, sizes = np.zeros_like(points), abs(points)
     nudges = 1e-30j * np.eye(len(unknowns))[:, None, :]
     with np.errstate(all="ignore"):

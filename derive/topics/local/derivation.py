@@ -12,6 +12,7 @@ from derive.algebra.compact import Compactor, shortest, size
 from derive.algebra.matrices import diagonal_blocks
 from derive.algebra.polynomials import Ring, factorise, irreducible_factors
 from derive.algebra.steps import Let, Solve, Step
+from derive.algebra.subexpressions import symbols_in
 from derive.dynamics.faces import evident_sign, on_face, powers_of_zero
 from derive.dynamics.taylor import Taylor, Vector
 from derive.errors import TooLarge
@@ -82,7 +83,7 @@ class LocalDerivation:
 
     def spelt(self, expr: sp.Expr) -> sp.Expr:
         """`expr` with the entries and the Taylor coefficients written out."""
-        for symbol in expr.free_symbols & (self._general.keys() - self._given.keys()):
+        for symbol in symbols_in(expr) & (self._general.keys() - self._given.keys()):
             self._given[symbol] = self.local(self._general[symbol])
         return expr.xreplace(self._given)
 
@@ -177,7 +178,7 @@ class LocalDerivation:
     def _is_forced_to_zero(self, symbol: sp.Symbol) -> bool:
         """Whether the critical condition divides the value of a symbol that cannot be negative."""
         value, condition = self._placed.get(symbol, symbol), self._zeros[0].xreplace(self._placed)
-        if self.model.domain[symbol].start != 0 or not value.free_symbols & condition.free_symbols:
+        if self.model.domain[symbol].start != 0 or symbols_in(value).isdisjoint(symbols_in(condition)):
             return False
         if symbol not in self._placed:
             return bool(condition == symbol or self._solved.get(symbol) == 0)

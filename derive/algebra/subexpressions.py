@@ -1,4 +1,4 @@
-"""Walks that visit a shared subexpression once. Written out, a claim's abbreviations repeat the same parts often."""
+"""Walks that visit a shared subexpression once. Written out, named steps repeat the same parts often."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -12,10 +12,11 @@ LARGE = 25  # distinct parts of a sum that is worth a name
 
 @lru_cache(maxsize=512)
 def parts(expr: sp.Basic) -> tuple[sp.Basic, ...]:
-    """`expr` and its distinct subexpressions."""
+    """`expr` and its distinct subexpressions. An algebraic number has none: its polynomial's variable is no symbol."""
     found, pending = {expr: None}, [expr]
     while pending:
-        fresh = [part for part in pending.pop().args if part not in found]
+        whole = pending.pop()
+        fresh = [] if isinstance(whole, sp.CRootOf) else [part for part in whole.args if part not in found]
         found |= dict.fromkeys(fresh)
         pending += fresh
     return tuple(found)
