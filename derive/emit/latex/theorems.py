@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from derive.algebra.compact import size
 from derive.emit.latex.printer import Printer
+from derive.emit.latex.sharing import terms
 from derive.model.model import Model
 from derive.prover.theorem import ProofOutcome, Theorem
 
@@ -16,11 +17,15 @@ SHORT = 12  # symbols; a longer formula does not help to explain a failed proof
 
 def theorem_filters(model: Model) -> dict[str, Callable[..., Any]]:
     """The filters, by name."""
-    printer, stars = Printer(model), {*model.states, *map(model.starred, model.states)}
+    printer, stars = Printer(model, named=terms(model)), {*model.states, *map(model.starred, model.states)}
+
+    def enclosed(quantity: sp.Expr) -> str:
+        """The quantity as the argument of an operator."""
+        shown = printer.abridged(quantity)
+        return printer.expression(shown) if shown.is_Atom else f"({printer.expression(shown)})"
 
     def rate_of(quantity: sp.Expr) -> str:
-        written = printer.expression(quantity)
-        return r"\frac{\mathrm{d}}{\mathrm{d}t} " + (written if quantity.is_Atom else f"({written})")
+        return r"\frac{\mathrm{d}}{\mathrm{d}t} " + enclosed(quantity)
 
     def changed(values: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
         """The parameters and free weights that are not as in the baseline."""
@@ -38,6 +43,7 @@ def theorem_filters(model: Model) -> dict[str, Callable[..., Any]]:
         "changed": changed,
         "total": lambda states: sp.Add(*states),
         "states_of": lambda values: {x: values[x] for x in model.states if x in values},
+        "enclosed": enclosed,
         "rate_of": rate_of,
         "tight": lambda text: "\n".join(line for line in text.splitlines() if line.strip()),
     }
