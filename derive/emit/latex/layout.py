@@ -10,8 +10,10 @@ LONG = 12  # printed lines; a longer proof or list of coefficients interrupts th
 EXCESSIVE = 60  # a longer list of coefficients is read by nobody
 _LINE_LENGTH = 110  # characters of LaTeX that fill about one line of a paragraph
 _DISPLAY = re.compile(r"\\begin\{(equation|align\*?)\}.*?\\end\{\1\}|\\\[.*?\\\]", re.DOTALL)
-_HEADING = re.compile(r"^\\section\{.*\}", re.MULTILINE)
-_EMPTY_SECTION = re.compile(r"^\\section\{.*\}\s*(?=\\section\{|\\appendix|\\begin\{thebibliography\})", re.MULTILINE)
+_HEADING = re.compile(r"^\\section\{[^{}]*\}", re.MULTILINE)
+_EMPTY_SECTION = re.compile(
+    r"^\\section\{[^{}]*\}\s*(?=\\section\{|\\appendix|\\begin\{thebibliography\})", re.MULTILINE
+)
 
 
 class Example(NamedTuple):

@@ -11,7 +11,7 @@ from derive.algebra.steps import Kernel, Let, Solve, Step
 from derive.dynamics.taylor import Taylor, Vector, lets
 from derive.numerics.record import Number, SteadyState
 from derive.topics.hopf.record import CrossingSpeed
-from derive.topics.local.record import LocalStatement
+from derive.topics.local.record import LocalStatement, UnstableWithDelay
 from derive.topics.stability.record import Linearisation
 
 Argument = Literal[
@@ -19,6 +19,15 @@ Argument = Literal[
     "cooperative",  # no entry is negative but on the present diagonal, so the rightmost root is real
     "frequency",  # stable without delay, and the frequency equation has no positive root
     "dominance",  # the undelayed diagonal outweighs all else: `comparison` has positive leading minors
+]
+Outcome = Literal[
+    "continuum",  # a root is zero
+    "conditions void",  # the sufficient conditions for stability cannot hold together
+    "undecided",
+    "unstable",  # at every delay
+    "lost",  # no parameters make it stable at every delay
+    "stable",  # at every delay, wherever it exists
+    "conditional",  # stable under the hypotheses of the statement
 ]
 
 
@@ -46,6 +55,11 @@ class Crossings:
     def equation(self) -> sp.Expr:
         """The frequency polynomial, written in omega."""
         return sp.Add(*[c * (self.omega**2) ** k for k, c in enumerate(self.polynomial[::-1])])
+
+    @property
+    def is_always_rightward(self) -> bool:
+        """Whether every crossing is to the right, as the lag grows with the coefficients held fixed."""
+        return bool(self.direction.is_number and self.direction > 0)
 
     @property
     def angle(self) -> tuple[Let, ...]:
@@ -95,6 +109,17 @@ class DelayBlock:
     frequencies: tuple[sp.Expr, ...]  # omega**2 from a frequency equation of degree 1 or 2, the rising root first
     crossing: LocalStatement | None = None  # of the critical delays, if a point with a positive frequency was found
 
+    @property
+    def crosses_only_if_unstable(self) -> bool:
+        """Whether the rightmost root is real, so that no crossing changes the stability."""
+        return self.argument == "cooperative"
+
+    @property
+    def has_opposite_crossings(self) -> bool:
+        """Whether, with fixed coefficients, the larger of two frequencies crosses to the right and the smaller back."""
+        found = self.equation.crossings
+        return len(self.frequencies) == 2 and found is not None and not found.reduced
+
 
 @dataclass(frozen=True)
 class DelayStability:
@@ -108,6 +133,19 @@ class DelayStability:
     def statements(self) -> tuple[LocalStatement, ...]:
         """All that is stated of this equilibrium."""
         return tuple(filter(None, (self.stability, *(block.crossing for block in self.blocks))))
+
+    @property
+    def outcome(self) -> Outcome:
+        """What is concluded of the stability at all delays."""
+        stated = self.stability
+        if self.linearisation.equilibrium.is_continuum:
+            return "continuum"
+        if stated is None:
+            is_void = any(block.stable and block.is_empty and not block.is_exact for block in self.blocks)
+            return "conditions void" if is_void else "undecided"
+        if isinstance(stated.conclusion, UnstableWithDelay):
+            return "unstable" if stated.conclusion.always else "lost"
+        return "conditional" if stated.hypotheses else "stable"
 
     @property
     def is_stable(self) -> bool:

@@ -81,6 +81,11 @@ class HopfCondition:
     crossings: tuple[HopfCrossing, ...]
     statements: tuple[LocalStatement, ...] = ()  # the first is that the pair is there
 
+    @property
+    def is_centre(self) -> bool:
+        """Whether the condition holds for all parameters, so that the pair never crosses the axis."""
+        return bool(self.written == 0)
+
 
 @dataclass(frozen=True)
 class HopfConditions:

@@ -90,6 +90,11 @@ class ZeroRoot:
         return not self.manifold.quadratic.sign and {test.kind for test in self.unfoldings} != {"fold"}
 
     @property
+    def is_flat(self) -> bool:
+        """Whether the equation on the centre manifold vanishes to third order, and so decides nothing."""
+        return self.manifold.a2.sign == 0 and self.manifold.a3.sign == 0
+
+    @property
     def direction(self) -> Direction | None:
         """Forward if the new branch in the domain lies where the root is positive, and so is stable on the manifold."""
         return next((s.conclusion.direction for s in self.statements if isinstance(s.conclusion, Branches)), None)
