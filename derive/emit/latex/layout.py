@@ -76,9 +76,9 @@ class Layout:
         self._key, self.proposition = key, label
         return ""
 
-    def interrupts(self, text: str) -> bool:
+    def interrupts(self, text: str, lines: int = LONG) -> bool:
         """Whether this detail of the latest proposition is better read in an appendix."""
-        return self._is_main and self._exceeds(text, LONG)
+        return self._is_main and self._exceeds(text, lines)
 
     def is_excessive(self, text: str) -> bool:
         """Whether this detail of the latest proposition is too long even for an appendix."""
@@ -96,6 +96,10 @@ class Layout:
         """Set aside a point at which the latest proposition applies."""
         self.examples.append(Example(self.proposition, statement, point))
         return ""
+
+    def examples_in(self, text: str) -> list[Example]:
+        """The examples, in the order in which `text` has their propositions."""
+        return sorted(self.examples, key=lambda example: text.find(f"\\label{{{example.proposition}}}"))
 
     def question(self, subject: str, reason: str) -> str:
         """Set aside a question that was not decided."""
@@ -127,7 +131,8 @@ def tidied(report: str) -> str:
     """The report without empty sections, and with each section that is in the appendix called so."""
     moved = _labels(report.partition("\n\\appendix\n")[2])
     report = re.sub(r"Section(~\\ref\{(.*?)\})", lambda m: "Appendix" + m[1] if m[2] in moved else m[0], report)
-    return re.sub(r"\n{3,}", "\n\n", _EMPTY_SECTION.sub("", report))
+    wanted = _references(report)
+    return re.sub(r"\n{3,}", "\n\n", _EMPTY_SECTION.sub(lambda m: m[0] if m[1] in wanted else "", report))
 
 
 def _labels(tex: str) -> set[str]:

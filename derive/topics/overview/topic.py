@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+import sympy as sp
+
 from derive.dynamics.kinds import Flow
 from derive.results import Results, Topic
 from derive.topics.delay.topic import DELAY
+from derive.topics.endemic.topic import ENDEMIC
 from derive.topics.hopf.record import CrossingSpeed
 from derive.topics.hopf.topic import HOPF
 from derive.topics.overview.relevance import central, places
@@ -28,9 +31,16 @@ class _Overview(Topic[None]):
             "always_there": {entry.equilibrium.name for entry in entries if entry.exists == Answer()},
             "always_stable": always_stable,
             "speeds": _speeds(results, always_stable),
+            "counted_supports": _counted_supports(results),
             "places": places(results),
             "central": central(results),
         }
+
+
+def _counted_supports(results: Results) -> list[tuple[sp.Symbol, ...]]:
+    """The faces whose equilibria the section on R0 counts for all parameters."""
+    strains = () if results.model.assume else results.get(ENDEMIC).strains
+    return [found.present for found in strains if found.states and found.states.cases in ("unique", "quadratic")]
 
 
 def _speeds(results: Results, always_stable: set[str]) -> list[CrossingSpeed]:

@@ -87,7 +87,7 @@ def test_no_sample_refutes_a_theorem_on_a_random_model(survey, seed):
     "equations, values, phrases",
     [
         ("x = r*x*(1 - x/K) - H", "r=1 K=4 H=0.5", ["Solutions can leave the domain", "0 or 2"]),
-        ("S = -b*S*I; I = b*S*I - g*I", "b=0.1 g=0.3", ["is bounded, since", "no result on uniform persistence"]),
+        ("S = -b*S*I; I = b*S*I - g*I", "b=0.1 g=0.3", ["is bounded, since", "Uniform persistence &"]),
     ],
 )
 def test_the_report_says_what_was_not_proved(survey, equations, values, phrases):
