@@ -12,7 +12,7 @@ _LINE_LENGTH = 110  # characters of LaTeX that fill about one line of a paragrap
 _DISPLAY = re.compile(r"\\begin\{(equation|align\*?)\}.*?\\end\{\1\}|\\\[.*?\\\]", re.DOTALL)
 _HEADING = re.compile(r"^\\section\{[^{}]*\}", re.MULTILINE)
 _EMPTY_SECTION = re.compile(
-    r"^\\section\{[^{}]*\}\s*(?=\\section\{|\\appendix|\\begin\{thebibliography\})", re.MULTILINE
+    r"^\\section\{[^{}]*\}\s*(?:\\label\{([^{}]*)\}\s*)?(?=\\section\{|\\appendix|\\begin\{thebib)", re.MULTILINE
 )
 
 
