@@ -36,8 +36,12 @@ def cooperating(region: Region, states: Sequence[sp.Symbol]) -> list[tuple[sp.Sy
 def joint_estimates(
     premises: Premises, region: Region, group: tuple[sp.Symbol, ...], earlier: Sequence[Estimate]
 ) -> tuple[Premises, list[Estimate]]:
-    """The upper limit of each state of `group`, on a `region` that has the `earlier` limits."""
+    """The upper limit of each state of `group`, on a `region` that has the `earlier` limits.
+
+    Those hold only in the end. Until then help per capita must be outweighed too, or the group could blow up first.
+    """
     model, steps = premises.model, steps_of(earlier)
+    tops = [each.limit.symbol for each in earlier]
     factors, rates = zip(*[_affine_majorant(region, x, group) for x in group])
     steady = sp.Matrix([model.steady(rate) for rate in rates])
     matrix = -steady.jacobian(group)
@@ -45,6 +49,8 @@ def joint_estimates(
         full = inline(minor, steps)
         if full.has(sp.Max, sp.Min):
             raise NoProof("a growth rate depends on an earlier bound", minor)
+        if set(factors) != {1} and minor.has(*tops) and region.assumptions.sign(minor) != 1:
+            raise NoProof("mutual help may outweigh self-limitation before an earlier bound holds", minor)
         premises = premises.needing(signed(full), "self-limitation outweighs mutual help")
     supply = [above_zero(premises, rate.xreplace(dict.fromkeys(group, sp.S.Zero))) for rate in steady]
     limits = [

@@ -18,7 +18,7 @@ from derive.algebra.compact import shortened
 from derive.algebra.polynomials import Ring, coefficients, is_zero
 from derive.dynamics.faces import per_capita
 from derive.prover.conclusions import Unbounded
-from derive.prover.conditions import is_strict, margin, signed, zero
+from derive.prover.conditions import is_strict, margin, nonzero, signed, zero
 from derive.prover.premises import Premises
 from derive.prover.region import Region
 from derive.prover.stoichiometry import collected
@@ -116,13 +116,16 @@ def _along_rays(
     rates = [model.steady(minorant) for minorant in minorants]
     is_prompt = rates == minorants
     for ray in _rays(region, group, rates):
-        series = [_leading(rate.xreplace({x: s * v for x, v in zip(group, ray)}), s) for rate in rates]
+        series, divisors = zip(*[_leading(f.xreplace({x: s * v for x, v in zip(group, ray)}), s) for f in rates])
+        known = region.stateless.assuming(*map(signed, ray))
+        regular = [signed(d) if region.sign(d) == 1 else nonzero(d) for d in divisors if not known.sign(d)]
         for depths in product(range(2), repeat=len(group)):
             if any(depth >= len(terms) for depth, terms in zip(depths, series)):
                 continue
             cancelled = [zero(terms[0][1]) for depth, terms in zip(depths, series) if depth]
             degrees, leading = zip(*[terms[depth] for depth, terms in zip(depths, series)])
-            conditions = [c for c in dict.fromkeys([*map(signed, (*ray, *leading)), *cancelled]) if c is not sp.true]
+            needed = dict.fromkeys([*map(signed, ray), *regular, *map(signed, leading), *cancelled])
+            conditions = [c for c in needed if c is not sp.true]
             if all(c is not sp.false and region.stateless.truth(c) is not False for c in conditions):
                 conclusion = Unbounded(group, absent, is_prompt and min(degrees) > 1)
                 yield Divergent(conclusion, LowerSolution(tuple(minorants), ray), tuple(conditions))
@@ -138,9 +141,13 @@ def _rays(region: Region, group: Sequence[sp.Symbol], rates: Sequence[sp.Expr]) 
         yield (sp.S.One,) * len(group)
 
 
-def _leading(rate: sp.Expr, s: sp.Symbol) -> list[tuple[int, sp.Expr]]:
-    """The degree and coefficient of each term of the numerator over the denominator's highest, from the top down."""
+def _leading(rate: sp.Expr, s: sp.Symbol) -> tuple[list[tuple[int, sp.Expr]], sp.Expr]:
+    """The degree and coefficient of each term of the numerator over the denominator's highest, from the top down.
+
+    Then the coefficient of that highest term. Where it is zero, as h in 1 + h*x can be, the degrees are others.
+    """
     ring = Ring([rate], first=[s])
     top, bottom = (coefficients(poly, 0) for poly in ring.ratio(rate))
     terms = [(k - len(bottom) + 1, c) for k, c in enumerate(top) if c != 0]
-    return [(k, shortened(ring.expression(c) / ring.expression(bottom[-1]))) for k, c in reversed(terms)]
+    highest = ring.expression(bottom[-1])
+    return [(k, shortened(ring.expression(c) / highest)) for k, c in reversed(terms)], shortened(highest)

@@ -81,6 +81,8 @@ def _in_total(premises: Premises, total: Total, state: sp.Symbol) -> Premises:
     model = premises.model
     if not is_ode(model):
         raise NoProof("a total takes a state's place only in equations without delay")
+    if model.domain[state].end.is_finite:
+        raise NoProof("a total need not keep to the domain of the state whose place it takes")
     member = 2 * state - total.members
     rates = {x: f.xreplace({state: member}) for x, f in rates_of(model).items()}
     if total.limit is not None:

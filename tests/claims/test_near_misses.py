@@ -1,0 +1,36 @@
+"""False claims that a careless argument would prove, each beside the true one that it resembles."""
+
+import pytest
+
+ENRICHED = """
+[equations]
+x = "a - x"
+y = "y*(1 - y + {help}*z)"
+z = "z*(1 - z + {help}*y)"
+[parameters]
+a = 0.5
+"""
+SATURATING = """
+[equations]
+x = "x^2 - c*x^2/(1 + h*x)"
+[parameters]
+c = 2
+h = 1
+[domain]
+h = "nonnegative"
+"""
+
+
+@pytest.mark.parametrize("conclusion", ["bounded", "no blow-up", "persistent"])
+def test_mutualists_may_blow_up_before_an_eventual_bound_holds(verdict_on, conclusion):
+    """From x = y = z = 100, y' = y*(1 + (x - 1)*y) is infinite by t = 0.001, long before x is near a."""
+    lines = f'given = "a < 1"\nis = "{conclusion}"'
+    assert verdict_on(ENRICHED.format(help="x"), lines).findings[0].outcome != "confirmed"
+    assert verdict_on(ENRICHED.format(help="a"), lines).findings[0].outcome == "confirmed"
+
+
+@pytest.mark.parametrize(("given", "truth"), [("h > 0", True), ("h >= 0", False)])
+def test_a_loss_that_saturates_does_not_at_zero_handling_time(verdict_on, given, truth):
+    """At h = 0 the equation is x' = (1 - c)*x^2."""
+    (finding,) = verdict_on(SATURATING, f'given = "{given}"\nis = "blow-up"').findings
+    assert (finding.outcome == "confirmed") == truth
