@@ -12,6 +12,7 @@ import sympy as sp
 
 from derive.algebra.calculus import terms
 from derive.algebra.compact import compact
+from derive.algebra.polynomials import Ring
 from derive.dynamics.kinds import is_ode
 from derive.model.model import Model
 from derive.prover.conclusions import Persistent
@@ -68,12 +69,21 @@ def _totals(premises: Premises) -> Iterator[Total]:
     sums = [d for d in dict.fromkeys(model.denominators) if d.is_Add and set(d.args) <= set(model.states)]
     names = {value: symbol for symbol, value in model.notation.terms.items()}
     for k, members in enumerate(sums or [sp.Add(*model.states)]):
-        rate = compact(sp.Add(*[rates_of(model)[x] for x in members.args]))
+        rate = sp.Add(*[rates_of(model)[x] for x in members.args])
+        if not _may_be_linear(rate, model.states):
+            continue
+        rate = compact(rate)
         decay = -rate.diff(members.args[0])
         if premises.region.is_linear(rate) and model.steady(rate) == rate:
             is_closed = not premises.region.moves(supply := compact(rate + decay * members))
             limit = compact(supply / decay) if is_closed and premises.sign(decay) == 1 else None
             yield Total(names.get(members) or model.fresh(f"N{k or ''}"), members, rate, limit)
+
+
+def _may_be_linear(rate: sp.Expr, states: Sequence[sp.Symbol]) -> bool:
+    """A test on the degrees in lowest terms. The short form of a sum of many fractions would take far longer."""
+    top, bottom = Ring([rate], first=states).ratio(rate)
+    return max(top.degrees()[: len(states)]) <= 1 and max(bottom.degrees()[: len(states)]) == 0
 
 
 def _in_total(premises: Premises, total: Total, state: sp.Symbol) -> Premises:
