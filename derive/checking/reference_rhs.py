@@ -1,9 +1,10 @@
 """The equations as the user typed them, evaluated without SymPy: the ground truth of every check."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 
 import mpmath as mp
@@ -13,7 +14,8 @@ from derive.model.model import Model
 from derive.model.tree import Node
 
 _STEP_DIGITS = 400  # a one-sided step so short that even x**1.05 shows its zero slope at x = 0
-_fraction = lru_cache(maxsize=1024)(Fraction)
+
+_Formula = Callable[[Mapping[str, Any]], Any]  # of the value of each name
 
 
 def typed_rhs(model: Model, point: Mapping[sp.Symbol, Any], library: Any = mp) -> list[Any]:
@@ -25,7 +27,7 @@ def typed_rhs(model: Model, point: Mapping[sp.Symbol, Any], library: Any = mp) -
     known = {symbol.name: _number(value, library) for symbol, value in point.items()}
     for item in model.delayed:
         known.setdefault(item.symbol.name, known[item.state.name])
-    return [_value(tree, known, library) for tree in model.typed]
+    return [formula(known) for formula in _formulas(model, library)]
 
 
 def typed_partial(model: Model, point: Mapping[sp.Symbol, Any], variables: Sequence[sp.Symbol]) -> list[Any]:
@@ -54,7 +56,7 @@ def typed_matrices(model: Model, point: Mapping[sp.Symbol, Any]) -> list[mp.matr
 
 
 def _number(value: Any, library: Any) -> Any:
-    if isinstance(value, mp.mpf) or not isinstance(value, sp.Rational | Fraction):  # the first test is much quicker
+    if isinstance(value, (float, mp.mpf)) or not isinstance(value, (Fraction, sp.Rational)):  # the first is quicker
         return value
     if library is Fraction:
         return Fraction(value.numerator, value.denominator)
@@ -67,22 +69,33 @@ def _rounded(numerator: int, denominator: int, bits: int) -> Any:
     return mp.fdiv(mp.mpf(numerator, prec=bits), denominator, prec=bits)
 
 
-def _value(node: Node, known: Mapping[str, Any], library: Any) -> Any:
-    if node.kind == "number":
-        return _number(_fraction(node.text), library)
+@lru_cache(maxsize=16)
+def _formulas(model: Model, library: Any) -> list[_Formula]:
+    """A simulation asks for the rates too often to read each node's kind every time."""
+    return [_formula(tree, library) for tree in model.typed]
+
+
+def _formula(node: Node, library: Any) -> _Formula:
     if node.kind == "name":
-        return known[node.text]
-    parts = [_value(child, known, library) for child in node.children]
+        return itemgetter(node.text)
+    if node.kind == "number":
+        exact = Fraction(node.text)
+        if library is mp:  # at the precision of each call
+            return lambda _: _rounded(exact.numerator, exact.denominator, mp.mp.prec)
+        number = _number(exact, library)
+        return lambda _: number
+    parts = [_formula(child, library) for child in node.children]
+    first, *others = parts
     match node.kind:
         case "sum":
-            return sum(parts[1:], parts[0])
+            return lambda known: sum([part(known) for part in others], first(known))
         case "product":
-            return math.prod(parts[1:], start=parts[0])
+            return lambda known: math.prod([part(known) for part in others], start=first(known))
         case "negative":
-            return -parts[0]
+            return lambda known: -first(known)
         case "reciprocal":
-            return 1 / parts[0]
+            return lambda known: 1 / first(known)
         case "power":
-            return parts[0] ** parts[1]
+            return lambda known: first(known) ** others[0](known)
         case _:
-            return getattr(library, node.text)(*parts)
+            return lambda known: getattr(library, node.text)(*[part(known) for part in parts])

@@ -27,15 +27,24 @@ class Collocation:
     """The equations that make `orbit` a solution of `field`, in the phase and in the orbit's own coordinates."""
 
     def __init__(self, field: VectorField, orbit: Orbit, mesh: Floats | None = None) -> None:
-        self.field, self.orbit = field, orbit
-        phases = spread(orbit.mesh if mesh is None else mesh, GAUSS_POINTS)
+        self.field, self.orbit, self._mesh = field, orbit, orbit.mesh if mesh is None else mesh
+        phases = spread(self._mesh, GAUSS_POINTS)
         self.nodes, self._weights, self._slopes = orbit.stencil(phases - np.array(field.lags)[:, None] / orbit.period)
         near = orbit.values[self.nodes % len(orbit.values)]
         self._states = orbit.decoded(np.einsum("lkj,lkjs->lks", self._weights, near))
         self._velocities = np.einsum("lkj,lkjs->lks", self._slopes, near)
         self._units = np.where(orbit.logarithmic, self._states, 1)
-        self._rates = orbit.period * field.rates(self._states.transpose(0, 2, 1)).T / self._units[0]
+        self._rates = self._rates_of(field)
         self.residuals = self._velocities[0] - self._rates
+
+    def residuals_in(self, other: VectorField) -> Floats:
+        """The residuals of the same orbit in another field."""
+        if tuple(other.lags) == tuple(self.field.lags):
+            return self._velocities[0] - self._rates_of(other)
+        return Collocation(other, self.orbit, self._mesh).residuals
+
+    def _rates_of(self, field: VectorField) -> Floats:
+        return self.orbit.period * field.rates(self._states.transpose(0, 2, 1)).T / self._units[0]
 
     def jacobians(self) -> Floats:
         """The derivatives of the rates, of shape (lags, points, states, states)."""

@@ -1,6 +1,7 @@
 """Closed curves as piecewise polynomials on a mesh that adapts to them. The phase is time over the period."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -68,12 +69,12 @@ class Orbit:
         """So many phases from 0 to 1, which crowd where the mesh does."""
         return np.interp(np.linspace(0, 1, count), np.linspace(0, 1, len(self.mesh)), self.mesh)
 
-    @property
+    @cached_property
     def shares(self) -> Floats:
         """The share of the period for which each node stands, as a column."""
         return np.repeat(np.diff(self.mesh), DEGREE)[:, None] / DEGREE
 
-    @property
+    @cached_property
     def sizes(self) -> Floats:
         """For each column of `values`, a change that counts as large."""
         swings = np.ptp(self.values, axis=0)
@@ -83,6 +84,10 @@ class Orbit:
 
     def extremes(self) -> Floats:
         """The least values of the states, and the greatest, as two rows."""
+        return self.decoded(self._extremes)
+
+    @cached_property
+    def _extremes(self) -> Floats:
         phases = spread(self.mesh, np.arange(16) / 16)
         values, gaps = self.sample(phases)[0], np.diff(phases, append=1)
         found = []
@@ -90,7 +95,7 @@ class Orbit:
             k = signed.argmax(axis=0)
             grid = phases[k] + np.linspace(-gaps[k - 1], gaps[k], 401)
             found.append(np.einsum("kss->ks", self.sample(grid)[0]))
-        return self.decoded(np.array([found[0].min(axis=0), found[1].max(axis=0)]))
+        return np.array([found[0].min(axis=0), found[1].max(axis=0)])
 
     def errors(self) -> Floats:
         """For each interval, the relative size of the last Chebyshev coefficients, which exceeds the error."""

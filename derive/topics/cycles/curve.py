@@ -46,8 +46,9 @@ class CycleCurve(Curve):
         if not 0 < orbit.period < np.inf:
             return None
         shift = (1e-7 * scale[-1] + 1e-10 * abs(value)) * (1 if 2 * value < sum(self.family.range) else -1)
-        here, moved = (Collocation(self.family.field(at), orbit) for at in (value, value + shift))
-        found = here.solve((moved.residuals - here.residuals).ravel() / shift, normal / scale)
+        here = Collocation(self.family.field(value), orbit)
+        moved = here.residuals_in(self.family.field(value + shift))
+        found = here.solve((moved - here.residuals).ravel() / shift, normal / scale)
         if found is None or not np.linalg.norm(step := found[:, 0] / scale) < 1:
             return None
         return step, found[:, 1] / scale / np.linalg.norm(found[:, 1] / scale), 0.0
