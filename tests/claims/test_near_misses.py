@@ -34,3 +34,23 @@ def test_a_loss_that_saturates_does_not_at_zero_handling_time(verdict_on, given,
     """At h = 0 the equation is x' = (1 - c)*x^2."""
     (finding,) = verdict_on(SATURATING, f'given = "{given}"\nis = "blow-up"').findings
     assert (finding.outcome == "confirmed") == truth
+
+
+@pytest.mark.parametrize("births", ["m*(1 - p*E - q*I)", "m - m*p*E - m*q*I"])
+def test_infected_newborns_count_alike_however_the_births_are_written(verdict_on, births):
+    """Each case bears m*p/(k + m) while exposed, and k/(k + m) of them go on to infect and bear (b + m*q)/(g + m)."""
+    model = f"""
+    [equations]
+    S = "{births} - b*S*I - m*S"
+    E = "b*S*I + m*p*E + m*q*I - (k + m)*E"
+    I = "k*E - (g + m)*I"
+    [parameters]
+    b = 2
+    g = 1
+    k = 1
+    m = 0.1
+    p = 0.2
+    q = 0.3
+    """
+    (finding,) = verdict_on(model, 'then = "R0 == (m*p + k*(b + m*q)/(g + m))/(k + m)"').findings
+    assert finding.outcome == "confirmed"

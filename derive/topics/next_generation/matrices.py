@@ -19,7 +19,7 @@ from derive.topics.next_generation.classes import infected_classes
 from derive.topics.next_generation.flows import Flows, RateTerm, flows_of
 from derive.topics.next_generation.forms import tidy
 from derive.topics.next_generation.record import Route, States, Strain
-from derive.topics.next_generation.signs import KnownSigns
+from derive.topics.next_generation.signs import KnownSigns, typical_sign
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,9 @@ def _is_vertical(flows: Flows, term: RateTerm, parent: sp.Symbol, group: States)
     symbols = term.rate.free_symbols
     outside = [t for x, row in flows.rows.items() if x not in group for t in row]
     shared = [t for t in outside if t.shape == parent and t.rate.free_symbols & symbols]
-    if any(not t.is_gain and t.rate.free_symbols <= symbols for t in shared):
+    remainders = [t.value.diff(parent) for t in outside if t.shape.is_Add]  # as in births b*(1 - p*E - q*I)
+    withheld = [rate for rate in (*remainders, *[t.rate for t in shared]) if rate.free_symbols <= symbols]
+    if any(rate.free_symbols and typical_sign(rate, flows.values) < 0 for rate in withheld):
         return True
     if parent == term.state:  # unless the uninfected are born at that rate too, it is the division of infected cells
         return any(t.is_gain and t.rate.free_symbols & symbols for t in outside)
