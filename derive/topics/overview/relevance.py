@@ -65,11 +65,13 @@ def _oscillates(results: Results) -> bool:
 
 
 def _met(results: Results) -> set[str]:
-    """The kinds of bifurcation that were found numerically."""
+    """The kinds of bifurcation that were found numerically, but for those whose cycles leave the domain."""
     scans, plane = (*results.get(SCANS), *results.get(MAP_SCANS)), results.get(PLANE).plane
-    kinds: set[str] = {point.kind for scan in scans for point in scan.points if point.feasible}
+    points = [point for scan in scans for point in scan.points if point.feasible]
+    kinds: set[str] = {point.kind for point in points if not (point.hopf and point.hopf.leaves_domain)}
     kinds |= {curve.kind for curve in (plane.curves if plane else ()) if curve.admissible.any()}
-    return kinds | {"hopf" for found in results.get(DELAY).switches if found.sequences and found.point.feasible}
+    switches = [found for found in results.get(DELAY).switches if found.sequences and found.stable]
+    return kinds | {"hopf" for found in switches if found.point.feasible}
 
 
 def _named(results: Results) -> set[str]:
