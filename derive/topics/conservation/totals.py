@@ -18,7 +18,6 @@ from derive.model.naming import free_stems
 from derive.model.sampling import generic_points
 from derive.topics.conservation.record import Conservation
 from derive.topics.conservation.reduction import reduced_model, restricted
-from derive.topics.next_generation.classes import infected_classes
 
 
 def conservation(model: Model) -> Conservation | None:
@@ -55,7 +54,7 @@ def _linear_integrals(model: Model, stems: Iterator[str]) -> Conservation | None
     given: dict[sp.Symbol, sp.Expr] = {}
     if not _dependences(model, given) and not (given := _special_values(model)):
         return None
-    special = replace(restricted(model, given), infected=infected_classes(model))
+    special = restricted(model, given)
     rows = _weights(special, [_flows(special, f) for f in special.rhs])
     if len(rows) < _dependences(model, given):  # the flows cancel only over a common denominator
         rows = _weights(special, _numerators(special))
