@@ -51,8 +51,20 @@ def refine_cycle(
         orbit = solve_periodic(field, loop.adapted(1e-5))
     if orbit is None:
         raise ValueError("no cycle was found near this solution; try another start or period, or a longer transient")
+    if (turns := _turns(orbit)) > 1:
+        return refine_cycle(equations, field, multipliers, start, orbit.period / turns, p, transient)
     found, (least, greatest) = multipliers(field, orbit), orbit.extremes()
     return Cycle(orbit.period, least, greatest, found, bool(abs(found[0]) < 1), orbit)
+
+
+def _turns(orbit: Orbit) -> int:
+    """How often the orbit goes round one cycle, as it does when the period was guessed too long."""
+    phases = orbit.phases(50)
+    values = orbit.sample(phases)[0]
+    for turns in range(len(orbit.mesh), 1, -1):
+        if (np.abs(orbit.sample(phases + 1 / turns)[0] - values) <= 1e-5 * np.ptp(values, axis=0) + 1e-9).all():
+            return turns
+    return 1
 
 
 def _loop(times: Floats, values: Floats, logarithmic: NDArray[np.bool_]) -> Orbit:

@@ -143,6 +143,8 @@ def test_the_module_refines_a_cycle_from_a_state(derived):
         (pytest.approx(2 * np.pi), pytest.approx(0.5), False),
         (pytest.approx(2 * np.pi), pytest.approx(1.5), True),
     ]
+    for too_long in (10, 15, 40):
+        assert module.cycle([3, 0], too_long, module.Parameters(), transient=20).period == pytest.approx(2 * np.pi)
     with pytest.raises(ValueError, match="no cycle"):
         module.cycle([0.1, 0], 6, module.Parameters(a=-1.5))
 
