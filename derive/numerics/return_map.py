@@ -1,7 +1,7 @@
 """Where a solution settles: at a sink, or on a cycle that its returns to a section show to attract.
 
-This is how a simulation finds a cycle. A long run cannot tell a cycle from a slow spiral or a slow drift, so the run only
-proposes a loop, and its Floquet multipliers decide. Aitken's extrapolation speeds up slow convergence.
+This is how a simulation finds a cycle. A long run cannot tell a cycle from a slow spiral or a slow drift, so the run
+only proposes a loop, and its Floquet multipliers decide. Aitken's extrapolation speeds up slow convergence.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
