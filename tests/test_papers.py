@@ -22,7 +22,7 @@ def results(name):
 @pytest.mark.parametrize("name", PAPERS)
 def test_the_committed_output_is_current(name, tmp_path):
     """If this fails after a change that was meant, run `make derive` and read the diff."""
-    assert main(["papers", name, "--out", str(tmp_path)]) == 0
+    assert main(["papers", name, "--out", str(tmp_path), "--budget", "600"]) == 0
     for suffix in (".json", ".py", ".tex"):
         written, committed = (
             (folder / name).with_suffix(suffix).read_text("utf-8") for folder in (tmp_path, GENERATED)
