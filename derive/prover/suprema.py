@@ -33,8 +33,8 @@ def magnitude(region: Region, expr: sp.Expr) -> sp.Expr | None:
 
 
 @lru_cache(maxsize=1024)
-def piece_bound(region: Region, piece: sp.Expr) -> sp.Expr | None:
-    """An upper bound of one product, or None."""
+def piece_bound(region: Region, piece: sp.Expr, whole: bool = False) -> sp.Expr | None:
+    """An upper bound of one product, or None. One that is taken `whole` is not bounded factor by factor."""
     if not region.moves(piece):
         return piece
     scale, shape = piece.as_independent(*region.model.arguments, as_Add=False)
@@ -54,7 +54,7 @@ def piece_bound(region: Region, piece: sp.Expr) -> sp.Expr | None:
         if (top := method(region, shape)) is not None:
             return scale * top
     found = _by_parts(region, scale * shape)
-    return found if found is not None or (top := _by_factors(region, shape)) is None else scale * top
+    return found if found is not None or whole or (top := _by_factors(region, shape)) is None else scale * top
 
 
 def multiple(region: Region, piece: sp.Expr, states: Sequence[sp.Symbol], power: int = 1) -> sp.Expr | None:
@@ -144,7 +144,7 @@ def _by_factors(region: Region, shape: sp.Expr) -> sp.Expr | None:
     factors = [*others, shape / sp.Mul(*others)]
     if not others or shape in factors or any(region.sign(factor) != 1 for factor in factors):
         return None
-    tops = [piece_bound(region, factor) for factor in factors]
+    tops = [piece_bound(region, factor, whole=True) for factor in factors]
     return None if None in tops else sp.Mul(*tops)
 
 

@@ -87,7 +87,7 @@ CORRUPTIONS = {
     "never a cycle": (PREY, "dulac", "", lambda t: unconditional(t, K=6)),
     "a wrong divergence": (PREY, "dulac", "", lambda t: argued(t, value=2 * t.argument.value)),
     "always attracting": (PREY, "global", "E2", lambda t: unconditional(t, K=6, y_star="15/8")),
-    "a wrong derivative": (STAGES, "global", "E0", lambda t: argued(t, function=2 * t.argument.function)),
+    "a wrong derivative": (STAGES, "global", "E0", lambda t: argued(t, terms=tuple(2 * v for v in t.argument.terms))),
     "a wrong example": (PREY, "dulac", "", lambda t: replace(t, example={**t.example, K: sp.Integer(10**3)})),
 }
 

@@ -132,7 +132,7 @@ def next_generation(new: sp.MatrixBase, moves: sp.MatrixBase, group: States, sig
     power, degree = _shape_of_spectrum(matrix, model)
     if degree > 2:
         return Strain(group, entered, matrix, None)
-    first = tidy((matrix**power).trace() / power, signs.values)
+    first = tidy((matrix**power).trace() / sp.Integer(power), signs.values)  # without births, the matrix is empty
     if degree == 2:
         square = _discriminant(matrix, power, signs)
         formula = (first / 2 + _root(square, 2, signs)) ** sp.Rational(1, power)
