@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import mpmath as mp
@@ -52,10 +53,19 @@ def inline(expr: sp.Expr, steps: Iterable[Let]) -> sp.Expr:
         if step.symbol in needed:
             needed |= symbols_in(step.value)
     written: dict[sp.Symbol, sp.Expr] = {}
-    for step in steps:
+    known = _inlined(steps)
+    for k, step in enumerate(steps):
         if step.symbol in needed:
-            written[step.symbol] = step.value.xreplace(written)
+            if k not in known:
+                known[k] = step.value.xreplace(written)
+            written[step.symbol] = known[k]
     return expr.xreplace(written)
+
+
+@lru_cache(maxsize=64)
+def _inlined(steps: tuple[Let, ...]) -> dict[int, sp.Expr]:
+    """The values written out so far, by place. Equal copies of a long expression are slow to compare; one is not."""
+    return {}
 
 
 def inlined_size(expr: sp.Basic, steps: Iterable[Let]) -> int:

@@ -13,7 +13,7 @@ from derive.checking.falsification import CompiledModel, ModelInstance, Trial, s
 from derive.checking.falsification.sampler import EFFORT
 from derive.model.model import Model
 from derive.prover import conclusions as c
-from derive.prover.conditions import is_met
+from derive.prover.conditions import AnyOf, is_met
 from derive.prover.examples import meets
 from derive.prover.premises import written_out
 from derive.prover.signs import Point
@@ -95,7 +95,7 @@ def _points(
 
 def _converse(theorem: Theorem, hypotheses: Sequence[Boolean]) -> list[Boolean]:
     """That the setting holds and one of the hypotheses fails."""
-    return [*theorem.setting, sp.Or(*[sp.Not(condition) for condition in hypotheses])]
+    return [*theorem.setting, AnyOf(*[sp.Not(condition) for condition in hypotheses])]
 
 
 def _located(found: Trial, point: Point) -> Trial:

@@ -20,6 +20,13 @@ SLACK = 2  # symbols that clearing denominators may add
 LONG_CONDITION = 150  # symbols; a longer condition is neither factored nor tested for redundancy
 
 
+class AnyOf(sp.Or):
+    """A disjunction as it stands. SymPy's own sorts its parts, which for Hurwitz determinants takes many seconds."""
+
+    def __new__(cls, *conditions: Boolean) -> "AnyOf":
+        return sp.Basic.__new__(cls, *conditions)
+
+
 def margin(condition: Boolean) -> sp.Expr:
     """What is positive where an inequality holds strictly."""
     return condition.gts - condition.lts

@@ -12,6 +12,7 @@ from derive.algebra.compact import size
 from derive.algebra.evaluation import Evaluator
 from derive.algebra.polynomials import Ring, irreducible_factors
 from derive.algebra.steps import Let, inline
+from derive.algebra.subexpressions import symbols_in
 from derive.errors import TooLarge
 from derive.model.model import Model
 from derive.prover.conclusions import Conclusion
@@ -269,7 +270,8 @@ def _premises_of(model: Model, given: tuple[Boolean, ...] | None) -> Premises:
 
 def written_out(condition: Boolean, definitions: Sequence[Let]) -> Boolean:
     """`condition` without the names in `definitions`."""
-    used = {s.symbol: inline(s.symbol, definitions) for s in definitions if condition.has(s.symbol)}
+    held = symbols_in(condition) if definitions else ()
+    used = {s.symbol: inline(s.symbol, definitions) for s in definitions if s.symbol in held}
     return renamed(condition, used) if used else condition
 
 

@@ -227,7 +227,8 @@ def _plain(condition: Boolean, negated: bool = False) -> Boolean:
         return _plain(condition.args[0], not negated)
     if isinstance(condition, sp.And | sp.Or):
         kind = sp.And if isinstance(condition, sp.And) != negated else sp.Or
-        return kind(*[_plain(part, negated) for part in condition.args])
+        plain = tuple(_plain(part, negated) for part in condition.args)
+        return kind(*plain) if negated or plain != condition.args else condition
     return (condition.negated if condition.is_Relational else ~condition) if negated else condition
 
 

@@ -185,7 +185,7 @@ class LocalDerivation:
         ring = Ring([value, condition])
         with suppress(TooLarge):
             factors = irreducible_factors(ring.numerator(condition))
-            factors = [f for f in factors if not evident_sign(self.model, ring.expression(f))]
+            factors = [f for f in factors if min(f.coeffs()) < 0 or not evident_sign(self.model, ring.expression(f))]
             return bool(factors) and all((ring.numerator(value) % f).is_zero() for f in factors)
         return False
 
