@@ -17,20 +17,23 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache, partial, reduce
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike, NDArray
 
 __all__ = [
     "STATES",
+    "Cycle",
     "Equilibrium",
     "Hassard",
     "Hopf",
     "Parameters",
     "Trajectory",
+    "cycle",
     "d2",
     "d3",
     "equilibria",
@@ -122,15 +125,15 @@ def d2(y: ArrayLike, v: ArrayLike, p: Parameters, *delayed: ArrayLike) -> NDArra
     `delayed` is the direction at each delay, and is `v` if left out. Directions may be complex.
     """
     (u, v_), shape = unpack(y, p._shape)
-    (v1, v2), shape = unpack(v, shape)
+    (y1, y2), shape = unpack(v, shape)
     delayed = one_each(delayed, v, 1)
-    (v3, v4), shape = unpack(delayed[0], shape)
+    (y3, y4), shape = unpack(delayed[0], shape)
     s1 = p.beta1 + u
     s2 = 1 - p.m
     return stack([
-        v1**2 * (2 * p.a1 * p.beta1 * v_ / s1**3 - 2 * p.r / p.K) - 2 * p.a1 * p.beta1 * v1 * v2 / s1**2,
-        2 * p.a2 * p.beta1 * v3 * v4 / s1**2 - 2 * p.a2 * p.beta1 * v_ * v3**2 / s1**3
-        - 2 * p.b2 * p.beta2**2 * v2**2 * s2 / (p.beta2 + v_ * s2)**3,
+        y1**2 * (2 * p.a1 * p.beta1 * v_ / s1**3 - 2 * p.r / p.K) - 2 * p.a1 * p.beta1 * y1 * y2 / s1**2,
+        2 * p.a2 * p.beta1 * y3 * y4 / s1**2 - 2 * p.a2 * p.beta1 * v_ * y3**2 / s1**3
+        - 2 * p.b2 * p.beta2**2 * y2**2 * s2 / (p.beta2 + v_ * s2)**3,
     ], shape)
 
 
@@ -140,16 +143,16 @@ def d3(y: ArrayLike, v: ArrayLike, p: Parameters, *delayed: ArrayLike) -> NDArra
     `delayed` is the direction at each delay, and is `v` if left out. Directions may be complex.
     """
     (u, v_), shape = unpack(y, p._shape)
-    (v1, v2), shape = unpack(v, shape)
+    (y1, y2), shape = unpack(v, shape)
     delayed = one_each(delayed, v, 1)
-    (v3, v4), shape = unpack(delayed[0], shape)
+    (y3, y4), shape = unpack(delayed[0], shape)
     s1 = p.beta1 + u
     s2 = 1 - p.m
     return stack([
-        6 * p.a1 * p.beta1 * v2 * v1**2 / s1**3 - 6 * p.a1 * p.beta1 * v_ * v1**3 / s1**4,
-        6 * p.a2 * p.beta1 * v_ * v3**3 / s1**4
-        + 6 * p.b2 * p.beta2**2 * v2**3 * s2**2 / (p.beta2 + v_ * s2)**4
-        - 6 * p.a2 * p.beta1 * v4 * v3**2 / s1**3,
+        6 * p.a1 * p.beta1 * y2 * y1**2 / s1**3 - 6 * p.a1 * p.beta1 * v_ * y1**3 / s1**4,
+        6 * p.a2 * p.beta1 * v_ * y3**3 / s1**4
+        + 6 * p.b2 * p.beta2**2 * y2**3 * s2**2 / (p.beta2 + v_ * s2)**4
+        - 6 * p.a2 * p.beta1 * y4 * y3**2 / s1**3,
     ], shape)
 
 
@@ -441,6 +444,17 @@ def _frequency_polynomial(y: Any, p: Any) -> list[Any]:
     return [1.0, H1, H2]
 
 
+def cycle(start: "History", period: float, p: Parameters, transient: float = 0) -> "Cycle":
+    """The periodic solution near the one from `start`, by collocation. It may be unstable.
+
+    `period` is a guess, good to a quarter. The first `transient` units of time are left out, so that a solution can
+    approach a stable cycle first. It takes one parameter set, and raises ValueError if it finds no cycle.
+    """
+    lags = [0.0, *map(float, _equations().delays(p))]
+    field = VectorField(lambda y: rhs(0.0, y[0], p, *y[1:]), lambda y: jacobian(0.0, y[0], p, *y[1:]), lags)
+    return refine_cycle(_equations(), field, delay_multipliers, start, period, p, transient)
+
+
 def simulate(start: "History", times: ArrayLike, p: Parameters, rtol: float = 1e-9) -> "Trajectory":
     """The solution at the increasing `times`; or, if that is one number, at 1001 times from 0 to it.
 
@@ -562,164 +576,6 @@ def pointwise(function: Callable[..., Sequence[Any]], outputs: int, state: Array
             rows.append([np.nan] * outputs)
     columns = [np.array([row[k] for row in rows]).reshape(shape) for k in range(outputs)]
     return columns if shape else [column.item() for column in columns]
-
-
-History = ArrayLike | Callable[[float], ArrayLike]
-_PATIENCE = 5000  # steps within which the solver must cover a thousandth of the run
-_HUGE_STATE, _HUGE_RATE = 1e50, 1e100  # a state this large has blown up
-
-
-@dataclass(frozen=True)
-class Trajectory:
-    """A solution: `y[i, k]` is state i at time `t[k]`.
-
-    If it is not `complete` it ends early, at the last time before a pole, a blow-up or a stall of the solver.
-    """
-
-    t: NDArray[np.float64]
-    y: NDArray[np.float64]
-    complete: Any
-
-
-def integrate_ode(field: Callable[..., Any], start: History, times: ArrayLike, rtol: float = 1e-9) -> Trajectory:
-    """Solve y' = field(y) at the increasing `times`, from `start` at the first."""
-    grid, past, rates = _prepared(field, start, times)
-    with _quietly():
-        states = _at_once(rates, past(grid[0]), grid, rtol, _tolerances(partial(rates, grid[0]), past(grid[0]), rtol))
-    return Trajectory(grid[: states.shape[1]], states, states.shape[1] == len(grid))
-
-
-def integrate(
-    field: Callable[..., Any], history: History, times: ArrayLike, delays: Sequence[float] = (), rtol: float = 1e-9
-) -> Trajectory:
-    """Solve y' = field(y(t), y(t - delays[0]), ...) at the increasing `times`.
-
-    `history` is the state up to and at `times[0]`: a constant, or a function of time.
-    """
-    if not all(delay >= 0 for delay in delays):
-        raise ValueError("a delay cannot be negative")
-    copies = 1 + len(delays)
-    if not any(delays):
-        return integrate_ode(field if copies == 1 else lambda y: field(*[y] * copies), history, times, rtol)
-    grid, past, rates = _prepared(field, history, times)
-    with _quietly():
-        atol = _tolerances(lambda y: rates(grid[0], *[y] * copies), past(grid[0]), rtol)
-        states = _by_steps(rates, past, grid, delays, rtol, atol)
-    return Trajectory(grid[: states.shape[1]], states, states.shape[1] == len(grid))
-
-
-def _prepared(
-    field: Callable[..., Any], start: History, times: ArrayLike
-) -> tuple[NDArray[np.float64], Callable[[float], NDArray[np.float64]], Callable[..., Any]]:
-    """The times as an array, the start as a function of time, and the guarded field."""
-    grid = np.asarray(times, dtype=float)
-    if grid.ndim != 1 or len(grid) < 2 or not (np.isfinite(grid).all() and (np.diff(grid) > 0).all()):
-        raise ValueError("times must be at least two finite numbers, in increasing order")
-
-    def past(t: float) -> NDArray[np.float64]:
-        return np.atleast_1d(np.asarray(start(t) if callable(start) else start, dtype=float))
-
-    return grid, past, _guarded(field, float(grid[0]), math.hypot(*past(grid[0])) or 1.0)
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """A run that fails says so by ending early."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "lsoda|.*full_output")
-        yield
-
-
-def _guarded(field: Callable[..., Any], origin: float, size: float) -> Callable[..., Any]:
-    """The field as a function of time too. Where it is undefined, its rate is so large that the solver turns back.
-
-    A rate too fast for the clock to resolve counts as undefined, or the solver could step across a pole.
-    """
-
-    def rates(t: float, *states: NDArray[np.float64]) -> Any:
-        for _ in range(2):
-            try:
-                found = field(*states)
-                reach = 1e-13 * math.hypot(*found) * (t - origin)
-                if reach < size or reach < math.hypot(*states[0]):
-                    return found
-            except ArithmeticError:
-                pass
-            except TypeError as error:
-                if "complex" not in str(error):  # a root of a negative number, which a real function then refuses
-                    raise
-            # A state that dies out overshoots zero by a rounding error, and then has no square root.
-            states = tuple(np.where((y < 0) & (y > -1e-10 * size), 0.0, y) for y in states)
-        return np.full(len(states[0]), _HUGE_RATE)
-
-    return rates
-
-
-def _tolerances(rates: Callable[..., Any], start: NDArray[np.float64], rtol: float) -> NDArray[np.float64]:
-    """Absolute tolerances. A population can recover from any density, so one with a per-capita rate has almost none."""
-    sizes = np.where(start != 0, np.abs(start), np.abs(start[start != 0]).min(initial=1))
-    tolerances = max(1e-5 * rtol, 1e-15) * sizes
-    for k in np.flatnonzero(start > 0):
-        rare, rarer = (rates(np.where(np.arange(len(start)) == k, f, 1) * sizes)[k] / f for f in (1e-9, 1e-90))
-        if abs(rare - rarer) <= 1e-3 * abs(rare):
-            tolerances[k] = 1e-120 * sizes[k]
-    return tolerances
-
-
-def _at_once(
-    rates: Callable[..., Any], start: NDArray[np.float64], grid: NDArray[np.float64], rtol: float, atol: ArrayLike
-) -> NDArray[np.float64]:
-    """The states at as many times of `grid` as can be reached."""
-    from scipy.integrate import odeint
-
-    stops = np.union1d(grid, grid[0] + np.ptp(grid) * np.arange(np.pi / 4, 1000) / 1000)
-    states, report = odeint(rates, start, stops, rtol=rtol, atol=atol, mxstep=_PATIENCE, full_output=True, tfirst=True)
-    reached = (report["tcur"] >= stops[1:]) & (np.abs(states[1:]) < _HUGE_STATE).all(axis=1)
-    wanted = np.searchsorted(stops, grid)
-    return states[wanted[wanted <= np.logical_and.accumulate(reached).sum()]].T
-
-
-def _by_steps(
-    rates: Callable[..., Any],
-    past: Callable[[float], NDArray[np.float64]],
-    grid: NDArray[np.float64],
-    delays: Sequence[float],
-    rtol: float,
-    atol: ArrayLike,
-) -> NDArray[np.float64]:
-    """The method of steps: each step reads its delayed states from the interpolants of the steps before it.
-
-    A delay shorter than the step extrapolates the last interpolant, as the solver's own predictor does.
-    """
-    from scipy.integrate import LSODA, OdeSolution
-
-    ends: list[float] = [grid[0]]
-    pieces: list[Any] = []
-
-    def recall(t: float) -> NDArray[np.float64]:
-        if t <= ends[0] or not pieces:
-            return past(min(t, ends[0]))
-        return pieces[min(bisect_left(ends, t), len(pieces)) - 1](t)
-
-    @lru_cache(1)  # the corrector asks for one time again and again
-    def lagged(t: float, known: int) -> list[Any]:
-        return [recall(t - delay) if delay else None for delay in delays]
-
-    def delayed(t: float, y: NDArray[np.float64]) -> Any:
-        return rates(t, y, *[y if state is None else state for state in lagged(t, len(pieces))])
-
-    span = np.ptp(grid)
-    longest = max(min(span, *filter(None, delays)), span / 200)
-    solver = LSODA(delayed, grid[0], past(grid[0]), grid[-1], rtol=rtol, atol=atol, max_step=longest)
-    milestone, steps = grid[0], 0
-    while solver.status == "running" and steps < _PATIENCE:
-        if solver.step() is not None or not math.hypot(*solver.y) < _HUGE_STATE:
-            break
-        if solver.t > ends[-1]:
-            ends.append(solver.t)
-            pieces.append(solver.dense_output())
-        milestone, steps = (solver.t, 0) if solver.t > milestone + span / 1000 else (milestone, steps + 1)
-    return OdeSolution(ends, pieces)(grid[grid <= ends[-1]]) if pieces else past(grid[0])[:, None]
 
 
 Floats = NDArray[np.float64]
@@ -892,6 +748,384 @@ def _distinct_rows(rows: Floats, tolerance: float = 1e-7) -> Floats:
     return np.array(sorted(kept, key=tuple)).reshape(-1, rows.shape[1])
 
 
+DEGREE = 6
+_NODES = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2  # of an interval of length 1
+_TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, DEGREE))
+_TO_SLOPES = 2 * chebyshev.chebder(_TO_CHEBYSHEV)
+_FEWEST_INTERVALS, _MOST_INTERVALS = 10, 600
+
+
+def lagrange(places: Floats) -> tuple[Floats, Floats]:
+    """The weights of an interval's nodes in the value and in the slope, at `places` between 0 and 1."""
+    powers = chebyshev.chebvander(2 * places - 1, DEGREE)
+    return powers @ _TO_CHEBYSHEV, powers[..., :-1] @ _TO_SLOPES
+
+
+def spread(mesh: Floats, places: Floats = _NODES[:-1]) -> Floats:
+    """The phases that lie at `places` within each interval of `mesh`."""
+    return (mesh[:-1, None] + np.diff(mesh)[:, None] * places).ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class Orbit:
+    """A periodic function of time. A state that is `logarithmic` is held as its logarithm, so it may become tiny."""
+
+    period: float
+    mesh: Floats  # phases from 0 to 1
+    values: Floats  # a row for each phase of spread(mesh), and a column for each state
+    logarithmic: NDArray[np.bool_]
+
+    def __call__(self, t: ArrayLike) -> Floats:
+        """The states at the times `t`, along the first axis."""
+        return np.moveaxis(self.decoded(self.sample(np.asarray(t) / self.period)[0]), -1, 0)
+
+    def decoded(self, values: Floats) -> Floats:
+        """The states that `values` stand for."""
+        return np.exp(values, out=values.copy(), where=self.logarithmic)
+
+    def stencil(self, phases: Floats) -> tuple[NDArray[np.intp], Floats, Floats]:
+        """For each phase, its nodes, counted on through earlier and later turns; and their weights, as `lagrange`."""
+        turns, phases = np.divmod(phases, 1)
+        k = np.minimum(np.searchsorted(self.mesh, phases, side="right"), len(self.mesh) - 1) - 1
+        lengths = np.diff(self.mesh)[k]
+        weights, slopes = lagrange((phases - self.mesh[k]) / lengths)
+        first = DEGREE * k + turns.astype(int) * len(self.values)
+        shape = (*np.shape(phases), DEGREE + 1)
+        return (
+            first[..., None] + np.arange(DEGREE + 1),
+            weights.reshape(shape),
+            slopes.reshape(shape) / lengths[..., None],
+        )
+
+    def sample(self, phases: Floats) -> tuple[Floats, Floats]:
+        """The values and their derivatives in the phase, with the states along the last axis."""
+        nodes, weights, slopes = self.stencil(phases)
+        near = self.values[nodes % len(self.values)]
+        return np.einsum("...j,...js->...s", weights, near), np.einsum("...j,...js->...s", slopes, near)
+
+    def phases(self, count: int) -> Floats:
+        """So many phases from 0 to 1, which crowd where the mesh does."""
+        return np.interp(np.linspace(0, 1, count), np.linspace(0, 1, len(self.mesh)), self.mesh)
+
+    @cached_property
+    def shares(self) -> Floats:
+        """The share of the period for which each node stands, as a column."""
+        return np.repeat(np.diff(self.mesh), DEGREE)[:, None] / DEGREE
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """For each column of `values`, a change that counts as large."""
+        swings = np.ptp(self.values, axis=0)
+        levels = np.where(self.logarithmic, 1, np.abs(self.values).max(axis=0))
+        least = 1e-3 * np.ptp(self.decoded(self.values), axis=0).max() * ~self.logarithmic
+        return np.maximum(np.maximum(swings, 0.05 * levels), least + 1e-300)
+
+    def extremes(self) -> Floats:
+        """The least values of the states, and the greatest, as two rows."""
+        return self.decoded(self._extremes)
+
+    @cached_property
+    def _extremes(self) -> Floats:
+        phases = spread(self.mesh, np.arange(16) / 16)
+        values, gaps = self.sample(phases)[0], np.diff(phases, append=1)
+        found = []
+        for signed in (-values, values):
+            k = signed.argmax(axis=0)
+            grid = phases[k] + np.linspace(-gaps[k - 1], gaps[k], 401)
+            found.append(np.einsum("kss->ks", self.sample(grid)[0]))
+        return np.array([found[0].min(axis=0), found[1].max(axis=0)])
+
+    def errors(self) -> Floats:
+        """For each interval, the relative size of the last Chebyshev coefficients, which exceeds the error."""
+        nodes = DEGREE * np.arange(len(self.mesh) - 1)[:, None] + np.arange(DEGREE + 1)
+        sizes = np.where(self.logarithmic, np.minimum(self.sizes, 3), self.sizes)
+        last = np.abs(_TO_CHEBYSHEV[-2:] @ self.values[nodes % len(self.values)] / sizes).max(axis=2)
+        return np.maximum(last[:, 1], 0.3 * last[:, 0] ** (DEGREE / (DEGREE - 1)))
+
+    def on(self, mesh: Floats) -> "Orbit":
+        """The same function on another mesh."""
+        return replace(self, mesh=mesh, values=self.sample(spread(mesh))[0])
+
+    def adapted(self, tolerance: float) -> "Orbit":
+        """The same on a mesh that makes all `errors` about `tolerance`, and whose intervals grow gradually."""
+        lengths = np.diff(self.mesh)
+        wanted = np.minimum(lengths * (tolerance / (self.errors() + 1e-300)) ** (1 / DEGREE), 1 / _FEWEST_INTERVALS)
+        middles = self.mesh[:-1] + lengths / 2
+        apart: Any = np.abs((middles[:, None] - middles + 0.5) % 1 - 0.5)
+        counts = np.append(0, np.cumsum(lengths / (wanted + 0.5 * apart).min(axis=1)))
+        count = min(int(counts[-1] + 0.9), _MOST_INTERVALS)
+        return self.on(np.interp(np.linspace(0, counts[-1], count + 1), counts, self.mesh))
+
+
+GAUSS_POINTS = (np.polynomial.legendre.leggauss(DEGREE)[0] + 1) / 2
+GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(DEGREE)[1] / 2
+FINE = 1e-9  # the tolerance of the mesh of a cycle that is reported
+
+
+@dataclass(frozen=True)
+class VectorField:
+    """A right-hand side at fixed parameters. Its functions take an array of shape (lags, states, points)."""
+
+    rates: Callable[[Floats], Floats]  # of shape (states, points)
+    jacobians: Callable[[Floats], Floats]  # of shape (lags, states, states, points)
+    lags: Sequence[float] = (0.0,)  # how long ago each argument is read
+
+
+class Collocation:
+    """The equations that make `orbit` a solution of `field`, in the phase and in the orbit's own coordinates."""
+
+    def __init__(self, field: VectorField, orbit: Orbit, mesh: Floats | None = None) -> None:
+        self.field, self.orbit, self._mesh = field, orbit, orbit.mesh if mesh is None else mesh
+        phases = spread(self._mesh, GAUSS_POINTS)
+        self.nodes, self._weights, self._slopes = orbit.stencil(phases - np.array(field.lags)[:, None] / orbit.period)
+        near = orbit.values[self.nodes % len(orbit.values)]
+        self._states = orbit.decoded(np.einsum("lkj,lkjs->lks", self._weights, near))
+        self._velocities = np.einsum("lkj,lkjs->lks", self._slopes, near)
+        self._units = np.where(orbit.logarithmic, self._states, 1)
+        self._rates = self._rates_of(field)
+        self.residuals = self._velocities[0] - self._rates
+
+    def residuals_in(self, other: VectorField) -> Floats:
+        """The residuals of the same orbit in another field."""
+        if tuple(other.lags) == tuple(self.field.lags):
+            return self._velocities[0] - self._rates_of(other)
+        return Collocation(other, self.orbit, self._mesh).residuals
+
+    def _rates_of(self, field: VectorField) -> Floats:
+        return self.orbit.period * field.rates(self._states.transpose(0, 2, 1)).T / self._units[0]
+
+    def jacobians(self) -> Floats:
+        """The derivatives of the rates, of shape (lags, points, states, states)."""
+        plain = self.field.jacobians(self._states.transpose(0, 2, 1)).transpose(0, 3, 1, 2)
+        found = self.orbit.period * plain * self._units[:, :, None, :] / self._units[0][:, :, None]
+        found[0] -= self._rates[:, :, None] * np.diag(self.orbit.logarithmic)
+        return found
+
+    def derivative(self, jacobians: Floats) -> tuple[Floats, Any, Any]:
+        """The nonzero derivatives of the flat `residuals` in the flat values, with their rows and columns.
+
+        A column of an earlier turn is negative.
+        """
+        size = self.residuals.shape[1]
+        used = (jacobians != 0).any(axis=1)
+        used[0] |= np.eye(size, dtype=bool)
+        lag, row, column = np.nonzero(used)
+        entries = -jacobians[lag, :, row, column][:, :, None] * self._weights[lag]
+        entries[(lag == 0) & (row == column)] += self._slopes[0]
+        rows = size * np.arange(len(self.residuals))[:, None] + row[:, None, None]
+        columns = size * self.nodes[lag] + column[:, None, None]
+        return entries.ravel(), np.broadcast_to(rows, entries.shape).ravel(), columns.ravel()
+
+    def solve(self, extra: Floats | None = None, plane: Floats | None = None) -> Floats | None:
+        """Newton's correction to the flat values and the logarithm of the period. It does not shift the phase.
+
+        With the residuals' derivative in an `extra` unknown, it lies in `plane`, and a second column is the tangent.
+        """
+        from scipy.sparse import csc_array
+        from scipy.sparse.linalg import splu
+
+        orbit, jacobians, count = self.orbit, self.jacobians(), self.residuals.size
+        lagging = np.einsum("l,lkrs,lks->kr", np.array(self.field.lags) / orbit.period, jacobians, self._velocities)
+        sides = [(-self._rates - lagging).ravel(), *([] if extra is None else [extra])]
+        phase = (orbit.sample(spread(orbit.mesh))[1] * orbit.shares / orbit.sizes**2).ravel()
+        borders = [np.append(phase, np.zeros(len(sides))), *([] if plane is None else [plane])]
+        entries, rows, columns = self.derivative(jacobians)
+        parts = [(entries, rows, columns % count)]
+        parts += [(side, np.arange(count), np.full(count, count + k)) for k, side in enumerate(sides)]
+        units = np.append(np.tile(orbit.sizes, len(orbit.values)), np.ones(len(sides)))
+        for k, border in enumerate(borders):  # made small, since a full row fills the factors if it is a pivot early
+            small = 1e-6 * border / np.abs(border * units)[: count + 1].max(initial=abs(border[-1]))
+            parts.append((small, np.full(len(border), count + k), np.arange(len(border))))
+        entries, rows, columns = map(np.concatenate, zip(*parts))
+        weights = np.append(orbit.shares / orbit.sizes, np.ones(len(borders)))
+        wanted = np.zeros((len(units), 2))
+        wanted[:count, 0], wanted[-1, 1] = self.residuals.ravel() * weights[:count], 1
+        if not (np.isfinite(entries).all() and np.isfinite(wanted).all()):
+            return None
+        matrix = csc_array((entries * weights[rows], (rows, columns)), shape=(len(units), len(units)))
+        try:
+            return splu(matrix).solve(wanted)
+        except RuntimeError:  # it is singular
+            return None
+
+
+def solve_periodic(field: VectorField, orbit: Orbit, tolerance: float = FINE) -> Orbit | None:
+    """The periodic solution near `orbit`, by Newton's method on a mesh that meets `tolerance`; None if that fails."""
+    for _ in range(30):
+        with np.errstate(all="ignore"):
+            if (found := Collocation(field, orbit).solve()) is None:
+                return None
+        step, stretch = found[:-1, 0].reshape(orbit.values.shape), found[-1, 0]
+        size = max(np.abs(step / orbit.sizes).max(), abs(stretch))
+        share = 0.3 / max(size, 0.3)
+        orbit = replace(orbit, values=orbit.values - share * step, period=orbit.period * np.exp(-share * stretch))
+        if (np.ptp(orbit.values, axis=0) < 1e-6 * orbit.sizes).all():
+            return None
+        if size < 1e-4 and orbit.errors().max() > 10 * tolerance:
+            orbit = orbit.adapted(tolerance)
+        elif size < 1e-7:
+            return orbit
+    return None
+
+
+History = ArrayLike | Callable[[float], ArrayLike]
+_PATIENCE = 5000  # steps within which the solver must cover a thousandth of the run
+_HUGE_STATE, _HUGE_RATE = 1e50, 1e100  # a state this large has blown up
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """A solution: `y[i, k]` is state i at time `t[k]`.
+
+    If it is not `complete` it ends early, at the last time before a pole, a blow-up or a stall of the solver.
+    """
+
+    t: NDArray[np.float64]
+    y: NDArray[np.float64]
+    complete: Any
+
+
+def integrate_ode(field: Callable[..., Any], start: History, times: ArrayLike, rtol: float = 1e-9) -> Trajectory:
+    """Solve y' = field(y) at the increasing `times`, from `start` at the first."""
+    grid, past, rates = _prepared(field, start, times)
+    with _quietly():
+        states = _at_once(rates, past(grid[0]), grid, rtol, _tolerances(partial(rates, grid[0]), past(grid[0]), rtol))
+    return Trajectory(grid[: states.shape[1]], states, states.shape[1] == len(grid))
+
+
+def integrate(
+    field: Callable[..., Any], history: History, times: ArrayLike, delays: Sequence[float] = (), rtol: float = 1e-9
+) -> Trajectory:
+    """Solve y' = field(y(t), y(t - delays[0]), ...) at the increasing `times`.
+
+    `history` is the state up to and at `times[0]`: a constant, or a function of time.
+    """
+    if not all(delay >= 0 for delay in delays):
+        raise ValueError("a delay cannot be negative")
+    copies = 1 + len(delays)
+    if not any(delays):
+        return integrate_ode(field if copies == 1 else lambda y: field(*[y] * copies), history, times, rtol)
+    grid, past, rates = _prepared(field, history, times)
+    with _quietly():
+        atol = _tolerances(lambda y: rates(grid[0], *[y] * copies), past(grid[0]), rtol)
+        states = _by_steps(rates, past, grid, delays, rtol, atol)
+    return Trajectory(grid[: states.shape[1]], states, states.shape[1] == len(grid))
+
+
+def _prepared(
+    field: Callable[..., Any], start: History, times: ArrayLike
+) -> tuple[NDArray[np.float64], Callable[[float], NDArray[np.float64]], Callable[..., Any]]:
+    """The times as an array, the start as a function of time, and the guarded field."""
+    grid = np.asarray(times, dtype=float)
+    if grid.ndim != 1 or len(grid) < 2 or not (np.isfinite(grid).all() and (np.diff(grid) > 0).all()):
+        raise ValueError("times must be at least two finite numbers, in increasing order")
+
+    def past(t: float) -> NDArray[np.float64]:
+        return np.atleast_1d(np.asarray(start(t) if callable(start) else start, dtype=float))
+
+    return grid, past, _guarded(field, float(grid[0]), math.hypot(*past(grid[0])) or 1.0)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """A run that fails says so by ending early."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "lsoda|.*full_output")
+        yield
+
+
+def _guarded(field: Callable[..., Any], origin: float, size: float) -> Callable[..., Any]:
+    """The field as a function of time too. Where it is undefined, its rate is so large that the solver turns back.
+
+    A rate too fast for the clock to resolve counts as undefined, or the solver could step across a pole.
+    """
+
+    def rates(t: float, *states: NDArray[np.float64]) -> Any:
+        for _ in range(2):
+            try:
+                found = field(*states)
+                reach = 1e-13 * math.hypot(*found) * (t - origin)
+                if reach < size or reach < math.hypot(*states[0]):
+                    return found
+            except ArithmeticError:
+                pass
+            except TypeError as error:
+                if "complex" not in str(error):  # a root of a negative number, which a real function then refuses
+                    raise
+            # A state that dies out overshoots zero by a rounding error, and then has no square root.
+            states = tuple(np.where((y < 0) & (y > -1e-10 * size), 0.0, y) for y in states)
+        return np.full(len(states[0]), _HUGE_RATE)
+
+    return rates
+
+
+def _tolerances(rates: Callable[..., Any], start: NDArray[np.float64], rtol: float) -> NDArray[np.float64]:
+    """Absolute tolerances. A population can recover from any density, so one with a per-capita rate has almost none."""
+    sizes = np.where(start != 0, np.abs(start), np.abs(start[start != 0]).min(initial=1))
+    tolerances = max(1e-5 * rtol, 1e-15) * sizes
+    for k in np.flatnonzero(start > 0):
+        rare, rarer = (rates(np.where(np.arange(len(start)) == k, f, 1) * sizes)[k] / f for f in (1e-9, 1e-90))
+        if abs(rare - rarer) <= 1e-3 * abs(rare):
+            tolerances[k] = 1e-120 * sizes[k]
+    return tolerances
+
+
+def _at_once(
+    rates: Callable[..., Any], start: NDArray[np.float64], grid: NDArray[np.float64], rtol: float, atol: ArrayLike
+) -> NDArray[np.float64]:
+    """The states at as many times of `grid` as can be reached."""
+    from scipy.integrate import odeint
+
+    stops = np.union1d(grid, grid[0] + np.ptp(grid) * np.arange(np.pi / 4, 1000) / 1000)
+    states, report = odeint(rates, start, stops, rtol=rtol, atol=atol, mxstep=_PATIENCE, full_output=True, tfirst=True)
+    reached = (report["tcur"] >= stops[1:]) & (np.abs(states[1:]) < _HUGE_STATE).all(axis=1)
+    wanted = np.searchsorted(stops, grid)
+    return states[wanted[wanted <= np.logical_and.accumulate(reached).sum()]].T
+
+
+def _by_steps(
+    rates: Callable[..., Any],
+    past: Callable[[float], NDArray[np.float64]],
+    grid: NDArray[np.float64],
+    delays: Sequence[float],
+    rtol: float,
+    atol: ArrayLike,
+) -> NDArray[np.float64]:
+    """The method of steps: each step reads its delayed states from the interpolants of the steps before it.
+
+    A delay shorter than the step extrapolates the last interpolant, as the solver's own predictor does.
+    """
+    from scipy.integrate import LSODA, OdeSolution
+
+    ends: list[float] = [grid[0]]
+    pieces: list[Any] = []
+
+    def recall(t: float) -> NDArray[np.float64]:
+        if t <= ends[0] or not pieces:
+            return past(min(t, ends[0]))
+        return pieces[min(bisect_left(ends, t), len(pieces)) - 1](t)
+
+    @lru_cache(1)  # the corrector asks for one time again and again
+    def lagged(t: float, known: int) -> list[Any]:
+        return [recall(t - delay) if delay else None for delay in delays]
+
+    def delayed(t: float, y: NDArray[np.float64]) -> Any:
+        return rates(t, y, *[y if state is None else state for state in lagged(t, len(pieces))])
+
+    span = np.ptp(grid)
+    longest = max(min(span, *filter(None, delays)), span / 200)
+    solver = LSODA(delayed, grid[0], past(grid[0]), grid[-1], rtol=rtol, atol=atol, max_step=longest)
+    milestone, steps = grid[0], 0
+    while solver.status == "running" and steps < _PATIENCE:
+        if solver.step() is not None or not math.hypot(*solver.y) < _HUGE_STATE:
+            break
+        if solver.t > ends[-1]:
+            ends.append(solver.t)
+            pieces.append(solver.dense_output())
+        milestone, steps = (solver.t, 0) if solver.t > milestone + span / 1000 else (milestone, steps + 1)
+    return OdeSolution(ends, pieces)(grid[grid <= ends[-1]]) if pieces else past(grid[0])[:, None]
+
+
 ROUNDING = 1e-13  # a rate this small beside its terms is zero
 ACCEPTED = 1e-10  # and a point with no larger rate is an equilibrium
 
@@ -923,6 +1157,10 @@ class Equations(ABC):
     @abstractmethod
     def trajectory(self, start: History, times: Floats, p: Any, rtol: float) -> Trajectory:
         """The solution for one parameter set."""
+
+    def sample_times(self, end: float) -> Floats:
+        """The times of a run of which only the end is given."""
+        return np.linspace(0, end, 1001)
 
     def leading_roots(self, y: Floats, p: Any) -> NDArray[np.complex128]:
         """The least stable roots at one equilibrium."""
@@ -1140,6 +1378,131 @@ class DelayEquations(Equations):
         """The rightmost roots at one equilibrium."""
         matrices, delays = self.linearisation(y, p)
         return characteristic_roots(matrices, delays.tolist(), len(y) + 6)
+
+
+def ode_multipliers(field: VectorField, orbit: Orbit) -> NDArray[np.complex128]:
+    """All but the trivial multiplier 1, the largest first. They are NaN if the mesh does not resolve them."""
+    size, jacobians = orbit.values.shape[1], Collocation(field, orbit).jacobians()[0]
+    if size == 2:  # Liouville's formula
+        exponent = np.diff(orbit.mesh) @ np.einsum("kss->k", jacobians).reshape(-1, DEGREE) @ GAUSS_WEIGHTS
+        return np.exp(np.clip([exponent], -700, 700)).astype(complex)
+    mesh = resolving_mesh(orbit, jacobians)
+    jacobians = Collocation(field, orbit, mesh).jacobians()[0] * orbit.sizes / orbit.sizes[:, None]
+    transitions = _transitions(jacobians, np.diff(mesh))
+    choices = [_across(transitions, velocity / orbit.sizes) for velocity in velocities(field, orbit, mesh)]
+    misfit, factors = min(choices, key=lambda pair: pair[0])
+    return largest_first(_product_eigenvalues(factors)) if misfit < 0.02 else np.full(size - 1, np.nan, dtype=complex)
+
+
+def velocities(field: VectorField, orbit: Orbit, phases: Floats) -> tuple[Floats, Floats]:
+    """The orbit's slopes at `phases`, and the field's rates, which are more accurate unless it is stiff."""
+    values, slopes = orbit.sample(phases - np.array(field.lags)[:, None] / orbit.period)
+    states = orbit.decoded(values)
+    return slopes[0], field.rates(states.transpose(0, 2, 1)).T / np.where(orbit.logarithmic, states[0], 1)
+
+
+def _across(transitions: Floats, tangents: Floats) -> tuple[float, Floats]:
+    """The most by which a transition fails to carry one velocity to the next; and their parts across the orbit."""
+    frames = np.linalg.qr(tangents[:, :, None], mode="complete")[0]
+    factors = frames[1:].transpose(0, 2, 1) @ transitions @ frames[:-1]
+    return np.abs(factors[:, 1:, 0] / factors[:, :1, 0]).max(), factors[:, 1:, 1:]
+
+
+def largest_first(multipliers: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    """In an order that rounding cannot change within a conjugate pair."""
+    return multipliers[np.lexsort((-multipliers.imag, -np.abs(multipliers)))].astype(complex)
+
+
+def resolving_mesh(orbit: Orbit, jacobians: Floats) -> Floats:
+    """The orbit's mesh, divided until it also resolves the fastest solutions of the variational equation."""
+    speeds = np.abs(np.linalg.eigvals(jacobians[1::3])).reshape(len(orbit.mesh) - 1, -1).max(axis=1)
+    needed = speeds * np.diff(orbit.mesh) / 2
+    counts = np.append(0, np.cumsum(1 + (needed * min(1, 2000 / (needed.sum() + 1))).astype(int)))
+    return np.interp(np.arange(counts[-1] + 1), counts, orbit.mesh)
+
+
+def _transitions(jacobians: Floats, lengths: Floats) -> Floats:
+    """The fundamental matrix across each interval, from the Jacobians at its Gauss points."""
+    size, (weights, slopes) = jacobians.shape[-1], lagrange(GAUSS_POINTS)
+    scaled = jacobians.reshape(-1, DEGREE, size, 1, size) * lengths[:, None, None, None, None]
+    blocks = slopes[:, None, :, None] * np.eye(size)[:, None] - weights[:, None, :, None] * scaled
+    blocks = blocks.reshape(len(lengths), DEGREE * size, -1)
+    return -np.linalg.solve(blocks[:, :, size:], blocks[:, :, :size])[:, -size:].astype(float)
+
+
+def _product_eigenvalues(factors: Floats) -> NDArray[np.complex128]:
+    """The eigenvalues of the product, last factor leftmost. Orthogonal iteration keeps huge ones from hiding others."""
+    basis = np.eye(factors.shape[1])
+    groups = [basis]
+    for factor in factors:
+        if np.abs(groups[-1]).max() > 1e4:
+            groups.append(basis)
+        groups[-1] = factor @ groups[-1]
+    for _ in range(4):
+        start, triangles = basis, []
+        for group in groups:
+            basis, triangle = np.linalg.qr(group @ basis)
+            triangles.append(triangle)
+    turn = start.T @ basis
+    cuts = [0, *(k for k in range(1, len(turn)) if np.abs(turn[k:, :k]).max() < 1e-11), len(turn)]
+    blocks = [np.s_[first:last, first:last] for first, last in zip(cuts, cuts[1:])]
+    products = [reduce(lambda a, b: np.clip(b @ a, -1e150, 1e150), [t[k] for t in (*triangles, turn)]) for k in blocks]
+    return np.concatenate([np.linalg.eigvals(product) for product in products]).astype(complex)
+
+
+def delay_multipliers(field: VectorField, orbit: Orbit) -> NDArray[np.complex128]:
+    """The largest multipliers but the trivial one, with all outside the unit circle; NaN if they are not resolved."""
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import splu
+
+    if not any(field.lags):
+        merged = VectorField(
+            lambda y: field.rates(y.repeat(len(field.lags), axis=0)),
+            lambda y: field.jacobians(y.repeat(len(field.lags), axis=0)).sum(axis=0, keepdims=True),
+        )
+        return ode_multipliers(merged, orbit)
+    orbit = _from_fastest(orbit)
+    orbit = orbit.on(resolving_mesh(orbit, Collocation(field, orbit).jacobians()[0]))
+    equations, size = Collocation(field, orbit), orbit.values.shape[1]
+    entries, rows, columns = equations.derivative(equations.jacobians())
+    first = equations.nodes.min()
+    past, units = size * (1 - first), orbit.sizes
+    matrix = csc_array((entries * units[columns % size] / units[rows % size], (rows, columns - size * first)))
+    known, future = matrix[:, :past], splu(matrix[:, past:], permc_spec="NATURAL")
+
+    def advanced(history: Floats) -> Floats:
+        return np.append(history, -future.solve(known @ history))[-past:]
+
+    phases = spread(orbit.mesh)[np.arange(first, 1) % len(orbit.values)]
+    choices = [(velocity / units).ravel() for velocity in velocities(field, orbit, phases)]
+    misfit, best = min((np.linalg.norm(advanced(v) - v) / np.linalg.norm(v), k) for k, v in enumerate(choices))
+    unknown = np.full(1, np.nan, dtype=complex)
+    if not misfit < 0.01:
+        return unknown
+    basis = np.empty((min(past, 161) + 1, past))
+    basis[0] = choices[best] / np.linalg.norm(choices[best])
+    # Arnoldi's method, at right angles to the velocity, whose multiplier is the trivial one.
+    hessenberg, vector = np.zeros((len(basis), len(basis))), np.random.RandomState(0).uniform(-1, 1, past)
+    for k in range(1, len(basis)):
+        for _ in range(2):
+            parts = basis[:k] @ vector
+            vector, hessenberg[:k, k - 1] = vector - parts @ basis[:k], hessenberg[:k, k - 1] + parts
+        length = hessenberg[k, k - 1] = np.linalg.norm(vector)
+        if k > 1 and (k % 8 == 1 or length < 1e-12):
+            found, vectors = np.linalg.eig(hessenberg[1:k, 1:k])
+            wanted = np.abs(found) >= min(0.3, np.abs(found).max())
+            if length * np.abs(vectors[-1, wanted]).max() < 1e-10 and (k > 9 or length < 1e-12):
+                return largest_first(found[wanted])
+        basis[k] = vector / length
+        vector = advanced(basis[k])
+    return unknown
+
+
+def _from_fastest(orbit: Orbit) -> Orbit:
+    """The same orbit, started where it moves fastest, and so where its velocity is best known."""
+    k = int(np.abs(orbit.sample(orbit.mesh[:-1])[1] / orbit.sizes).max(axis=1).argmax())
+    mesh = np.append(0, np.cumsum(np.roll(np.diff(orbit.mesh), -k)))
+    return replace(orbit, mesh=mesh / mesh[-1], values=np.roll(orbit.values, -k * DEGREE, axis=0))
 
 
 Indices = NDArray[np.intp]
@@ -1381,10 +1744,79 @@ def _oscillating(equations: Equations, y: Floats, p: Any) -> list[complex]:
     return [root for root in equations.leading_roots(y, p).tolist() if root.imag > 0]
 
 
+@dataclass(frozen=True)
+class Cycle:
+    """A periodic solution. `orbit(t)` is its state at any times."""
+
+    period: float
+    min: Floats  # of each state
+    max: Floats
+    multipliers: NDArray[np.complex128]  # Floquet's, without the trivial 1, the largest first; NaN if not resolved
+    stable: bool  # whether they all lie inside the unit circle
+    orbit: Orbit
+
+
+def refine_cycle(
+    equations: Equations,
+    field: VectorField,
+    multipliers: Callable[[VectorField, Orbit], NDArray[np.complex128]],
+    start: History,
+    period: float,
+    p: Any,
+    transient: float,
+) -> Cycle:
+    """The cycle beside the loop that the solution from `start` makes after `transient`, in about one `period`."""
+    if p._shape:
+        raise ValueError("a cycle is found for one parameter set at a time")
+    if not (0 < period < np.inf and 0 <= transient < np.inf):
+        raise ValueError("the period must be positive, and the transient must not be negative")
+    if np.size(start(0.0) if callable(start) else start) != len(equations.bounds):
+        raise ValueError(f"the start must have one entry for each of the {len(equations.bounds)} states")
+    times = np.linspace(0, 1.4 * period, 20001)
+    run = equations.trajectory(start, np.union1d(0, transient + times), p, 1e-10)
+    states, orbit = run.y.T[int(transient > 0) :], None
+    if len(states) > len(times) // 2:
+        logarithmic = (np.array(equations.bounds)[:, 0] == 0) & (states > 0).all(axis=0)
+        loop = _loop(times, np.log(states, out=states.copy(), where=logarithmic), logarithmic)
+        orbit = solve_periodic(field, loop.adapted(1e-5))
+    if orbit is None:
+        raise ValueError("no cycle was found near this solution; try another start or period, or a longer transient")
+    if (turns := _turns(orbit)) > 1:
+        return refine_cycle(equations, field, multipliers, start, orbit.period / turns, p, transient)
+    found, (least, greatest) = multipliers(field, orbit), orbit.extremes()
+    return Cycle(orbit.period, least, greatest, found, bool(abs(found[0]) < 1), orbit)
+
+
+def _turns(orbit: Orbit) -> int:
+    """How often the orbit goes round one cycle, as it does when the period was guessed too long."""
+    phases = orbit.phases(50)
+    values = orbit.sample(phases)[0]
+    for turns in range(len(orbit.mesh), 1, -1):
+        if (np.abs(orbit.sample(phases + 1 / turns)[0] - values) <= 1e-5 * np.ptp(values, axis=0) + 1e-9).all():
+            return turns
+    return 1
+
+
+def _loop(times: Floats, values: Floats, logarithmic: NDArray[np.bool_]) -> Orbit:
+    """The samples up to their closest return in the second half of `times`, bent so that they close."""
+    from scipy.interpolate import CubicSpline
+
+    sizes, half = np.ptp(values, axis=0) + 1e-300, len(times) // 2
+    headings = np.gradient(values, axis=0) / sizes
+    misses = np.linalg.norm((values - values[0]) / sizes, axis=1) + (headings @ headings[0] < 0)
+    end = half + int(misses[half:].argmin())
+    phases = times[: end + 1] / times[end]
+    curve = CubicSpline(phases, values[: end + 1] - phases[:, None] * (values[end] - values[0]))
+    mesh = np.linspace(0, 1, 201)
+    orbit = Orbit(float(times[end]), mesh, curve(spread(mesh)), logarithmic)
+    mesh = orbit.adapted(1e-6).mesh
+    return replace(orbit, mesh=mesh, values=curve(spread(mesh)))
+
+
 def integrate_each(equations: Equations, history: History, times: ArrayLike, p: Any, rtol: float) -> Trajectory:
     """One run for each start and parameter set. Their axes come last, and a run that ends early is padded with NaN."""
     grid = np.asarray(times, dtype=float)
-    grid = grid if grid.ndim else np.linspace(0, grid, 1001)
+    grid = grid if grid.ndim else equations.sample_times(float(grid))
     entries, shape = unpack(history(grid[0]) if callable(history) else history, p._shape)
     if len(entries) != len(equations.bounds):
         raise ValueError(f"the start has {len(entries)} entries, but the model has {len(equations.bounds)} states")
