@@ -183,11 +183,13 @@ def _descend(
     function = _compiled(tuple(unknowns), tuple(equations))
     travelled, sizes = np.zeros_like(points), abs(points)
     nudges = 1e-30j * np.eye(len(unknowns))[:, None, :]
+    values = np.zeros((len(points), len(equations), len(unknowns)), dtype=complex)
+    moving = np.ones(len(points), dtype=bool)
     with np.errstate(all="ignore"):
         for _ in range(_STEPS):
             units = np.where(signed, np.maximum(sizes, abs(points)), points)
-            arguments = points.T[:, :, None] + units.T[:, :, None] * nudges
-            values = np.stack([np.broadcast_to(v, arguments[0].shape) for v in function(*arguments)], axis=1)
+            arguments = points[moving].T[:, :, None] + units[moving].T[:, :, None] * nudges
+            values[moving] = np.stack([np.broadcast_to(v, arguments[0].shape) for v in function(*arguments)], axis=1)
             slopes = values.imag * 1e30 * free[:, None, :]
             norms = np.linalg.norm(slopes, axis=2)
             alive = np.isfinite(values).all(axis=(1, 2)) & (np.isfinite(norms) & (norms > 0)).all(axis=1)
@@ -197,8 +199,8 @@ def _descend(
             step = -np.einsum("kij,kj->ki", inverses, values[:, :, 0].real)
             length = abs(step).max(axis=1)
             done = alive & (length < 1e-11) & (abs(values[:, :, 0].real / norms).max(axis=1) < 1e-9)
-            if (done | ~alive).all():
+            if not (moving := alive & ~done).any():
                 break
-            step /= np.maximum(1, length)[:, None]
+            step *= (moving / np.maximum(1, length))[:, None]
             points, travelled = points + units * np.where(signed, step, np.expm1(step)), travelled + step
     return points, {int(k): (units * free)[k, :, None] * inverses[k] for k in np.flatnonzero(done)}
