@@ -77,15 +77,17 @@ def _forget() -> None:
                 value.cache_clear()
 
 
-def watch(command: Sequence[str | Path], folder: Path | None = None) -> Run:
-    """Run a command in `folder`, or else in the working folder."""
+def watch(command: Sequence[str | Path], folder: Path | None = None, limit: float | None = None) -> Run:
+    """Run a command in `folder`. One with a `limit` is stopped after so many seconds; any other must succeed."""
     start, peak = time.perf_counter(), 0
     process = psutil.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, encoding="utf-8")
     with ThreadPoolExecutor(1) as reader:
         lines = reader.submit(lambda: tuple((time.perf_counter() - start, line.strip()) for line in process.stdout))
         while not wait([lines], timeout=0.2).done:
             peak = max(peak, sum(map(_resident, [process, *process.children(recursive=True)])))
-    if status := process.wait():
+            if limit and time.perf_counter() - start > limit:
+                process.terminate()
+    if (status := process.wait()) and not limit:
         raise subprocess.CalledProcessError(status, command)
     return Run(time.perf_counter() - start, peak / 1e6, lines.result())
 

@@ -34,10 +34,9 @@ def staged_epidemic(states: int) -> str:
 
 
 def epidemics() -> dict[str, str]:
-    """The files of models of 4 to 8 states with standard incidence, by their states."""
+    """The files of models of 4, 6 and 8 states with standard incidence, by name."""
     latent = {"S": "Lambda - force*S - mu*S", "E": "force*S - (sigma + mu)*E"}
     seirs = {"S": f"{latent['S']} + w*R", "I": "sigma*E - (gamma + d + mu)*I", "R": "gamma*I - (w + mu)*R"}
-    isolation = {"I": "sigma*E - (gamma + q + d + mu)*I", "Q": "q*I - (r + mu)*Q", "R": "gamma*I + r*Q - mu*R"}
     hospital = {
         "A": "(1 - p)*sigma*E - (r + mu)*A",
         "I": "p*sigma*E - (gamma + q + mu)*I",
@@ -50,16 +49,14 @@ def epidemics() -> dict[str, str]:
         "E": "force*(S + e*V) - (sigma + mu)*E",
     }
     presymptomatic = {"P": "sigma*E - (k + mu)*P"} | {x: f.replace("sigma*E", "k*P") for x, f in hospital.items()}
-    models = [
-        (latent | seirs, "beta*I/N"),
-        (latent | isolation, "beta*I/N"),
-        (latent | hospital, "beta*(I + a*A)/N"),
-        (latent | vaccine | hospital, "beta*(I + a*A)/N"),
-        (latent | vaccine | presymptomatic, "beta*(I + a*A + P)/N"),
-    ]
+    models = {
+        "SEIRS": (latent | seirs, "beta*I/N"),
+        "SEAIHR": (latent | hospital, "beta*(I + a*A)/N"),
+        "SVEPAIHR": (latent | vaccine | presymptomatic, "beta*(I + a*A + P)/N"),
+    }
     values = {"sigma": 0.2, "gamma": 0.12, "d": 0.01, "w": 0.005, "q": 0.08, "r": 0.15, "p": 0.6, "h": 0.07}
     values |= {"a": 0.5, "v": 0.002, "e": 0.3, "k": 0.45}
-    return {"".join(equations): _epidemic(equations, force, values) for equations, force in models}
+    return {name: _epidemic(equations, force, values) for name, (equations, force) in models.items()}
 
 
 def _epidemic(equations: dict[str, str], force: str, values: dict[str, float]) -> str:

@@ -7,15 +7,15 @@ import subprocess
 import tempfile
 import zipfile
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.measuring import DERIVE, Row, Run, duration, race, watch
+from benchmarks.measuring import DERIVE, Row, Run, duration, watch
 from benchmarks.models import epidemics, staged_epidemic
 
 RELEASE = "5a55e73"
 PROJECT = Path(__file__).resolve().parent.parent
 NUMBERS = ("equilibria at the baseline", "R0 = ")  # how their lines on the terminal begin
+PATIENCE = 30  # seconds for the release on one model
 
 
 def rows() -> Iterator[Row]:
@@ -48,51 +48,52 @@ def unpack(folder: Path) -> Path | None:
 
 def epidemic_rows(release: Path, model: Path) -> Iterator[Row]:
     """The whole run on one model, and the wait for its numbers."""
-    ours, theirs = _both(release, model.parent, "run", model)
-    skipped = _skipped(model.parent / "ours", model)
-    met = theirs.seconds >= 3 * ours.seconds and not skipped
-    row = _compared(f"`derive run` on {model.stem}, {len(model.stem)} states", ours, theirs, "3x, no step skipped", met)
-    yield _with_skipped(row, model)
-    work, waited = "Its equilibria, their stability and R0 on the terminal", ours.until(*NUMBERS)
+    ours, theirs = _both(release, model.parent, PATIENCE, "run", model)
+    met = theirs.seconds >= 3 * ours.seconds and not _skipped(model, "ours")
+    yield _model_row(f"`derive run` on {model.stem}", model, ours, theirs, f"3x, no step skipped, {_verdict(met)}")
+    work, waited = f"Equilibria, their stability and R0 of {model.stem} on the terminal", ours.until(*NUMBERS)
     if waited is None:
         yield Row(work, "not printed", target="2 s, missed")
     else:
-        row = race(work, waited, f"{RELEASE}, which prints at the end", theirs.seconds, 1, True)
-        yield replace(row, target=f"2 s, {_verdict(waited <= 2)}")
+        against = f"{RELEASE} prints at the end"
+        yield Row(work, duration(waited), against, _ratio(waited, theirs), f"2 s, {_verdict(waited <= 2)}")
 
 
 def _papers(release: Path, folder: Path) -> Row:
-    ours, theirs = _both(release, folder, "papers")
-    met = ours.seconds <= theirs.seconds and ours.megabytes < 1000
-    return _compared("`derive papers`", ours, theirs, "1x and 1 GB", met)
+    ours, theirs = _both(release, folder, None, "papers")
+    target = f"1x and 1 GB, {_verdict(ours.seconds <= theirs.seconds and ours.megabytes < 1000)}"
+    return Row("`derive papers`", str(ours), f"{RELEASE}, {theirs}", f"{theirs.seconds / ours.seconds:.3g}x", target)
 
 
 def _staged(release: Path, model: Path, size: int) -> Row:
-    ours, theirs = _both(release, model.parent, "run", model)
+    ours, theirs = _both(release, model.parent, PATIENCE, "run", model)
     waited = ours.until(*NUMBERS)
-    row = _compared(f"`derive run` on a staged epidemic of {size} states", ours, theirs, "numbers and R0", bool(waited))
-    row = replace(row, ours=f"{row.ours}; numbers after {duration(waited)}") if waited else row
-    return _with_skipped(row, model)
+    target = f"numbers and R0, met after {duration(waited)}" if waited else "numbers and R0, missed"
+    return _model_row(f"`derive run` on a staged epidemic of {size} states", model, ours, theirs, target)
 
 
-def _both(release: Path, folder: Path, *arguments: str | Path) -> tuple[Run, Run]:
+def _both(release: Path, folder: Path, limit: float | None, *arguments: str | Path) -> tuple[Run, Run]:
     """Our run and the release's. `python -m` takes the package from the folder in which it is started."""
     ours = watch([*DERIVE, *arguments, "--out", folder / "ours"], PROJECT)
-    return ours, watch([*DERIVE, *arguments, "--out", folder / "theirs"], release)
+    return ours, watch([*DERIVE, *arguments, "--out", folder / "theirs"], release, limit)
 
 
-def _compared(work: str, ours: Run, theirs: Run, target: str, met: bool) -> Row:
-    ratio = f"{theirs.seconds / ours.seconds:.3g}x"
-    return Row(work, str(ours), f"{RELEASE}, {theirs}", ratio, f"{target}, {_verdict(met)}")
+def _model_row(work: str, model: Path, ours: Run, theirs: Run, target: str) -> Row:
+    skipped = _skipped(model, "theirs")
+    outcome = "no results" if skipped is None else f"{skipped} steps skipped"
+    against = f"stopped after {PATIENCE} s" if theirs.seconds > PATIENCE else f"{theirs}; {outcome}"
+    mine = f"{ours}; {_skipped(model, 'ours')} steps skipped"
+    return Row(work, mine, f"{RELEASE}, {against}", _ratio(ours.seconds, theirs), target)
 
 
-def _with_skipped(row: Row, model: Path) -> Row:
-    ours, theirs = (_skipped(model.parent / side, model) for side in ("ours", "theirs"))
-    return replace(row, ours=f"{row.ours}; {ours} skipped", against=f"{row.against}; {theirs} skipped")
+def _ratio(seconds: float, theirs: Run) -> str:
+    return f"{'over ' * (theirs.seconds > PATIENCE)}{theirs.seconds / seconds:.3g}x"
 
 
-def _skipped(out: Path, model: Path) -> int:
-    return len(json.loads((out / f"{model.stem}.json").read_text(encoding="utf-8"))["skipped"])
+def _skipped(model: Path, side: str) -> int | None:
+    """How many steps one side skipped, if it wrote a results file."""
+    path = model.parent / side / f"{model.stem}.json"
+    return len(json.loads(path.read_text(encoding="utf-8"))["skipped"]) if path.exists() else None
 
 
 def _verdict(met: bool) -> str:
