@@ -9,7 +9,6 @@ from itertools import combinations, permutations
 
 import numpy as np
 import sympy as sp
-from scipy.optimize import linprog
 from sympy.logic.boolalg import Boolean
 
 from derive.algebra.calculus import terms
@@ -70,6 +69,8 @@ def attracting_boundary(model: Model, values: Mapping[sp.Symbol, sp.Expr]) -> li
 
     Time averages there are equilibria, so if solutions are bounded the boundary attracts (Hofbauer and Sigmund 1998).
     """
+    from scipy.optimize import linprog
+
     count = len(model.states)
     rates = sp.Matrix([per_capita(f, x) for x, f in zip(model.states, model.steady_rhs)]).xreplace(values)
     slopes, own = rates.jacobian(model.states), rates.xreplace(dict.fromkeys(model.states, sp.S.Zero))
