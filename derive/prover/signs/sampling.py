@@ -85,7 +85,7 @@ def solve(residuals: Score, starts: Array, unknowns: list[int]) -> Array:
         damping = (1e-9 + 1e-9 * np.abs(normal).max(axis=(1, 2), keepdims=True)) * np.eye(width)
         step = np.linalg.solve(normal + damping, -across @ found[:, :, :1])[:, :, 0].T
         lengths = np.abs(step).max(axis=0)
-        points[np.ix_(unknowns, moving)] *= np.exp(step / np.maximum(1, lengths))
+        points[np.ix_(np.array(unknowns), moving)] *= np.exp(step / np.maximum(1, lengths))
         if not len(moving := moving[lengths > SETTLED]):
             break
     return points
