@@ -11,9 +11,10 @@ derive: $(READY)
 	$(BIN)/derive papers --out generated --html
 
 test: $(READY)
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
 
 soak: $(READY)
+	$(BIN)/pytest -q -n auto --dist worksteal -m slow
 	$(BIN)/python -m soak --models $(MODELS)
 
 lint: $(READY)

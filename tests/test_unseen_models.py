@@ -77,6 +77,7 @@ LOSS = st.sampled_from(["d*y", "d*y^2", "d*y/(1 + y)"])
 VALUES = st.lists(st.sampled_from(["0.25", "0.5", "1", "2", "3"]), min_size=4, max_size=4)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, max_examples=5, database=None, phases=[Phase.generate])
 @given(GROWTH, RESPONSE, LOSS, VALUES)
 def test_every_check_passes_on_random_rational_models(tmp_path_factory, growth, response, loss, values):
@@ -87,6 +88,7 @@ def test_every_check_passes_on_random_rational_models(tmp_path_factory, growth, 
     assert all(check["passed"] for check in checks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_example_is_derived_whole(path, tmp_path):
     steps = Steps()
