@@ -110,10 +110,13 @@ def _agrees(flow: _TypedFlow, cycle: LimitCycle, tolerance: float, multiplier: b
     if (states := traced(marks, tolerance)) is None:
         return False
     extremes_agree = np.abs(([states.min(axis=0), states.max(axis=0)] - np.array([least, greatest])) / swings).max()
-    return bool(extremes_agree < 10 * tolerance) and (not multiplier or _multiplier_agrees(flow, cycle, swings))
+    if not extremes_agree < 10 * tolerance:
+        return False
+    # A cycle inside a branch has a coarse mesh, and its multipliers are not printed: they only decide its stability.
+    return not multiplier or _multiplier_agrees(flow, cycle, swings, max(2e-3, 20 * tolerance))
 
 
-def _multiplier_agrees(flow: _TypedFlow, cycle: LimitCycle, swings: Floats) -> bool:
+def _multiplier_agrees(flow: _TypedFlow, cycle: LimitCycle, swings: Floats, tolerance: float) -> bool:
     """The trace of the monodromy matrix by differences, where they can resolve it: no delay, and no fast growth."""
     if flow.delays or not cycle.multipliers or not cycle.orbit(0.0).all():
         return True
@@ -124,7 +127,7 @@ def _multiplier_agrees(flow: _TypedFlow, cycle: LimitCycle, swings: Floats) -> b
         run = flow.run(starts.ravel(), np.array([0, cycle.period]))
         ends = np.full(starts.shape, np.nan) if run is None else run[-1].reshape(starts.shape)
         traces.append(np.trace((ends[1:] - ends[0]) / steps))
-        if abs(traces[-1] - 1 - sum(cycle.multipliers)) < 2e-3 * (1 + abs(cycle.multipliers[0])):
+        if abs(traces[-1] - 1 - sum(cycle.multipliers)) < tolerance * (1 + abs(cycle.multipliers[0])):
             return True
     return not abs(traces[0] - traces[1]) < 1e-3 * (1 + abs(traces[1]))
 
