@@ -10,7 +10,7 @@ from derive.catalogue import results_for
 from derive.claims.numerical.extinction import extinct
 from derive.emit.python.importing import import_source
 from derive.emit.python.module import render_module
-from derive.topics.cycles.check import check_baseline_cycles
+from derive.topics.cycles.check import check_baseline_cycles, check_branches
 from derive.topics.cycles.topic import CYCLES
 
 
@@ -133,6 +133,13 @@ def test_the_check_fails_for_a_corrupted_cycle(derived, text):
     assert [check_baseline_cycles(results.model, [c])[0].passed for c in (cycle, *wrong)] == [True] + [False] * len(
         wrong
     )
+
+
+@pytest.mark.slow
+def test_a_canard_that_repels_beyond_forward_integration_is_still_checked(derived):
+    equations = 'x = "x*(1 - x) - x*y/(x - 0.2)"\ny = "y*(x - d)"'
+    results, found = derived(f"{equations}\n[parameters]\nd = 0.5\n[scan]\nd = [0.01, 2]")
+    assert [check.passed for check in check_branches(results.model, found.scans[0])] == [True]
 
 
 def test_the_module_refines_a_cycle_from_a_state(derived):

@@ -75,6 +75,11 @@ class _TypedFlow:
         run = integrate(field, history, times, self.delays, rtol)
         return run.y.T if run.complete else None
 
+    def run_back(self, end: Floats, times: Floats, rtol: float) -> Floats | None:
+        """The states of an ODE at `times`, integrated backwards from the last of them."""
+        run = integrate(lambda y: [-r for r in self.rates(y)], end, times[-1] - times[::-1], (), rtol)
+        return run.y.T[::-1] if run.complete else None
+
 
 def _flow(model: Model, scan: Scan, value: float) -> _TypedFlow:
     return _TypedFlow(model, {**scan.values, scan.parameter: value})
@@ -99,9 +104,16 @@ def _agrees(flow: _TypedFlow, cycle: LimitCycle, tolerance: float, multiplier: b
 
     def traced(times: Floats, limit: float) -> Floats | None:
         """The solution from the cycle's own past, if it stays beside it; by halves, and more closely, if need be."""
-        states = flow.run(orbit, times, 1e-5 * tolerance)
-        if states is not None and np.abs((states - orbit(times).T) / swings).max() < limit:
+
+        def beside(states: Floats | None) -> bool:
+            return states is not None and bool(np.abs((states - orbit(times).T) / swings).max() < limit)
+
+        if beside(states := flow.run(orbit, times, 1e-5 * tolerance)):
             return states
+        # A stretch that repels too strongly to be followed forwards, as on a canard, attracts backwards.
+        if len(times) < 40 and not flow.delays:
+            states = flow.run_back(orbit(times[-1]), times, 1e-5 * tolerance)
+            return states if beside(states) else None
         if len(times) < 40 or (first := traced(times[: len(times) // 2 + 1], 0.7 * limit)) is None:
             return None
         second = traced(times[len(times) // 2 :], 0.7 * limit)
