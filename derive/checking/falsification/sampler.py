@@ -36,6 +36,7 @@ FIRST_TRIES = 150  # draws for a first point, from which the others stray
 REACH = 1e8  # the most by which a parameter differs from its baseline; trials in floats resolve no more
 MOST_ROOTS = 12  # by Bezout's bound; a choice of unknowns that allows more is too costly
 LONGEST_EDGE = 200  # symbols; a longer equation, such as a Hurwitz determinant, cannot be multiplied out
+MOST_TERMS = 50_000  # of an equation that is multiplied out; a longer one is not solved
 DECADES = (0.3, 0.5, 1, 1, 2)  # how far a draw strays
 
 Edge = tuple[sp.Expr, ...]  # what vanishes there; nothing at a generic point
@@ -177,7 +178,8 @@ class _Equations:
         self.tops = [top for top in map(ring.numerator, exprs) if not top.is_zero()]
         self._places = ring.index
         rationals = flint.fmpq_mpoly_ctx.from_context(ring.context)
-        self._over_rationals = [rationals.from_dict(top.to_dict()) for top in self.tops]
+        self._is_short = all(len(top) <= MOST_TERMS for top in self.tops)
+        self._over_rationals = [rationals.from_dict(top.to_dict()) for top in self.tops if self._is_short]
         self._degrees = [
             {g: int(k) for g, k in zip(self.generators, top.degrees()) if k > 0 and g.is_Symbol}
             for top in sorted(self.tops, key=len)
@@ -198,7 +200,7 @@ class _Equations:
         """The isolated real solutions for `unknowns`, with the other symbols as in `point`."""
         enclosing = [g for g in self.generators if not g.is_Symbol]
         values = dict(zip(enclosing, map(Evaluator(point, DIGITS + 10), enclosing))) if enclosing else {}
-        if any(isinstance(value, mp.mpc) or mp.isinf(value) for value in values.values()):
+        if not self._is_short or any(isinstance(value, mp.mpc) or mp.isinf(value) for value in values.values()):
             return []
         if not unknowns:
             return [{}]
