@@ -22,6 +22,7 @@ from derive.topics.stability.record import Linearisation
 
 PRINTED_SIZE = 60  # a longer value stays in names
 TRIAL_SIZE = 200  # a longer value is not brought over a common denominator
+FACTORED_SIZE = 600  # a longer critical condition is not factored
 PROOF_SIZE = 130  # of a statement with its equations; the prover seldom settles a longer one quickly
 TRIAL_TERMS = 40  # in the factors of a value that is written out
 
@@ -182,6 +183,8 @@ class LocalDerivation:
             return False
         if symbol not in self._placed:
             return bool(condition == symbol or self._solved.get(symbol) == 0)
+        if size(condition) > FACTORED_SIZE:
+            return False
         ring = Ring([value, condition])
         with suppress(TooLarge):
             factors = irreducible_factors(ring.numerator(condition))
