@@ -42,7 +42,7 @@ def test_nothing_is_skipped_and_every_check_passes(name):
 
 
 def test_the_verdicts_agree_with_the_labels():
-    lines = (ROOT / "tests" / "verify" / "claims" / "expected.tsv").read_text(encoding="utf-8").splitlines()
+    lines = (ROOT / "tests" / "claims" / "expected.tsv").read_text(encoding="utf-8").splitlines()
     rows = list(csv.DictReader([line for line in lines if not line.startswith("#")], delimiter="\t"))
     verdicts = {(name, claim["id"]): claim["verdict"] for name in PAPERS for claim in results(name)["claims"]}
     assert len(rows) == 397

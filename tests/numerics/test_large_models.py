@@ -64,10 +64,11 @@ def test_the_population_as_a_state_is_reduced_at_once(model_of):
     assert stable_states(find_equilibria(System(found.reduced))) == [pytest.approx([25, 15])]
 
 
-def test_an_infected_class_stays_in_the_reduced_model(model_of):
+def test_a_class_listed_as_infected_stays_in_the_reduced_model(model_of):
     equations = {"S": "-b*S*I + g*I", "I": "b*S*I - g*I"}
-    found = conservation(model_of(text(equations, parameters={"b": 2, "g": 1})))
-    assert [x.name for x in found.reduced.states] == ["I"]
+    plain = text(equations, parameters={"b": 2, "g": 1})
+    kept = [conservation(model_of(head + plain)).reduced.states for head in ("", 'infected = ["I"]\n')]
+    assert [[x.name for x in states] for states in kept] == [["S"], ["I"]]
 
 
 def test_flows_that_cancel_only_over_a_common_denominator(model_of):
