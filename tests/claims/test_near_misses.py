@@ -54,3 +54,24 @@ def test_infected_newborns_count_alike_however_the_births_are_written(verdict_on
     """
     (finding,) = verdict_on(model, 'then = "R0 == (m*p + k*(b + m*q)/(g + m))/(k + m)"').findings
     assert finding.outcome == "confirmed"
+
+
+def test_a_witness_of_growth_keeps_the_values_that_were_tried(verdict_on):
+    """x grows without bound only at r = 0 < L, which the hypothesis excludes. At r = L = 0 every (x, 0) is at rest."""
+    model = """
+    [equations]
+    x = "L - r*x - a*x*y"
+    y = "e*a*x*y - d*y"
+    [parameters]
+    L = 1.5
+    a = 5
+    d = 0.5
+    e = 5
+    r = 3
+    [domain]
+    r = "[0, 5]"
+    L = "[0, inf)"
+    """
+    (finding,) = verdict_on(model, 'at = ["x"]\nis = "globally stable"\ngiven = "L*a*e = d*r"').findings
+    assert finding.outcome == "refuted"
+    assert [value for symbol, value in finding.witness.point.items() if symbol.name in ("L", "r")] == [0, 0]

@@ -32,7 +32,7 @@ def judge_blow_up(statement: Statement, hypotheses: Hypotheses) -> Finding:
     """Proved by a lower solution that blows up. Refuted by parameters at which every solution exists for all time."""
     context, model = hypotheses.context, hypotheses.context.model
     there = Hypotheses(context, in_parameters=True)
-    cases = [sp.And(*case.conditions) for case in _cases(context) if case.conclusion.blows_up]
+    cases = [_needed(case, context) for case in _cases(context) if case.conclusion.blows_up]
     if cases and there.prover.holds(sp.Or(*cases), "thorough"):
         return proved_by(LOWER_SOLUTION)
     lasting = "solution grows at most exponentially, and so exists for all time."
@@ -51,7 +51,7 @@ def runaway(hypotheses: Hypotheses, matters: Callable[[Unbounded], bool] = lambd
     context = hypotheses.context
     there = Hypotheses(context, in_parameters=True)
     for case in _cases(context):
-        conditions = sp.And(*case.conditions)
+        conditions = _needed(case, context)
         if matters(case.conclusion) and (point := there.prover.counterexample(sp.Not(conditions))) is not None:
             reason, witness = _diverges(case, there.completed(point)), there.witness(point)
             return Finding("refuted", "witness", reason=reason, witness=witness, correct=known_form(context, Bounded))
@@ -60,6 +60,11 @@ def runaway(hypotheses: Hypotheses, matters: Callable[[Unbounded], bool] = lambd
 
 def _cases(context: ClaimContext) -> Iterator[Divergent]:
     return divergent(informed(context.model, premises(context)))
+
+
+def _needed(case: Divergent, context: ClaimContext) -> Boolean:
+    """The conditions of `case`, at the values that the claim sets."""
+    return sp.And(*case.conditions).xreplace(context.setting.values)
 
 
 def _diverges(case: Divergent, point: Point) -> Text:
