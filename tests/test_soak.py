@@ -21,6 +21,16 @@ def test_a_random_model_has_no_fault(capsys):
     assert "claims: " in capsys.readouterr().out
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "seed",
+    [90, 92, 115],
+    ids=["a baseline at a closed end", "a bound that cancels in floats", "a zero root with a small Jacobian entry"],
+)
+def test_a_true_theorem_raises_no_false_alarm(seed):
+    assert main(["--models", "1", "--seed", str(seed), "--jobs", "1"]) == 0
+
+
 def test_every_random_model_is_valid_input(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "claims.toml").touch()

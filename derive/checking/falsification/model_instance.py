@@ -123,15 +123,15 @@ class ModelInstance:
 
     def jacobian(self, state: Sequence[Any] | Array) -> Array:
         """The derivative of the equations as typed. An entry that may be nothing but rounding is 0."""
-        return self.jacobians(state)[0]
+        found, beside = self.jacobians(state)
+        return np.where(abs(found) < abs(found - beside), 0.0, found)
 
     def jacobians(self, state: Sequence[Any] | Array) -> tuple[Array, Array]:
-        """The `jacobian`, and the same after a nudge to the state and the values, which shows its conditioning."""
+        """The derivative as computed, and after a nudge to the state and the values, which shows its conditioning."""
         point, count = np.array(state, dtype=float), len(state)
         nudges = 1 + NUDGE * np.sin(np.arange(1, 1 + count + len(self.floats)) ** 2)
         nudged = {symbol: value * nudge for (symbol, value), nudge in zip(self.floats.items(), nudges[count:])}
-        found, beside = self._slopes(point, self.floats), self._slopes(point * nudges[:count], nudged)
-        return np.where(abs(found) < abs(found - beside), 0.0, found), beside
+        return self._slopes(point, self.floats), self._slopes(point * nudges[:count], nudged)
 
     def _slopes(self, state: Array, values: Mapping[sp.Symbol, float]) -> Array:
         """By complex steps; NaN where two steps disagree, as for x**1.01."""

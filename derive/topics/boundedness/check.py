@@ -103,7 +103,7 @@ def _falls_beyond(instance: ModelInstance, estimate: Estimate, steps: list[Let])
     """Whether the majorant is nowhere positive on the multiples of the limit, or of the joint limits, beyond it."""
     model, beyond = instance.model, np.zeros((len(instance.model.states), STATES))
     for x in estimate.jointly or (estimate.total,):
-        limit = value_and_size(instance, inline(model.marked(x, "max"), steps), beyond)[0]
-        beyond[model.states.index(x)] = limit + abs(limit) * np.logspace(-6, 2, STATES)
+        limit, size = value_and_size(instance, inline(model.marked(x, "max"), steps), beyond)
+        beyond[model.states.index(x)] = limit + CLEAR * size + abs(limit) * np.logspace(-6, 2, STATES)
     value, terms = value_and_size(instance, model.steady(inline(estimate.majorant, steps)), beyond)
     return not (value > CLEAR * terms).any()

@@ -82,7 +82,9 @@ def _states_hold(
                 if not _invasions_hold(model, found, {**values, **point}):
                     return False
         number = numeric_radius(epidemic, values, found.strain)
-        if not states.cases or np.isclose(number, 1):
+        # The count is stated inside the domains: at a closed end, as with no recovery, a class may be empty.
+        at_end = any(values[p] in (model.domain[p].start, model.domain[p].end) for p in model.parameters)
+        if not states.cases or np.isclose(number, 1) or at_end:
             return True
         if number > 1:
             return count == 1 if states.cases in ("unique", "quadratic") else count % 2 == 1
