@@ -138,6 +138,8 @@ def _multiplier_agrees(flow: _TypedFlow, cycle: LimitCycle, swings: Floats, tole
         starts = np.vstack([start, start + np.diag(steps)])
         run = flow.run(starts.ravel(), np.array([0, cycle.period]))
         ends = np.full(starts.shape, np.nan) if run is None else run[-1].reshape(starts.shape)
+        if (abs(ends[0] - start) > 1e-2 * swings).any():  # the run fell off a repelling stretch, as of a canard
+            return True
         traces.append(np.trace((ends[1:] - ends[0]) / steps))
         if abs(traces[-1] - 1 - sum(cycle.multipliers)) < tolerance * (1 + abs(cycle.multipliers[0])):
             return True
