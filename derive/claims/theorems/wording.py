@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 from derive.algebra.compact import size
 from derive.claims.claim_context import ClaimContext
 from derive.claims.display import LISTED_SIZE, displayed, joined, listed, shown_condition
+from derive.claims.evidence import requirements
 from derive.claims.record import Finding
 from derive.claims.theorems.statement import BIFURCATIONS, DIRECTIONS, TAKENS, Statement
 from derive.emit.plain_text import Text
@@ -104,12 +105,15 @@ def known_form(context: ClaimContext, conclusion: type) -> Text:
         if isinstance(found, Theorem) and isinstance(found.conclusion, conclusion) and found.subject in names:
             is_plain = not (found.definitions or found.provisos or found.weights or found.staying)
             conditions = (*found.hypotheses, *found.region)
+            # The equilibrium's formula may divide by a parameter that the domain lets be 0.
+            may_vanish = [sp.Ne(p, 0) for p in context.model.parameters if 0 in context.model.domain[p]]
+            defined = [need for need in requirements(found.setting) if need in may_vanish]
             if (
                 is_plain
                 and getattr(found.conclusion, "complete", True)
                 and 0 < sum(map(size, conditions)) < LISTED_SIZE
             ):
-                return ("The conclusion is proved where ", *joined(conditions))
+                return ("The conclusion is proved where ", *joined((*conditions, *defined)))
     return ()
 
 
