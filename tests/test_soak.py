@@ -24,8 +24,8 @@ def test_a_random_model_has_no_fault(capsys):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "seed",
-    [90, 92, 115, 158],
-    ids=["a baseline at a closed end", "a bound that cancels in floats", "a small entry at a zero root", "a canard"],
+    [90, 92, 115, 158, 282],
+    ids=["a closed end", "a bound that cancels", "a small entry at a zero root", "a canard", "a root on a pole"],
 )
 def test_a_true_theorem_raises_no_false_alarm(seed):
     assert main(["--models", "1", "--seed", str(seed), "--jobs", "1"]) == 0

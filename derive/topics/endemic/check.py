@@ -71,6 +71,9 @@ def _states_hold(
     with suppress(*UNDEFINED, mp.libmp.NoConvergence):
         for at in _roots(epidemic, found, states, values):
             point = {x: at(x) for x in model.states}
+            is_negative = any(mp.re(value) < 0 for value in point.values())
+            if is_negative and any(abs(at(model.steady(d))) < 1e-20 for d in model.denominators):
+                continue  # at special values, a root outside the domain may fall on a pole
             scale = max(map(abs, point.values())) * (1 + max(abs(at(p)) for p in model.parameters))
             forms = [*states.solved, Let(variable, states.meaning or variable)]
             if max(map(abs, typed_rhs(model, {**values, **point}))) > 1e-22 * (1 + scale**2):
